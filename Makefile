@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+EXAMPLE = $$($(BIN)/python -c "from music21 import corpus; print(corpus.getWork('mozart/k155/movement2'))")
+
+.PHONY: run test
+
+run: .venv/installed
+	$(BIN)/python train.py hydra.run.dir=outputs/first-run resume=false
+	$(BIN)/tension score "$(EXAMPLE)" --model outputs/first-run/model.npz --by bar
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@ .venv/installed

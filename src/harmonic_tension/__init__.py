@@ -1,0 +1,1 @@
+"""How tense each moment of a piece of music is."""

@@ -1,0 +1,1 @@
+"""Chord types, their names, and the symbols that people type."""

@@ -1,0 +1,89 @@
+"""What follows the root in a chord symbol: m7b5, maj9(#11), 6/9, sus4."""
+
+import re
+from dataclasses import dataclass, field
+
+from harmonic_tension.errors import TensionError
+
+_DEGREES = {1: 0, 2: 2, 3: 4, 4: 5, 5: 7, 6: 9, 7: 10, 9: 2, 11: 5, 13: 9}
+_SIGNS = {"b": -1, "-": -1, "#": 1, "+": 1, "": 0}
+
+_MAJOR = r"(?i:major|maj)|[Mm]a(?!dd)|M(?![Ii])|[Δ△∆^]"
+_HEAD = re.compile(
+    r"(?:(?P<half>[øØ∅])|(?P<dim>(?i:dim)|[°º˚]|o(?!mit))|(?P<aug>(?i:aug)|\+)|(?i:dom)"
+    rf"|(?!{_MAJOR})(?P<minor>(?i:minor|min|mi)|m|-))?"
+    rf"(?:[(/]?(?P<major>{_MAJOR}))?"
+    r"(?P<size>6/?9|13|11|[245679])?"
+)
+_MODIFIER = re.compile(
+    r"[(), ]+|(?i:sus)(?P<sus>2|4|)|(?i:no|omit)(?P<omit>13|11|[13579])"
+    r"|(?P<add>(?i:add))?(?P<sign>[b#+-]?)(?P<degree>13|11|[2345679])"
+    rf"|(?P<seventh>(?:{_MAJOR})7)|(?P<alt>(?i:alt))|(?P<aug>(?i:aug)|\+)"
+)
+
+
+@dataclass
+class _Chord:
+    degrees: dict[int, int]  # each degree's semitones above the root
+    added: set[int] = field(default_factory=set)
+
+
+def intervals_of(suffix: str) -> set[int]:
+    """Semitones above the root. A 13th chord has no 11th unless it is minor."""
+    head = _HEAD.match(suffix)
+    assert head is not None  # every part of the pattern is optional
+    chord, at = _stack_thirds(head), head.end()
+    while at < len(suffix):
+        modifier = _MODIFIER.match(suffix, at)
+        # A bare number may follow only a bracket or comma: C77 is a slip, C7(13) a chord.
+        if modifier is None or (modifier[0].isdigit() and suffix[at - 1 : at] not in tuple("(, ")):
+            raise TensionError(f"cannot read {suffix[at:]!r}")
+        _modify(chord, modifier)
+        at = modifier.end()
+    if suffix.count("(") != suffix.count(")"):
+        raise TensionError("its brackets do not match")
+    return {semitones % 12 for semitones in (*chord.degrees.values(), *chord.added)}
+
+
+def _stack_thirds(head: re.Match[str]) -> _Chord:
+    is_minor = bool(head["minor"] or head["dim"] or head["half"])
+    fifth = 6 if head["dim"] or head["half"] else 8 if head["aug"] else 7
+    degrees = {1: 0, 3: 3 if is_minor else 4, 5: fifth}
+    implies_seventh = head["half"] or head["major"] in tuple("Δ△∆^") or (head["major"] and is_minor)
+    size = head["size"] or ("7" if implies_seventh or head[0].lower() == "dom" else "")
+    if size in ("7", "9", "11", "13"):
+        degrees[7] = 11 if head["major"] else 9 if head["dim"] else 10
+        for degree in range(9, int(size) + 1, 2):
+            if not (degree == 11 and size == "13" and not is_minor):
+                degrees[degree] = _DEGREES[degree]
+    elif size == "5":
+        if head[0] == "5":
+            del degrees[3]
+        elif head["minor"] == "-":
+            degrees |= {3: 4, 5: 6}  # C-5 is a flat fifth
+    elif size == "4" and not is_minor:
+        degrees[3] = 5
+    else:
+        degrees |= {int(digit): _DEGREES[int(digit)] for digit in size.replace("/", "")}
+    return _Chord(degrees)
+
+
+def _modify(chord: _Chord, modifier: re.Match[str]) -> None:
+    if modifier["sus"] is not None:
+        chord.degrees.pop(3, None)
+        chord.added.add(2 if modifier["sus"] == "2" else 5)
+    elif modifier["omit"]:
+        chord.degrees.pop(int(modifier["omit"]), None)
+    elif modifier["degree"]:
+        degree = int(modifier["degree"])
+        if not modifier["add"]:
+            chord.degrees.pop(degree, None)
+        # A flat seventh is the plain minor one, and a sharp seventh the major.
+        chord.added.add(_DEGREES[degree] + max(_SIGNS[modifier["sign"]], 0 if degree == 7 else -1))
+    elif modifier["seventh"]:
+        chord.degrees[7] = 11
+    elif modifier["alt"]:
+        chord.degrees = {1: 0, 3: 4, 7: 10}
+        chord.added |= {1, 3, 6, 8}
+    elif modifier["aug"]:
+        chord.degrees[5] = 8

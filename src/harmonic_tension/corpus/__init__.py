@@ -1,0 +1,1 @@
+"""Collections of scores: where they come from, and their units."""

@@ -1,0 +1,60 @@
+"""Bounded reading, and text in the encodings that people save."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from harmonic_tension.errors import TensionError
+
+MAX_FILE_BYTES = 64_000_000
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise TensionError("is a folder, not a file" if path.is_dir() else "is not a regular file")
+    if status.st_size > limit:
+        raise TensionError(f"the file is larger than the limit of {limit // 1_000_000} MB")
+    if not status.st_size:
+        raise TensionError("the file is empty")
+    return path.read_bytes()
+
+
+def decode(data: bytes, fallback: str = "cp1252") -> str:
+    """Text with plain newlines. `fallback` reads what is neither marked nor valid UTF-8."""
+    if marked := _marked_encoding(data):
+        try:
+            text = data.decode(marked)
+        except UnicodeError:
+            raise TensionError(f"the file is truncated or is not valid {marked.upper()} text") from None
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeError:
+            text = data.decode(fallback, errors="replace")
+    if "\0" in text:
+        raise TensionError("the file holds binary data where text was expected")
+    # Old DOS editors end a file with Ctrl-Z.
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero half of its ASCII characters.
+    even, odd = data[0:16:2], data[1:16:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    if odd and all(odd) and not any(even):
+        return "utf-16-be"
+    return None

@@ -1,0 +1,72 @@
+"""Delimited tables as spreadsheets save them."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+from harmonic_tension.errors import TensionError
+
+_ROWS_BEFORE_HEADER = 30
+_NUMBER = re.compile(r"[+-]?(\d{1,18}/[1-9]\d{0,17}|(\d{1,18}\.?\d{0,20}|\.\d{1,20})([eE][+-]?\d\d?)?)")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+
+    def number(self, column: str) -> Fraction:
+        if (value := _parse_number(self.cells[column])) is None:
+            raise TensionError(f"line {self.line}: {column} is {self.cells[column]!r}, not a number")
+        return value
+
+    def whole(self, column: str) -> int:
+        if (value := self.number(column)).denominator != 1:
+            raise TensionError(f"line {self.line}: {column} is {self.cells[column]!r}, not a whole number")
+        return value.numerator
+
+
+def read_rows(text: str, required: Sequence[str]) -> Iterator[Row]:
+    """The rows that hold anything, below the first row that names every required column."""
+    for delimiter in ",;\t|":
+        records = _records(text, delimiter)
+        for line, cells in islice(records, _ROWS_BEFORE_HEADER):
+            header = [re.sub(r"\s+", "_", cell.lower()) for cell in cells]
+            if set(required) <= set(header):
+                if twice := [name for name in required if header.count(name) > 1]:
+                    raise TensionError(f"line {line}: two columns are named {twice[0]}")
+                return _rows(records, header)
+    raise TensionError(f"no row names the columns {', '.join(required)}")
+
+
+def _rows(records: Iterator[tuple[int, list[str]]], header: list[str]) -> Iterator[Row]:
+    for line, cells in records:
+        if any(cells[len(header) :]):
+            raise TensionError(f"line {line}: more cells than the header has; quote any decimal commas")
+        yield Row(line, dict(zip(header, cells + [""] * (len(header) - len(cells)), strict=False)))
+
+
+def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for record in reader:
+            cells = [cell.strip() if cell.isascii() else _plain(cell) for cell in record]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise TensionError(f"line {reader.line_num}: {error}") from None
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip()
+
+
+@lru_cache(maxsize=4096)
+def _parse_number(cell: str) -> Fraction | None:
+    cell = cell.removeprefix("'").replace("−", "-").replace(",", ".")
+    return Fraction(cell) if _NUMBER.fullmatch(cell) else None

@@ -1,0 +1,52 @@
+"""Atomic writes, and CSV that a spreadsheet will not execute."""
+
+import csv
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from harmonic_tension.errors import naming
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A scratch path that replaces `path` only if the block finishes."""
+    with naming(path):
+        if path.is_char_device() or path.is_fifo():  # /dev/null must not be replaced
+            yield path
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = target.with_name(f".{os.urandom(6).hex()}.part")
+        try:
+            yield scratch
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_text(path: Path) -> Iterator[TextIO]:
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", errors="replace", newline="") as out:
+        yield out
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_text(path) as out:
+        out.write(text)
+
+
+def write_rows(out: TextIO, rows: Iterable[Sequence[object]]) -> None:
+    csv.writer(out, lineterminator="\n").writerows([_cell(value) for value in row] for row in rows)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        value = value.replace("\r", "\n")  # the csv module would leave a lone \r unquoted
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    return value

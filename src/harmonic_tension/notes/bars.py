@@ -1,0 +1,72 @@
+"""Bars from bar lines and time signatures.
+
+Bars keep their written numbers. A pickup is bar 0, and a bar that a repeat sign cuts in two stays one bar.
+"""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+BAR = np.dtype([("start", "i8"), ("number", "i8"), ("count", "i4"), ("unit", "i4")])
+_LARGEST_NUMBER = 10**9
+
+
+class BarLine(NamedTuple):
+    start: int | Fraction
+    number: int | None
+
+
+class Metre(NamedTuple):
+    start: int | Fraction
+    beats: int
+    unit: int
+
+
+def lay_out_bars(lines: Sequence[BarLine], metres: Sequence[Metre], end: int, resolution: int) -> np.ndarray:
+    """One BAR for each bar that starts before `end`, the first at tick 0."""
+    changes = sorted((m for m in metres if 0 < m.beats < 1000 and 0 < m.unit <= 1024), key=lambda m: m.start)
+    change_starts = [metre.start for metre in changes]
+
+    def metre_at(tick: int) -> tuple[int, int]:
+        index = bisect_right(change_starts, tick)
+        return changes[index - 1][1:] if index else (4, 4)
+
+    def is_full(start: int, stop: int) -> bool:
+        beats, unit = metre_at(start)
+        return not changes or (stop - start) * unit >= 4 * beats * resolution
+
+    written: dict[int, int | None] = {0: None}
+    for start, number in sorted(lines, key=lambda line: line.start):
+        if 0 <= start < end and (number is not None or start not in written):
+            written[int(start)] = number if number is None or abs(number) < _LARGEST_NUMBER else None
+    starts = list(written)
+    upcoming = _upcoming_numbers(list(written.values()))
+
+    first = written[0]
+    is_pickup = len(starts) > 1 and not is_full(0, starts[1])
+    if first is None:
+        following = written[starts[1]] if len(starts) > 1 else None
+        first = following - 1 if following is not None else int(not is_pickup)
+    bars = [(0, first)]
+    for start, later in zip(starts[1:], upcoming[1:], strict=True):
+        number = written[start]
+        last_start, last = bars[-1]
+        if number is None:
+            has_room = later is None or not last <= later <= last + 1
+            if has_room and (is_full(last_start, start) or start == starts[1]):
+                bars.append((start, last + 1))
+        elif number != last or is_full(last_start, start):
+            bars.append((start, number))
+    return np.array([(start, number, *metre_at(start)) for start, number in bars], dtype=BAR)
+
+
+def _upcoming_numbers(numbers: list[int | None]) -> list[int | None]:
+    """For each bar line, the first number written at or after it."""
+    upcoming = numbers.copy()
+    for index in range(len(numbers) - 2, -1, -1):
+        if upcoming[index] is None:
+            upcoming[index] = upcoming[index + 1]
+    return upcoming

@@ -1,0 +1,92 @@
+"""Harmonic units: the full expansion of a score.
+
+A unit starts wherever a note is attacked and holds every pitch sounding then. A tie's continuation sounds
+but starts no unit. Equal neighbours are not merged. A unit lasts until the next, or until its notes stop.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harmonic_tension.notes.bars import BAR
+from harmonic_tension.notes.score import Score
+
+UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    rows: np.ndarray  # of UNIT, timed in ticks
+    bars: np.ndarray  # of BAR
+    resolution: int
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def onset(self) -> np.ndarray:
+        """Quarter notes from the start of the file."""
+        return self.rows["onset"] / self.resolution
+
+    @property
+    def duration(self) -> np.ndarray:
+        return self.rows["duration"] / self.resolution
+
+    @property
+    def bar(self) -> np.ndarray:
+        """Each unit's row of `bars`."""
+        return self.bars[np.searchsorted(self.bars["start"], self.rows["onset"], side="right") - 1]
+
+    @property
+    def measure(self) -> np.ndarray:
+        return self.bar["number"]
+
+    @property
+    def offset(self) -> np.ndarray:
+        """Quarter notes from the bar line."""
+        return (self.rows["onset"] - self.bar["start"]) / self.resolution
+
+    @property
+    def sounding(self) -> np.ndarray:
+        """Booleans, a row for each unit and a column for each MIDI pitch."""
+        return np.unpackbits(self.rows["keys"], axis=1).view(bool)
+
+    @property
+    def pitches(self) -> list[tuple[int, ...]]:
+        """Each unit's distinct MIDI numbers, ascending."""
+        unit, pitch = np.nonzero(self.sounding)
+        flat, stops = pitch.tolist(), np.cumsum(np.bincount(unit)).tolist()
+        return [tuple(flat[start:stop]) for start, stop in zip([0, *stops], stops, strict=False)]
+
+
+def expand(score: Score) -> Units:
+    notes = score.notes
+    starts, stops = notes["onset"], notes["onset"] + notes["duration"]
+    onsets = np.unique(starts[~notes["tied"]])
+    first, past = np.searchsorted(onsets, starts), np.searchsorted(onsets, stops)
+
+    rows = np.zeros(len(onsets), dtype=UNIT)
+    rows["onset"] = onsets
+    for pitch in np.flatnonzero(np.bincount(notes["pitch"])).tolist():
+        own = notes["pitch"] == pitch
+        size = len(onsets) + 1
+        held = np.cumsum(np.bincount(first[own], minlength=size) - np.bincount(past[own], minlength=size))
+        rows["keys"][held[:-1] > 0, pitch // 8] |= 0x80 >> pitch % 8
+
+    # The latest stop among the notes, tied ones too, that start before the next unit does.
+    following = np.append(onsets[1:], stops.max())
+    order = np.argsort(starts, kind="stable")
+    silence = np.maximum.accumulate(stops[order])[np.searchsorted(starts[order], following) - 1]
+    rows["duration"] = np.minimum(following, silence) - onsets
+    return Units(rows, score.bars, score.resolution)
+
+
+def block_chords(chords: Sequence[Sequence[int]]) -> Units:
+    """One unit for each list of MIDI numbers, a quarter note long and in a bar of its own."""
+    sounding = np.zeros((len(chords), 128), dtype=bool)
+    for row, pitches in zip(sounding, chords, strict=True):
+        row[list(pitches)] = True
+    rows = np.zeros(len(chords), dtype=UNIT)
+    rows["onset"], rows["duration"], rows["keys"] = np.arange(len(chords)), 1, np.packbits(sounding, axis=1)
+    return Units(rows, np.array([(index, index + 1, 1, 4) for index in range(len(chords))], dtype=BAR), 1)
