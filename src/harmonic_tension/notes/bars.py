@@ -70,3 +70,9 @@ def _upcoming_numbers(numbers: list[int | None]) -> list[int | None]:
         if upcoming[index] is None:
             upcoming[index] = upcoming[index + 1]
     return upcoming
+
+
+def beat_lengths(bars: np.ndarray, resolution: int) -> np.ndarray:
+    """Each bar's beat in ticks. In 6/8, 9/8 and other compound metres a beat is three of the written unit."""
+    is_compound = (bars["count"] % 3 == 0) & (bars["count"] > 3)
+    return np.where(is_compound, 12, 4) * resolution // bars["unit"]

@@ -1,0 +1,1 @@
+"""The paper's experiments, and the yardstick that compares models."""

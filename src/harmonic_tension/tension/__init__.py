@@ -1,0 +1,1 @@
+"""From chord vectors to the tension of a piece."""

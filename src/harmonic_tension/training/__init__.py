@@ -1,0 +1,1 @@
+"""Learning chord vectors. The only package that imports torch, Lightning and numba."""

@@ -1,0 +1,86 @@
+"""Windows of chord IDs, transposed and drawn as they are needed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pytorch_lightning as pl
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.training.recipe import Recipe
+from harmonic_tension.training.sampling import alias_table, draw_noise, draw_windows, thresholds
+from harmonic_tension.training.vocabulary import Encoded, Vocabulary
+
+_UNITS_IN_A_STEP = 2**17  # enough that Lightning's cost for a step is lost in it
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    chords: np.ndarray  # IDs
+    spans: np.ndarray  # for each window its first, centre and past places in `chords`
+    negatives: np.ndarray  # a row of IDs for each window
+    progress: tuple[float, float] = (0.0, 0.0)  # the share of all training done before and after these
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def __getitem__(self, chosen: slice | np.ndarray) -> "Windows":
+        return replace(self, spans=self.spans[chosen], negatives=self.negatives[chosen])
+
+
+class Stream:
+    """One epoch's windows for each pass over it. An epoch depends on the seed and its number alone."""
+
+    def __init__(self, encoded: Encoded, vocabulary: Vocabulary, recipe: Recipe) -> None:
+        self.epoch = 0
+        self._encoded, self._recipe = encoded, recipe
+        self._survival = thresholds(vocabulary.survival(recipe.model.subsample))
+        self._noise = alias_table(vocabulary.counts**recipe.model.noise_exponent)
+        starts, stops, keys = encoded.edges[:-1], encoded.edges[1:], len(encoded.ids)
+        self._passages = np.column_stack(
+            [np.tile(starts, keys), np.tile(stops, keys), np.repeat(np.arange(keys), len(starts))]
+        )
+        self._units = len(encoded.codes) * keys
+
+    def __len__(self) -> int:
+        return min(-(-self._units // _UNITS_IN_A_STEP), len(self._passages))
+
+    def __iter__(self) -> Iterator[Windows]:
+        settings, epoch = self._recipe.model, self.epoch
+        random = np.random.default_rng([self._recipe.seed, epoch])
+        negatives = 0 if settings.objective == "hierarchical" else settings.negatives
+        done, total = epoch * self._units, self._recipe.trainer.max_epochs * self._units
+        for passages in np.array_split(random.permutation(self._passages), len(self)):
+            seeds = random.integers(2**64, size=2, dtype=np.uint64)
+            source = self._encoded.codes, self._encoded.ids, passages
+            chords, spans = draw_windows(
+                *source, self._survival, settings.window, settings.shrink_window, seeds[0]
+            )
+            noise = draw_noise(self._noise, len(spans) * negatives, seeds[1])
+            before, done = done, done + int((passages[:, 1] - passages[:, 0]).sum())
+            yield Windows(chords, spans, noise.reshape(len(spans), negatives), (before / total, done / total))
+
+
+class ChordWindows(pl.LightningDataModule):
+    def __init__(self, pieces: Sequence[Piece], recipe: Recipe, held_out: Sequence[Piece] = ()) -> None:
+        super().__init__()
+        self.vocabulary = Vocabulary.count(pieces, recipe.model)
+        self.training = Stream(self.vocabulary.encode(pieces, recipe.model), self.vocabulary, recipe)
+        self.held_out: Stream | list[Windows] = []
+        if held_out:
+            as_written = replace(recipe.model, transpositions=(0,))
+            self.held_out = Stream(self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe)
+        self.first_epoch = 0
+
+    def train_dataloader(self) -> Stream:
+        """Called for each epoch."""
+        assert self.trainer is not None
+        self.training.epoch = self.first_epoch + self.trainer.current_epoch
+        return self.training
+
+    def val_dataloader(self) -> Stream | list[Windows]:
+        return self.held_out
+
+    def transfer_batch_to_device(self, batch: Any, device: Any, dataloader_idx: int) -> Any:
+        return batch  # the kernel reads numpy's arrays, and the batched update moves what it needs

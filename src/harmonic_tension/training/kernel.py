@@ -1,0 +1,145 @@
+"""word2vec's update, window by window, fused into one loop over the network's own weights."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+
+from harmonic_tension.training.data import Windows
+from harmonic_tension.training.network import CBOW, InvariantCBOW
+from harmonic_tension.training.simd import add_scaled, as_rows, dot, load, prefetch, store, zeros
+
+_LIMIT, _SLOTS = np.float32(10), 4096
+_SCORES = (np.arange(_SLOTS) + 0.5) / _SLOTS * 2 * _LIMIT - _LIMIT
+# By the score of a target whose label is 1: its error, and its loss.
+_LOGISTIC = np.column_stack([1 / (1 + np.exp(_SCORES)), np.logaddexp(0, -_SCORES)]).astype(np.float32)
+
+_LOOKAHEAD = 2  # windows
+_BLOCK = 32  # windows for which the invariant model composes its chords once
+_ONE = np.float32(1)
+
+
+def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], threads: int) -> float:
+    """Returns the summed loss. Several threads share the weights without locks, as word2vec's do."""
+    inputs, outputs = (as_rows(weights.detach().numpy()) for weights in network.parameters())
+    settings = network.settings
+    rules = network.paths, network.turns, _LOGISTIC, settings.average_context, settings.divide_error
+
+    def run(part: Windows) -> float:
+        work = part.chords, part.spans, part.negatives, rates[0], (rates[1] - rates[0]) / max(len(part), 1)
+        if isinstance(network, InvariantCBOW):
+            shape = 2, _BLOCK + 2 * settings.window, network.inputs[0].numel()
+            scratch = (as_rows(rows.numpy()) for rows in network.inputs.new_empty(shape))
+            return _step_composed(inputs, network.parts, network.shares, *scratch, outputs, *work, rules)
+        return _step(inputs, inputs, part.chords, outputs, *work, rules)
+
+    if threads == 1:
+        return run(windows)
+    size = -(-len(windows) // threads)
+    with ThreadPoolExecutor(threads) as pool:
+        return sum(pool.map(run, [windows[at : at + size] for at in range(0, len(windows), size)]))
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _step(
+    inputs: np.ndarray,
+    sink: np.ndarray,
+    rows: np.ndarray,
+    outputs: np.ndarray,
+    chords: np.ndarray,
+    spans: np.ndarray,
+    negatives: np.ndarray,
+    first_rate: float,
+    rate_change: float,
+    rules: Any,
+) -> float:
+    """The chord at a place is read from `inputs[rows[place]]`, and its error added to that row of `sink`."""
+    paths, turns, logistic, average_context, divide_error = rules
+    most = 1 + negatives.shape[1] + paths.shape[1]
+    targets, pushes = np.empty(most, np.uint32), np.empty(most, np.float32)
+    loss = 0.0
+    for window in range(len(spans)):
+        first, centre, past = np.uint64(spans[window, 0]), spans[window, 1], np.uint64(spans[window, 2])
+        chord = chords[centre]
+        count = 0
+        if negatives.shape[1]:
+            targets[0], pushes[0], count = chord, 1, 1
+            ahead = min(window + _LOOKAHEAD, len(spans) - 1)
+            for draw in range(negatives.shape[1]):
+                prefetch(outputs, negatives[ahead, draw])
+                targets[count], pushes[count] = negatives[window, draw], -1
+                count += negatives[window, draw] != chord
+        for depth in range(paths.shape[1]):
+            if paths[chord, depth] < 0:
+                break
+            targets[count], pushes[count] = paths[chord, depth], 2 * turns[chord, depth] - 1
+            count += 1
+
+        # Adding the whole span and taking the centre away is quicker than a branch in the loop.
+        mean = _ONE / np.float32(past - first - np.uint64(1))
+        share = mean if average_context else _ONE
+        context = add_scaled(zeros(inputs), -share, load(inputs, rows[centre]))
+        for place in range(first, past):
+            context = add_scaled(context, share, load(inputs, rows[place]))
+
+        # Every score comes before any update, so that the processor can overlap them.
+        rate = np.float32(first_rate + rate_change * window)
+        for index in range(count):
+            score = pushes[index] * dot(context, load(outputs, targets[index]))
+            position = (score + _LIMIT) * np.float32(_SLOTS / 2 / _LIMIT)
+            slot = np.uint32(min(position, np.float32(_SLOTS - 1)) if position > 0 else np.float32(0))
+            pushes[index] *= rate * logistic[slot, 0]
+            loss += logistic[slot, 1]
+        error = zeros(inputs)
+        for index in range(count):
+            target = load(outputs, targets[index])
+            error = add_scaled(error, pushes[index], target)
+            store(outputs, targets[index], add_scaled(target, pushes[index], context))
+
+        share = mean if divide_error else _ONE
+        for place in range(first, past):
+            store(sink, rows[place], add_scaled(load(sink, rows[place]), share * (place != centre), error))
+    return loss
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _step_composed(
+    inputs: np.ndarray,
+    parts: np.ndarray,
+    shares: np.ndarray,
+    composed: np.ndarray,
+    errors: np.ndarray,
+    outputs: np.ndarray,
+    chords: np.ndarray,
+    spans: np.ndarray,
+    negatives: np.ndarray,
+    first_rate: float,
+    rate_change: float,
+    rules: Any,
+) -> float:
+    """Composes the chords that a block of windows covers, steps those, and hands their errors to the parts."""
+    rows = np.arange(len(composed)).astype(np.uint32)
+    loss, start = 0.0, 0
+    while start < len(spans):
+        low, high, stop = spans[start, 0], spans[start, 2], start + 1
+        while stop < len(spans) and max(high, spans[stop, 2]) - min(low, spans[stop, 0]) <= len(composed):
+            low, high, stop = min(low, spans[stop, 0]), max(high, spans[stop, 2]), stop + 1
+        covered = chords[low:high]
+        for row, chord in enumerate(covered):
+            total = zeros(composed)
+            for part in range(parts.shape[1]):
+                if shares[chord, part]:
+                    total = add_scaled(total, shares[chord, part], load(inputs, parts[chord, part]))
+            store(composed, row, total)
+            store(errors, row, zeros(errors))
+        work = covered, spans[start:stop] - low, negatives[start:stop], first_rate + rate_change * start
+        loss += _step(composed, errors, rows, outputs, *work, rate_change, rules)
+        for row, chord in enumerate(covered):
+            error = load(errors, row)
+            for part in range(parts.shape[1]):
+                if shares[chord, part]:
+                    index = parts[chord, part]
+                    store(inputs, index, add_scaled(load(inputs, index), shares[chord, part], error))
+        start = stop
+    return loss

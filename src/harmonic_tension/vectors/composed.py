@@ -1,0 +1,63 @@
+"""The invariant model's vectors: every chord is the mean of its parts, and a key is a rotation.
+
+A vector is 12 equal blocks, and transposing by a semitone moves each block one place on. The dot product of
+two vectors is therefore the same in every key. A chord's parts are its bass, each of its pitch classes,
+each interval above its bass, and its whole shape if training saw it.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
+from harmonic_tension.files.archive import Arrays, checked
+
+# Rows of the table of parts: the bass, a pitch class, the intervals from 1 to 11, then the shapes.
+SHARED_PARTS = 13
+# ROTATIONS[k] reorders a vector's blocks to transpose it up k semitones.
+ROTATIONS = (np.arange(12) - np.arange(12)[:, None]) % 12
+
+
+def parts_of(types: np.ndarray, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each type, 25 places: a part, as 12 * row + rotation, and its share, which is 0 if it is absent."""
+    own = shape_of(types)
+    place = np.searchsorted(shapes, own).clip(max=len(shapes) - 1)
+    has = pitch_classes(own)
+    present = np.column_stack([has[:, 0], has, has[:, 1:], shapes[place] == own])
+    shared = np.concatenate([[0], np.full(12, 1), np.arange(2, SHARED_PARTS)])
+    rows = np.column_stack([np.broadcast_to(shared, (len(types), len(shared))), SHARED_PARTS + place])
+    above_bass = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])
+    rotations = (bass_of(types)[:, None] + above_bass) % 12
+    return 12 * rows + rotations, present / present.sum(axis=1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class ComposedVectors:
+    kind: ClassVar[str] = "invariant"
+    scheme: ClassVar[str] = "bass_and_set"
+
+    vocabulary: np.ndarray  # the shapes seen in training, ascending
+    vectors: np.ndarray  # of parts, 12 blocks each, as they stand for a bass of C
+
+    def knows(self, types: np.ndarray) -> np.ndarray:
+        return np.ones(len(types), dtype=bool)
+
+    def of(self, types: np.ndarray) -> np.ndarray:
+        parts, shares = parts_of(types, self.vocabulary)
+        total = np.zeros((len(types), *self.vectors.shape[1:]))
+        for part, share in zip(parts.T, shares.T, strict=True):
+            has = np.flatnonzero(share)
+            row, rotation = np.divmod(part[has], 12)
+            total[has] += share[has, None, None] * self.vectors[row[:, None], ROTATIONS[rotation]]
+        return total.reshape(len(types), -1)
+
+    def arrays(self) -> Arrays:
+        return {"vocabulary": self.vocabulary, "vectors": self.vectors}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        shapes = checked(arrays, "vocabulary", "i", None)
+        if (np.diff(shapes) <= 0).any():
+            raise ValueError("bad vocabulary")
+        return cls(shapes, checked(arrays, "vectors", "f", SHARED_PARTS + len(shapes), 12, None))
