@@ -80,9 +80,9 @@ def _notes(notes: list[int | str] | list[str]) -> tuple[int, ...]:
     """A note named without its octave is the next one above the note before."""
     pitches: list[int] = []
     for note in notes:
-        if isinstance(note, Integral) and not isinstance(note, bool):
-            pitch = int(note)
-        elif isinstance(note, str) and re.fullmatch("[0-9]{1,4}", note):
+        if (isinstance(note, Integral) and not isinstance(note, bool)) or (
+            isinstance(note, str) and re.fullmatch("[0-9]{1,4}", note)
+        ):
             pitch = int(note)
         elif isinstance(note, str) and (found := _NAMED_PITCH.fullmatch(note.translate(_SPELLINGS))):
             letter, accidental, octave = found.groups()

@@ -1,1 +1,1 @@
-"""The paper's experiments, and the yardstick that compares models."""
+"""Cross-validation, and the two experiments of the paper."""

@@ -25,8 +25,9 @@ class Format:
 
     def save(self, path: Path, header: Mapping[str, object], arrays: Arrays) -> None:
         fields: dict[str, Any] = {"format": self.name, "version": self.version, "header": json.dumps(header)}
+        fields |= arrays
         with atomic(path) as scratch, scratch.open("wb") as out:
-            np.savez(out, **fields, **arrays)
+            np.savez(out, **fields)
 
     @contextmanager
     def open(self, path: Path) -> Iterator[tuple[dict[str, Any], Arrays]]:

@@ -20,14 +20,17 @@ class Row(NamedTuple):
     line: int
     cells: dict[str, str]
 
+    def fault(self, cause: str) -> TensionError:
+        return TensionError(f"line {self.line}: {cause}")
+
     def number(self, column: str) -> Fraction:
         if (value := _parse_number(self.cells[column])) is None:
-            raise TensionError(f"line {self.line}: {column} is {self.cells[column]!r}, not a number")
+            raise self.fault(f"{column} is {self.cells[column]!r}, not a number")
         return value
 
     def whole(self, column: str) -> int:
         if (value := self.number(column)).denominator != 1:
-            raise TensionError(f"line {self.line}: {column} is {self.cells[column]!r}, not a whole number")
+            raise self.fault(f"{column} is {self.cells[column]!r}, not a whole number")
         return value.numerator
 
 

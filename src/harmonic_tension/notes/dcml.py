@@ -18,7 +18,7 @@ def read_dcml(data: bytes) -> Score:
     for row in read_rows(text, ("mn", "mn_onset", "timesig", "duration", "midi")):
         onset, duration = onset_of(row), 4 * row.number("duration")
         if onset < 0 or duration < 0:
-            raise TensionError(f"line {row.line}: a negative time")
+            raise row.fault("a negative time")
         if duration:  # grace notes have none
             is_tied = bool(row.cells.get("tied")) and row.whole("tied") in (0, -1)
             notes.append((onset, duration, row.whole("midi"), is_tied))
@@ -28,7 +28,7 @@ def read_dcml(data: bytes) -> Score:
             lines[start] = BarLine(start, row.whole("mn"))
             beats, _, unit = row.cells["timesig"].partition("/")
             if not (beats.isdecimal() and unit.isdecimal() and len(beats + unit) < 9):
-                raise TensionError(f"line {row.line}: {row.cells['timesig']!r} is not a time signature")
+                raise row.fault(f"{row.cells['timesig']!r} is not a time signature")
             metres[start] = Metre(start, int(beats), int(unit))
     return Score.from_quarters(notes, list(lines.values()), list(metres.values()))
 

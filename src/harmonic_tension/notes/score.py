@@ -74,7 +74,8 @@ class Score:
         doubts: Iterable[str] = (),
     ) -> "Score":
         """As `from_ticks`, from times that are fractions of a quarter note."""
-        times = [time for note in notes for time in note[:2]] + [mark.start for mark in (*lines, *metres)]
+        times = [time for note in notes for time in note[:2]]
+        times += [line.start for line in lines] + [metre.start for metre in metres]
         resolution = resolution_for(times)
         ticks = partial(to_ticks, resolution=resolution)
         return cls.from_ticks(

@@ -49,12 +49,16 @@ def update(network: CBOW, batch: Batch, rate: float) -> Tensor:
             _summed(inputs[:, :1], batch.context, (batch.errors * stiffness)[..., None]),
             _summed(outputs[:, :1], batch.targets, (bend * context.square().sum(1, keepdim=True))[..., None]),
         )
-        for weights, table, step, curvature in zip(network.parameters(), tables, steps, curvatures, strict=True):
+        for weights, table, step, curvature in zip(
+            network.parameters(), tables, steps, curvatures, strict=True
+        ):
             if table is not weights:  # the table is linear in the weights, so autograd carries both back
                 (step,) = torch.autograd.grad(table, weights, step, retain_graph=True)
                 (curvature,) = torch.autograd.grad(table, weights, curvature.expand_as(table))
             weights.addcdiv_(step, curvature.clamp(min=1))
-        return functional.binary_cross_entropy_with_logits(scores, batch.labels, batch.weights, reduction="sum")
+        return functional.binary_cross_entropy_with_logits(
+            scores, batch.labels, batch.weights, reduction="sum"
+        )
 
 
 def _summed(like: Tensor, rows: Tensor, values: Tensor) -> Tensor:

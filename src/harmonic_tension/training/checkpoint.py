@@ -23,5 +23,7 @@ class Checkpoint:
     @classmethod
     def load(cls, path: Path) -> Self:
         with _FORMAT.open(path) as (header, arrays):
-            weights = {name: checked(arrays, name, "f", *arrays[name].shape) for name in ("inputs", "outputs")}
+            weights = {
+                name: checked(arrays, name, "f", *arrays[name].shape) for name in ("inputs", "outputs")
+            }
             return cls(str(header["fingerprint"]), int(header["epochs"]), weights)

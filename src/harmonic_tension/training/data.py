@@ -53,12 +53,13 @@ class Stream:
         done, total = epoch * self._units, self._recipe.trainer.max_epochs * self._units
         for passages in np.array_split(random.permutation(self._passages), len(self)):
             seeds = random.integers(2**64, size=2, dtype=np.uint64)
-            source = self._encoded.codes, self._encoded.ids, passages
+            size = int((passages[:, 1] - passages[:, 0]).sum())
+            source = self._encoded.codes, self._encoded.ids, passages, size
             chords, spans = draw_windows(
                 *source, self._survival, settings.window, settings.shrink_window, seeds[0]
             )
             noise = draw_noise(self._noise, len(spans) * negatives, seeds[1])
-            before, done = done, done + int((passages[:, 1] - passages[:, 0]).sum())
+            before, done = done, done + size
             yield Windows(chords, spans, noise.reshape(len(spans), negatives), (before / total, done / total))
 
 

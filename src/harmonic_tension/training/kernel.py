@@ -29,7 +29,7 @@ def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], thr
     def run(part: Windows) -> float:
         work = part.chords, part.spans, part.negatives, rates[0], (rates[1] - rates[0]) / max(len(part), 1)
         if isinstance(network, InvariantCBOW):
-            shape = 2, _BLOCK + 2 * settings.window, network.inputs[0].numel()
+            shape = 2, _BLOCK + 2 * settings.window, *network.inputs.shape[1:]
             scratch = (as_rows(rows.numpy()) for rows in network.inputs.new_empty(shape))
             return _step_composed(inputs, network.parts, network.shares, *scratch, outputs, *work, rules)
         return _step(inputs, inputs, part.chords, outputs, *work, rules)
@@ -118,28 +118,34 @@ def _step_composed(
     rate_change: float,
     rules: Any,
 ) -> float:
-    """Composes the chords that a block of windows covers, steps those, and hands their errors to the parts."""
-    rows = np.arange(len(composed)).astype(np.uint32)
+    """Composes the chords under a block of windows, steps those, and hands their errors to the parts."""
+    rows, moved = np.empty(len(composed), np.uint32), np.empty((len(composed), 3), np.uint32)
     loss, start = 0.0, 0
     while start < len(spans):
         low, high, stop = spans[start, 0], spans[start, 2], start + 1
         while stop < len(spans) and max(high, spans[stop, 2]) - min(low, spans[stop, 0]) <= len(composed):
             low, high, stop = min(low, spans[stop, 0]), max(high, spans[stop, 2]), stop + 1
+        for window in range(start, stop):
+            for column in range(3):
+                moved[window - start, column] = spans[window, column] - low
         covered = chords[low:high]
         for row, chord in enumerate(covered):
             total = zeros(composed)
             for part in range(parts.shape[1]):
-                if shares[chord, part]:
-                    total = add_scaled(total, shares[chord, part], load(inputs, parts[chord, part]))
-            store(composed, row, total)
-            store(errors, row, zeros(errors))
-        work = covered, spans[start:stop] - low, negatives[start:stop], first_rate + rate_change * start
+                if not shares[chord, part]:
+                    break
+                total = add_scaled(total, shares[chord, part], load(inputs, parts[chord, part]))
+            rows[row] = 12 * row
+            store(composed, 12 * row, total)
+            store(errors, 12 * row, zeros(errors))
+        work = covered, moved[: stop - start], negatives[start:stop], first_rate + rate_change * start
         loss += _step(composed, errors, rows, outputs, *work, rate_change, rules)
         for row, chord in enumerate(covered):
-            error = load(errors, row)
+            error = load(errors, 12 * row)
             for part in range(parts.shape[1]):
-                if shares[chord, part]:
-                    index = parts[chord, part]
-                    store(inputs, index, add_scaled(load(inputs, index), shares[chord, part], error))
+                if not shares[chord, part]:
+                    break
+                index = parts[chord, part]
+                store(inputs, index, add_scaled(load(inputs, index), shares[chord, part], error))
         start = stop
     return loss

@@ -36,7 +36,9 @@ class _Tally:
 
 
 class Learner(pl.LightningModule):
-    def __init__(self, network: CBOW, recipe: Recipe, first_epoch: int, on_epoch: Callable[[int], None]) -> None:
+    def __init__(
+        self, network: CBOW, recipe: Recipe, first_epoch: int, on_epoch: Callable[[int], None]
+    ) -> None:
         """`on_epoch` is told how many epochs are done, each time that one ends."""
         super().__init__()
         self.automatic_optimization = False
@@ -59,7 +61,10 @@ class Learner(pl.LightningModule):
             return
         model, trainer = self.recipe.model, self.recipe.trainer
         fall = model.learning_rate - model.final_learning_rate
-        rates = model.learning_rate - fall * windows.progress[0], model.learning_rate - fall * windows.progress[1]
+        rates = (
+            model.learning_rate - fall * windows.progress[0],
+            model.learning_rate - fall * windows.progress[1],
+        )
         if self.device.type == "cpu" and trainer.update != "batched":
             loss = step_kernel(self.network, windows, rates, trainer.threads)
         else:

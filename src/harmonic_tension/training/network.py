@@ -74,7 +74,9 @@ class CBOW(nn.Module):
         gradient = (batch.errors[..., None] * rows).sum(1)
         context = value.detach() + gradient - gradient.detach()
         scores = (outputs[batch.targets] * context[:, None]).sum(2)
-        return functional.binary_cross_entropy_with_logits(scores, batch.labels, batch.weights, reduction="sum")
+        return functional.binary_cross_entropy_with_logits(
+            scores, batch.labels, batch.weights, reduction="sum"
+        )
 
     def batch(self, windows: Windows) -> Batch:
         settings = self.settings
@@ -109,7 +111,10 @@ class InvariantCBOW(CBOW):
     def __init__(self, vocabulary: Vocabulary, settings: ModelSettings, seed: int) -> None:
         super().__init__(vocabulary, settings, seed)
         self.shapes = self.types[::12]
-        self.parts, self.shares = parts_of(self.types, self.shapes)
+        parts, shares = parts_of(self.types, self.shapes)
+        order = np.argsort(-shares, axis=1, kind="stable")  # absent parts last, where the kernel stops
+        self.parts = np.take_along_axis(parts, order, axis=1).astype(np.uint32, order="C")
+        self.shares = np.take_along_axis(shares, order, axis=1).astype(np.float32, order="C")
 
     def _layout(self) -> tuple[tuple[int, ...], int]:
         shapes = len(self.types) // 12
@@ -117,7 +122,7 @@ class InvariantCBOW(CBOW):
 
     def tables(self) -> tuple[Tensor, Tensor]:
         device = self.inputs.device
-        parts = torch.as_tensor(self.parts[::12], device=device)
+        parts = torch.as_tensor(self.parts[::12].astype(np.int64), device=device)
         shares = torch.as_tensor(self.shares[::12], dtype=self.inputs.dtype, device=device)
         shapes = torch.einsum("sp,spd->sd", shares, functional.embedding(parts, _in_every_key(self.inputs)))
         return _in_every_key(shapes.view(self.outputs.shape)), _in_every_key(self.outputs)

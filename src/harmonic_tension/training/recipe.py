@@ -58,7 +58,9 @@ class ModelSettings:
             check_choice("with model=invariant, model.objective", self.objective, ["negative"])
             check_choice("with model=invariant, model.chord_types", self.chord_types, ["bass_and_set"])
             if self.dim % 12:
-                raise TensionError(f"with model=invariant, model.dim must be a multiple of 12, not {self.dim}")
+                raise TensionError(
+                    f"with model=invariant, model.dim must be a multiple of 12, not {self.dim}"
+                )
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,9 @@ class Recipe:
 
     @classmethod
     def from_dict(cls, settings: Mapping[str, Any]) -> Self:
-        return cls(ModelSettings(**settings["model"]), TrainerSettings(**settings["trainer"]), settings["seed"])
+        return cls(
+            ModelSettings(**settings["model"]), TrainerSettings(**settings["trainer"]), settings["seed"]
+        )
 
     def fingerprint(self, pieces: Sequence[Piece]) -> str:
         """Equal only for the same recipe on the same music."""

@@ -1,5 +1,7 @@
 """The random choices of word2vec, compiled: which units survive, how far each window reaches, and noise."""
 
+from typing import Any
+
 import numba
 import numpy as np
 
@@ -12,7 +14,7 @@ def thresholds(probabilities: np.ndarray) -> np.ndarray:
 
 
 def alias_table(weights: np.ndarray) -> np.ndarray:
-    """Walker's table, for drawing in constant time. A row is the threshold to stay, and where else to go."""
+    """Walker's table, for drawing in constant time. A row is a threshold, and the IDs above and below it."""
     heights = (weights * len(weights) / weights.sum()).tolist()
     aliases = list(range(len(heights)))
     short = [index for index, height in enumerate(heights) if height < 1]
@@ -23,7 +25,8 @@ def alias_table(weights: np.ndarray) -> np.ndarray:
         heights[large] -= 1 - heights[small]
         if heights[large] < 1:
             short.append(tall.pop())
-    return np.column_stack([thresholds(np.array(heights)).clip(max=_LOW), aliases]).astype(np.uint32)
+    stays = thresholds(np.array(heights).clip(min=0)).clip(max=_LOW)
+    return np.column_stack([stays, aliases, np.arange(len(aliases))]).astype(np.uint32)
 
 
 @numba.njit(inline="always")
@@ -40,13 +43,13 @@ def draw_windows(
     codes: np.ndarray,
     ids: np.ndarray,
     passages: np.ndarray,
+    size: int,
     survival: np.ndarray,
     window: int,
     shrink: bool,
     seed: np.uint64,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The surviving chords of `passages` (start, stop, transposition), and windows (first, centre, past)."""
-    size = (passages[:, 1] - passages[:, 0]).sum()
     chords, spans = np.empty(size + 1, np.uint32), np.empty((size, 3), np.uint32)
     kept = count = draws = 0
     for start, stop, transposition in passages:
@@ -60,7 +63,7 @@ def draw_windows(
         if kept - opening > 1:
             for centre in range(opening, kept):
                 draws += 1
-                cut = np.int64((_random_bits(seed, draws) & _LOW) * np.uint64(window * shrink) >> _HALF)
+                cut: Any = np.int64((_random_bits(seed, draws) & _LOW) * np.uint64(window * shrink) >> _HALF)
                 spans[count, 0] = max(centre - window + cut, opening)
                 spans[count, 1] = centre
                 spans[count, 2] = min(centre + window - cut + 1, kept)
@@ -74,6 +77,5 @@ def draw_noise(table: np.ndarray, count: int, seed: np.uint64) -> np.ndarray:
     for index in range(count):
         bits = _random_bits(seed, index)
         row = (bits >> _HALF) * np.uint64(len(table)) >> _HALF
-        other = np.uint64(table[row, 1])
-        noise[index] = row if bits & _LOW < table[row, 0] else other
+        noise[index] = table[row, 1 + (bits & _LOW < table[row, 0])]  # a branch here would be a coin toss
     return noise

@@ -1,0 +1,54 @@
+"""What the benchmarks share: their arguments, and timing that is fair on a busy machine."""
+
+import argparse
+import subprocess
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from harmonic_tension import TensionWarning
+
+
+def arguments(description: str | None) -> argparse.Namespace:
+    warnings.simplefilter("ignore", TensionWarning)
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data-root", type=Path, help="as data.root; by default the download cache")
+    parser.add_argument("--repeats", type=int, default=3)
+    return parser.parse_args()
+
+
+def race(runners: Mapping[str, Callable[[], object]], repeats: int) -> dict[str, float]:
+    """Median seconds. The runners take turns, so that a slow spell falls on all of them."""
+    times: dict[str, list[float]] = {name: [] for name in runners}
+    for _ in range(repeats):
+        for name, run in runners.items():
+            started = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - started)
+    return {name: median(own) for name, own in times.items()}
+
+
+def show(title: str, seconds: Mapping[str, float]) -> None:
+    """The first entry is the peer."""
+    print(f"\n{title}")
+    peer = next(iter(seconds.values()))
+    for name, own in seconds.items():
+        print(f"  {name:<44}{own:8.2f} s{peer / own:8.1f}x", flush=True)
+
+
+def watch(command: list[str], env: Mapping[str, str] | None = None) -> tuple[float, float]:
+    """A command's seconds, and the peak of its processes' summed resident memory in MB."""
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(True)]))
+        time.sleep(0.02)
+    if process.returncode:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    return time.perf_counter() - started, peak / 1e6

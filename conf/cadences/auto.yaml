@@ -1,0 +1,3 @@
+# The labels that go with the data.
+name: ${data.cadences}
+path: null

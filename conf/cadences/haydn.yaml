@@ -1,0 +1,2 @@
+# David Sears's annotations of Haydn's expositions.
+name: haydn

@@ -1,0 +1,2 @@
+# The DCML annotations of Mozart's piano sonatas.
+name: mozart_sonatas

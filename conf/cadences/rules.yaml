@@ -1,0 +1,2 @@
+# Rule-derived labels, for any corpus.
+name: rules

@@ -1,0 +1,54 @@
+seed: 0
+folds: 10
+
+trainer:
+  max_epochs: 5
+  accelerator: auto  # or cpu, gpu, cuda, mps
+  update: auto  # kernel on the CPU and batched elsewhere, or name one
+  threads: 1  # more are quicker, but do not repeat bit for bit
+  batch_size: 1024  # of the batched update
+
+tension:
+  context: 24
+  decay: paper  # or exponential, uniform
+  scale_opening: true
+  rarity: 0.0  # how much a chord's own rarity counts beside its distance
+
+analysis:
+  samples: 1200  # at most, in each cell
+  opening: ${tension.context}  # units left out at the start of each piece
+  alpha: 0.00625  # .05 over the eight hypotheses
+  resamples: 2000
+  seed: ${seed}
+
+hydra:
+  sweep:
+    dir: outputs/sweeps/${now:%Y-%m-%d}/${now:%H-%M-%S}
+  callbacks:
+    summary:
+      _target_: harmonic_tension.commands.sweep.Summary
+  job_logging:
+    formatters:
+      plain:
+        format: "%(message)s"
+    handlers:
+      console:
+        formatter: plain
+        stream: ext://sys.stderr
+      file:
+        encoding: utf-8
+        errors: replace
+    root:
+      level: WARNING
+    loggers:
+      harmonic_tension:
+        level: INFO
+  help:
+    template: |-
+      Usage: tension ${hydra.job.name} [-m] [GROUP=OPTION ...] [SETTING=VALUE ...] [hydra.run.dir=DIR]
+      With -m, values with commas between make a sweep.
+
+      Groups:
+      $APP_CONFIG_GROUPS
+      Settings:
+      $CONFIG

@@ -1,0 +1,4 @@
+# The Haydn and Mozart quartets that ship with music21.
+name: bundled
+root: null
+cadences: rules

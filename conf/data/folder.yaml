@@ -1,0 +1,5 @@
+# Every score below a folder.
+name: folder
+path: null
+root: null
+cadences: rules

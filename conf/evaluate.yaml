@@ -1,0 +1,8 @@
+defaults:
+  - common
+  - data: bundled
+  - model: paper
+  - cadences: auto
+  - _self_
+
+workers: null  # folds trained at once; by default one for each core

@@ -1,0 +1,8 @@
+defaults:
+  - common
+  - data: bundled
+  - model: paper
+  - _self_
+
+fold: null  # hold out this one of `folds`, counting from 0
+resume: true  # from the run folder's checkpoint; or false, or another run's folder

@@ -1,0 +1,1 @@
+"""Where cadences arrive, by people's labels or by rule."""

@@ -1,0 +1,104 @@
+"""The `tension` command. Each subcommand imports only what it needs, so that scoring starts quickly."""
+
+import argparse
+import io
+import sys
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from harmonic_tension.commands import scoring
+from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
+from harmonic_tension.commands.tables import WRITERS
+from harmonic_tension.tension.averages import STEPS
+from harmonic_tension.tension.storage import DEFAULT, SHIPPED
+
+_SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a file's name may not fit the terminal's encoding
+    if sys.argv[1:2] and sys.argv[1] in _SCRIPTS:
+        import_module(f"{__package__}.{sys.argv.pop(1)}").main()
+        return
+    parser, commands = _parsers()
+    if not (sys.argv[1:2] and sys.argv[1] in commands):
+        parser.parse_args(sys.argv[1:] or ["--help"])
+    options = commands[sys.argv[1]].parse_intermixed_args(sys.argv[2:])
+    with exiting_on_errors(), reporting_warnings(partial(tell, "warning")):
+        options.run(options)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"harmonic-tension {version('harmonic-tension')}")
+        parser.exit()
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    parser = argparse.ArgumentParser(
+        prog="tension", description="How tense each moment of a piece of music is."
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False
+        )
+
+    score = command("score", "give the tension of scores")
+    score.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="kern, MusicXML, MIDI..., or a folder"
+    )
+    score.add_argument("--by", choices=STEPS, default="unit", help="average, weighted by duration")
+    score.set_defaults(run=scoring.score)
+
+    chords = command("chords", "give the tension of a chord progression")
+    chords.add_argument(
+        "chords", nargs="+", metavar="CHORD", help="such as Bb, F#m7b5, G7/B, C,E,G or 60,64,67"
+    )
+    chords.add_argument(
+        "--next", nargs="?", const=10, type=int, metavar="N", help="rank the N likeliest next chords"
+    )
+    chords.set_defaults(run=scoring.chords)
+
+    report = command("report", "write a page that shows tension on the score")
+    report.add_argument("file", type=Path, metavar="FILE")
+    report.add_argument(
+        "-o", "--output", type=Path, metavar="PAGE", help="default: FILE's name with .html, here"
+    )
+    report.set_defaults(run=scoring.report)
+
+    for own in (score, chords, report):
+        names = ", ".join(SHIPPED)
+        own.add_argument("--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})")
+    for own in (score, chords):
+        own.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
+        own.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
+        plot = Path("tension.png")
+        own.add_argument(
+            "--plot", nargs="?", const=plot, type=Path, metavar="IMAGE", help=f"draw it (default: {plot})"
+        )
+    for own in (score, report):
+        purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
+        own.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
+
+    compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
+    compare.add_argument(
+        "models", nargs="*", default=SHIPPED, metavar="MODEL", help="default: the shipped ones"
+    )
+    compare.add_argument("--ratings", action="append", default=[], type=Path, metavar="CSV", help="your own")
+    compare.add_argument("--data-root", type=Path, metavar="DIR", help="default: a cache, filled by download")
+    folder = Path("outputs/yardstick")
+    compare.add_argument(
+        "-o", "--output", type=Path, default=folder, metavar="DIR", help=f"default: {folder}"
+    )
+    compare.set_defaults(run=lambda options: import_module(f"{__package__}.compare").run(options))
+
+    for name, purpose in _SCRIPTS.items():
+        command(name, purpose)
+    return parser, commands.choices

@@ -1,0 +1,81 @@
+"""Hydra's config as the typed arguments that the rest of the package takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from omegaconf import DictConfig, OmegaConf
+
+from harmonic_tension.corpus import collections
+from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.errors import TensionError
+from harmonic_tension.experiments.conditions import Analysis
+from harmonic_tension.settings import check_choice, check_whole
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
+
+T = TypeVar("T", ModelSettings, TrainerSettings, Formula, Analysis)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What both scripts need. Making one checks it."""
+
+    recipe: Recipe
+    formula: Formula
+    analysis: Analysis
+    folds: int
+    root: Path | None
+    read_corpus: Callable[[], Corpus]
+
+    @classmethod
+    def of(cls, config: DictConfig) -> Self:
+        check_whole("folds", config.folds, 2, 10_000)
+        check_choice("data.name", config.data.name, ("bundled", "paper", "folder"))
+        root = path_in(config.data, "root")
+        read_corpus = (
+            collections.bundled if config.data.name == "bundled" else partial(collections.paper, root)
+        )
+        if config.data.name == "folder":
+            if not (folder := path_in(config.data, "path")):
+                raise TensionError("data=folder needs data.path=DIR")
+            read_corpus = partial(collections.folder, folder)
+        model, trainer = (
+            _section(ModelSettings, config, "model"),
+            _section(TrainerSettings, config, "trainer"),
+        )
+        return cls(
+            Recipe(model, trainer, config.seed),
+            _section(Formula, config, "tension"),
+            _section(Analysis, config, "analysis"),
+            config.folds,
+            root,
+            read_corpus,
+        )
+
+
+def path_in(section: DictConfig, key: str) -> Path | None:
+    return None if section.get(key) is None else Path(str(section[key])).expanduser()
+
+
+def flattened(config: DictConfig) -> dict[str, Any]:
+    """Every setting by its dotted name."""
+    flat: dict[str, Any] = {}
+    for key, value in _plain(config).items():
+        flat |= (
+            {f"{key}.{name}": own for name, own in value.items()} if isinstance(value, dict) else {key: value}
+        )
+    return flat
+
+
+def _section(kind: type[T], config: DictConfig, name: str) -> T:
+    values = _plain(config[name])
+    if unknown := values.keys() - {field.name for field in fields(kind)}:
+        raise TensionError(f"there is no setting named {name}.{min(unknown)}")
+    return kind(**values)
+
+
+def _plain(config: DictConfig) -> Any:
+    return OmegaConf.to_container(config, resolve=True)

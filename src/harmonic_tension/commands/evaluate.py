@@ -1,0 +1,75 @@
+"""`evaluate.py` and `tension evaluate`."""
+
+import logging
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, OmegaConf
+
+from harmonic_tension.cadences.haydn import haydn_cadences
+from harmonic_tension.cadences.labels import Cadences
+from harmonic_tension.cadences.rules import rule_cadences
+from harmonic_tension.cadences.sonatas import sonata_cadences
+from harmonic_tension.cadences.table import table_cadences
+from harmonic_tension.commands.config import Setup, flattened, path_in
+from harmonic_tension.commands.launch import launch, log_warning
+from harmonic_tension.commands.messages import printable, reporting_warnings
+from harmonic_tension.commands.sweep import record
+from harmonic_tension.commands.tables import aligned
+from harmonic_tension.corpus.collections import paper
+from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.errors import TensionError
+from harmonic_tension.experiments.cross_validation import cross_validate
+from harmonic_tension.settings import check_choice, check_whole
+
+log = logging.getLogger(__name__)
+
+
+def main() -> None:
+    launch("evaluate", run)
+
+
+def run(config: DictConfig) -> None:
+    setup, hydra = Setup.of(config), HydraConfig.get()
+    check_choice("cadences.name", config.cadences.name, ("haydn", "mozart_sonatas", "csv", "rules"))
+    if config.cadences.name == "csv" and config.cadences.path is None:
+        raise TensionError("cadences=csv needs cadences.path=FILE")
+    workers = config.workers
+    if workers is not None:
+        check_whole("workers", workers, 1, 1024)
+    elif "joblib" in hydra.launcher._target_:
+        workers = 1  # the sweep's jobs already fill the cores
+    folder = Path(hydra.runtime.output_dir)
+
+    with reporting_warnings(log_warning) as notes:
+        corpus = setup.read_corpus()
+        cadences = _cadences(config, corpus, setup.root)
+        # Rules label nearly every piece, and other folds for them would only mean training again.
+        annotated = [] if config.cadences.name == "rules" else cadences.annotated
+        folds = cross_validate(corpus.pieces, setup.recipe, setup.formula, setup.folds, annotated, workers)
+
+        # statsmodels and matplotlib take seconds to import, which bad input should not wait for.
+        from harmonic_tension.experiments.evaluation import evaluate
+        from harmonic_tension.pages.evaluation_report import VERDICT_COLUMNS, readable, write_evaluation
+
+        evaluation = evaluate(corpus, cadences, folds, setup.analysis)
+        write_evaluation(
+            evaluation, folder, setup.analysis.alpha, OmegaConf.to_yaml(config, resolve=True), notes
+        )
+        record(folder, flattened(config), evaluation.metrics, evaluation.labels)
+    log.info(f"wrote {folder / 'report.html'}")
+    print(f"\n{printable(evaluation.summary)}\nCadences: {printable(evaluation.labels)}.")
+    print(f"Each row is a hypothesis's weakest comparison, tested at p < {setup.analysis.alpha}.\n")
+    print(aligned(readable(evaluation.pooled["hypotheses"][VERDICT_COLUMNS])), end="", flush=True)
+
+
+def _cadences(config: DictConfig, corpus: Corpus, root: Path | None) -> Cadences:
+    if path := path_in(config.cadences, "path"):
+        return table_cadences(path, corpus)
+    match config.cadences.name:
+        case "haydn":
+            return haydn_cadences(corpus if config.data.name == "paper" else paper(root), root)
+        case "mozart_sonatas":
+            return sonata_cadences(root)
+        case _:
+            return rule_cadences(corpus)

@@ -1,0 +1,108 @@
+"""`train.py` and `tension train`."""
+
+import logging
+from dataclasses import asdict
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from harmonic_tension.cadences.rules import rule_cadences
+from harmonic_tension.commands.config import Setup, flattened, path_in
+from harmonic_tension.commands.launch import launch, log_warning
+from harmonic_tension.commands.messages import reporting_warnings
+from harmonic_tension.commands.sweep import record
+from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.errors import TensionError
+from harmonic_tension.experiments.conditions import cadence_conditions, chord_conditions
+from harmonic_tension.experiments.cross_validation import Folds
+from harmonic_tension.experiments.metrics import tension_metrics
+from harmonic_tension.experiments.unit_table import unit_table
+from harmonic_tension.pages.board import log_projector
+from harmonic_tension.settings import check_whole
+from harmonic_tension.tension.calibration import calibrate
+from harmonic_tension.tension.storage import save
+from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.store import Entry
+from harmonic_tension.vectors import Vectors
+
+log = logging.getLogger(__name__)
+
+_CHECKPOINT = "checkpoint.npz"
+
+
+def main() -> None:
+    launch("train", train)
+
+
+def train(config: DictConfig) -> None:
+    setup, hydra = Setup.of(config), HydraConfig.get()
+    if config.fold is not None:
+        check_whole("fold", config.fold, 0, setup.folds - 1)
+    folder = Path(hydra.runtime.output_dir)
+    with reporting_warnings(log_warning):
+        corpus, held_out = _split(setup.read_corpus(), setup, config.fold)
+
+        def learn() -> Vectors:
+            start = _start(config, folder, setup.recipe.fingerprint(corpus.pieces))
+            from pytorch_lightning.loggers import TensorBoardLogger
+
+            from harmonic_tension.training.fit import fit
+
+            logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
+            logger.hparams.update(flattened(config))
+            return fit(
+                corpus.pieces,
+                setup.recipe,
+                held_out=held_out.pieces,
+                logger=logger,
+                start=start,
+                checkpoint=folder / _CHECKPOINT,
+            )
+
+        if hydra.mode == RunMode.MULTIRUN:  # jobs that differ only in `tension` share their vectors
+            vectors = Entry(Path(hydra.sweep.dir) / ".vectors", corpus.pieces, setup.recipe).recall_or_train(
+                learn
+            )
+        else:
+            vectors = learn()
+        model = calibrate(vectors, setup.formula, corpus, asdict(setup.recipe))
+        save(model, folder / "model.npz")
+
+        cadences = rule_cadences(held_out if held_out.pieces else corpus)
+        table = unit_table(cadences.corpus, Folds([model._scorer]), cadences)
+        conditions = chord_conditions(table, setup.analysis) | cadence_conditions(table, setup.analysis)
+        labels = f"{cadences.origin} of the {'held-out' if held_out.pieces else 'training'} pieces"
+        record(folder, flattened(config), tension_metrics(conditions), labels)
+        log_projector(folder / "tensorboard", vectors)
+    log.info(f"wrote {folder / 'model.npz'}")
+
+
+def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corpus]:
+    if fold is None:
+        return corpus, Corpus(corpus.name, [])
+    dealt = list(zip(corpus.pieces, deal(corpus.pieces, setup.folds, setup.recipe.seed), strict=True))
+    training, held_out = ([piece for piece, own in dealt if (own == fold) == held] for held in (False, True))
+    return Corpus(corpus.name, training), Corpus(corpus.name, held_out)
+
+
+def _start(config: DictConfig, folder: Path, fingerprint: str) -> Checkpoint | None:
+    """`resume` is true for this folder's checkpoint if it fits, false for none, or a path."""
+    named = None if isinstance(config.resume, bool) else path_in(config, "resume")
+    path = named or folder
+    path = path / _CHECKPOINT if path.is_dir() else path
+    if not named and not (config.resume and path.exists()):
+        return None
+    try:
+        start = Checkpoint.load(path)
+    except TensionError as error:
+        raise TensionError(f"{error}; resume=false starts afresh") from error
+    if start.fingerprint == fingerprint:
+        log.info(f"resuming after epoch {start.epochs}")
+        return start
+    if named:
+        raise TensionError(f"{path}: the checkpoint is of other settings or other music")
+    log.info(f"{path} is of other settings or other music; starting afresh")
+    return None

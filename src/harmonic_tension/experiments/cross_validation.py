@@ -1,0 +1,64 @@
+"""A model for each fold, and for each piece the model that never saw it."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import joblib
+from tqdm import tqdm
+
+from harmonic_tension.corpus.copies import find_originals
+from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.files.cache import cache_folder
+from harmonic_tension.tension.calibration import fit_scorer
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.training.recipe import Recipe
+from harmonic_tension.training.store import Entry
+from harmonic_tension.vectors import Vectors
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    scorers: Sequence[Scorer]
+    pieces: Sequence[Piece] = ()
+    held_out_in: Sequence[int] = ()  # for each piece
+
+    def assign(self, pieces: Sequence[Piece]) -> list[int]:
+        """Each piece's fold. Music from outside the corpus is new to every model, and is dealt round."""
+        return [
+            place % len(self.scorers) if original is None else self.held_out_in[original]
+            for place, original in enumerate(find_originals(pieces, self.pieces))
+        ]
+
+
+def cross_validate(
+    pieces: Sequence[Piece],
+    recipe: Recipe,
+    formula: Formula,
+    count: int,
+    annotated: Sequence[Piece] = (),
+    workers: int | None = None,
+) -> Folds:
+    folds = deal(pieces, count, recipe.seed, annotated).tolist()
+    sides = [[p for p, own in zip(pieces, folds, strict=True) if own != fold] for fold in range(count)]
+    entries = [Entry(cache_folder("folds"), side, recipe) for side in sides]
+    trained = {fold: vectors for fold, entry in enumerate(entries) if (vectors := entry.recall())}
+    missing = [fold for fold in range(count) if fold not in trained]
+    log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
+    if missing:
+        workers = min(workers or max(joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
+        pool = joblib.Parallel(workers, backend="loky", return_as="generator")
+        results = pool(joblib.delayed(_train)(entries[fold], sides[fold], recipe) for fold in missing)
+        trained.update(zip(missing, tqdm(results, "Training folds", len(missing), unit="fold"), strict=True))
+    scorers = [fit_scorer(trained[fold], formula, side) for fold, side in enumerate(sides)]
+    return Folds(scorers, pieces, folds)
+
+
+def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Vectors:
+    from harmonic_tension.training.fit import fit  # only a process that trains pays for importing torch
+
+    return entry.recall_or_train(lambda: fit(pieces, recipe))

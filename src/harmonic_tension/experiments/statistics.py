@@ -1,0 +1,82 @@
+"""Tests on groups of values. None assumes equal variances.
+
+Each is a test of contrasts between the groups' means, in a regression with one column for each group.
+That makes an ANOVA Type III, and stays sound when a factorial design has empty cells.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.oneway import test_scale_oneway
+
+FEWEST_UNITS = 5
+
+Groups = Sequence[np.ndarray]
+
+
+class FTest(NamedTuple):
+    F: float = np.nan
+    df1: float = np.nan
+    df2: float = np.nan
+    p: float = np.nan
+    partial_eta_squared: float = np.nan
+
+
+class TTest(NamedTuple):
+    t: float = np.nan
+    df: float = np.nan
+    d: float = np.nan
+    p: float = np.nan
+
+
+def is_testable(group: np.ndarray) -> bool:
+    return len(group) >= FEWEST_UNITS and bool(np.ptp(group) > 1e-9)
+
+
+def levene(groups: Groups) -> FTest:
+    """About the medians."""
+    groups = [group for group in groups if is_testable(group)]
+    if len(groups) < 2:
+        return FTest()
+    result = test_scale_oneway(groups, method="equal", center="median", transform="abs")
+    return FTest(float(result.statistic), float(result.df[0]), float(result.df[1]), float(result.pvalue))
+
+
+def anova(groups: Groups, contrasts: np.ndarray) -> FTest:
+    """Are all these contrasts 0? F has White's correction (HC3); eta squared is from the sums of squares."""
+    usable = np.array([is_testable(group) for group in groups])
+    if contrasts[:, ~usable].any():
+        return FTest()
+    model = _regression([group for group, is_usable in zip(groups, usable, strict=True) if is_usable])
+    robust, plain = (model.fit(cov_type=kind).f_test(contrasts[:, usable]) for kind in ("HC3", "nonrobust"))
+    effect = float(plain.fvalue * plain.df_num)
+    share = effect / (effect + float(plain.df_denom))
+    return FTest(
+        float(robust.fvalue), float(robust.df_num), float(robust.df_denom), float(robust.pvalue), share
+    )
+
+
+def steps(levels: int) -> np.ndarray:
+    """Contrasts of each level with the one before."""
+    return np.diff(np.eye(levels), axis=0)
+
+
+def contrast(groups: Groups, weights: np.ndarray) -> TTest:
+    """Welch's test, two-sided. Cohen's d is the contrast over the root of the groups' mean variance."""
+    if not all(map(is_testable, groups)):
+        return TTest()
+    result = _regression(groups).fit(cov_type="HC2").t_test(weights)  # HC2 is exactly Welch's error
+    sizes, variances = np.array([(len(group), group.var(ddof=1)) for group in groups]).T
+    terms = weights**2 * variances / sizes
+    t, df = result.tvalue.item(), float(terms.sum() ** 2 / (terms**2 / (sizes - 1)).sum())
+    return TTest(
+        t, df, float(result.effect.item() / np.sqrt(variances.mean())), float(2 * stats.t.sf(abs(t), df))
+    )
+
+
+def _regression(groups: Groups) -> Any:
+    columns = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
+    return OLS(np.concatenate(groups), columns, hasconst=True)

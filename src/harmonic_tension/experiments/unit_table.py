@@ -1,0 +1,42 @@
+"""Every unit of a corpus with its tension, chord class and cadence: what both experiments draw on."""
+
+import numpy as np
+import pandas as pd
+
+from harmonic_tension.cadences.labels import Cadences
+from harmonic_tension.chords.names import chord_name
+from harmonic_tension.chords.qualities import INVERSIONS, QUALITIES, classify
+from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.experiments.cross_validation import Folds
+
+
+def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -> pd.DataFrame:
+    pieces = corpus.pieces
+    assigned = folds.assign(pieces)
+    scorers = [folds.scorers[fold] for fold in assigned]
+    sizes = [len(piece.units) for piece in pieces]
+    types = np.concatenate([piece.types for piece in pieces])
+    distinct, which = np.unique(types, return_inverse=True)
+    classes = classify(types)
+
+    starts = dict(zip([piece.name for piece in pieces], np.cumsum([0, *sizes]), strict=False))
+    labels = np.full(len(types), None)
+    for cadence in cadences.items if cadences else ():
+        labels[starts[cadence.piece] + cadence.unit] = cadence.category
+
+    return pd.DataFrame(
+        {
+            "piece": pd.Categorical.from_codes(np.repeat(np.arange(len(pieces)), sizes), list(starts)),
+            "fold": np.repeat(assigned, sizes),
+            "index": np.concatenate([np.arange(size) for size in sizes]),
+            "onset": np.concatenate([piece.units.onset for piece in pieces]),
+            "measure": np.concatenate([piece.units.measure for piece in pieces]),
+            "offset": np.concatenate([piece.units.offset for piece in pieces]),
+            "chord": pd.Categorical([chord_name(chord_type) for chord_type in distinct.tolist()])[which],
+            "quality": pd.Categorical.from_codes(classes["quality"], list(QUALITIES)),
+            "inversion": pd.Categorical.from_codes(classes["inversion"], INVERSIONS),
+            "cadence": pd.Categorical(labels),
+            "tension": np.concatenate([s.tension(p.units) for s, p in zip(scorers, pieces, strict=True)]),
+            "known": np.concatenate([s.knows(p.units) for s, p in zip(scorers, pieces, strict=True)]),
+        }
+    )

@@ -1,0 +1,64 @@
+"""Everything that an evaluation leaves in its folder."""
+
+import base64
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from harmonic_tension.experiments.evaluation import Evaluation
+from harmonic_tension.files.writing import write_text
+from harmonic_tension.pages.paper_figures import PLOTS, draw_plot
+from harmonic_tension.pages.saving import render, save_figure, save_frame
+
+VERDICT_COLUMNS = ["experiment", "hypothesis", "claim", "direction", "d", "p", "verdict"]
+
+_DIGITS = {"t": 2, "d": 2, "F": 2, "df": 0, "df1": 0, "df2": 0}
+
+
+def write_evaluation(
+    evaluation: Evaluation, folder: Path, alpha: float, settings: str, notes: Sequence[str]
+) -> None:
+    save_frame(evaluation.units, folder / "units.csv")
+    for name, table in evaluation.pooled.items():
+        save_frame(table, folder / f"{name}.csv")
+        save_frame(evaluation.per_fold[name], folder / "per_fold" / f"{name}.csv")
+
+    images = {}
+    for name, plot in PLOTS.items():
+        path = folder / "figures" / f"{name}.svg"
+        save_figure(draw_plot(plot, evaluation.pooled["conditions"]), path, path.with_suffix(".png"))
+        images[plot.title] = base64.b64encode(path.read_bytes()).decode()
+
+    tables = {name: table.drop(columns="labels") for name, table in evaluation.pooled.items()}
+    tables["hypotheses"] = tables["hypotheses"][
+        [*VERDICT_COLUMNS[:-1], "difference", "ci_low", "ci_high", "verdict"]
+    ]
+    means = evaluation.per_fold["conditions"].pivot(index="condition", columns="fold", values="mean")
+    plotted = [name for plot in PLOTS.values() for name in plot.conditions]
+    tables["folds"] = means.loc[[*plotted, "non_cadential"]].rename(columns=str).reset_index()
+    page = render(
+        "evaluation.html",
+        evaluation=evaluation,
+        tables={name: readable(table) for name, table in tables.items()},
+        images=images,
+        alpha=alpha,
+        settings=settings,
+        notes=notes,
+    )
+    write_text(folder / "report.html", page)
+
+
+def readable(table: pd.DataFrame) -> dict[str, list[str]]:
+    return {name: [_text(name, value) for value in table[name]] for name in table}
+
+
+def _text(column: str, value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    if column == "p":
+        return f"{value:.4f}" if value >= 1e-4 else f"{value:.0e}" if value else "<1e-300"
+    return f"{value:.{_DIGITS.get(column, 3)}f}"

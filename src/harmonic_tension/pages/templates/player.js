@@ -1,0 +1,59 @@
+"use strict";
+
+// Plays [start, stop, pitch] notes. Only the next moments are scheduled, so a long piece starts at once.
+class Player {
+  constructor(sounds, onTime, onStop) {
+    Object.assign(this, { sounds, onTime, onStop, output: null });
+    this.end = sounds.reduce((latest, sound) => Math.max(latest, sound[1]), 0);
+  }
+
+  get playing() {
+    return this.output !== null;
+  }
+
+  play(from, speed) {
+    this.silence();
+    const audio = (this.audio ??= new AudioContext());
+    audio.resume();
+    this.output = audio.createDynamicsCompressor();
+    this.output.connect(audio.destination);
+    const began = audio.currentTime + 0.05;
+    const clock = (seconds) => began + (Math.max(seconds, from) - from) / speed;
+    let next = 0;
+    const advance = () => {
+      const now = from + Math.max(audio.currentTime - began, 0) * speed;
+      // Far enough ahead to outlast a hidden tab's slow timers.
+      for (; next < this.sounds.length && this.sounds[next][0] < now + 1.5 * speed; next++) {
+        const [start, stop, pitch] = this.sounds[next];
+        if (stop > from) this.strike(clock(start), clock(stop), pitch);
+      }
+      if (now > this.end) this.stop();
+      else this.onTime(now);
+    };
+    this.timer = setInterval(advance, 30);
+    advance();
+  }
+
+  strike(start, stop, pitch) {
+    const tone = new OscillatorNode(this.audio, { type: "triangle", frequency: 440 * 2 ** ((pitch - 69) / 12) });
+    const level = new GainNode(this.audio, { gain: 0 });
+    level.gain.setTargetAtTime(0.13, start, 0.005);
+    level.gain.setTargetAtTime(0.05, Math.min(start + 0.03, stop), 0.5);
+    level.gain.setTargetAtTime(0, stop, 0.02);
+    tone.connect(level).connect(this.output);
+    tone.start(start);
+    tone.stop(stop + 0.15);
+  }
+
+  silence() {
+    clearInterval(this.timer);
+    this.output?.disconnect();
+    this.output = null;
+  }
+
+  stop() {
+    this.silence();
+    this.onStop();
+  }
+}
+

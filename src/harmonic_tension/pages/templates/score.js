@@ -1,0 +1,139 @@
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const [curve, score, cursor, button] = ["curve", "score", "cursor", "play"].map(byId);
+const columns = curve.querySelectorAll("rect");
+const unknown = new Set(data.unknown);
+const last = data.onset.length - 1;
+const notesOf = data.onset.map(() => []);
+for (const note of score.querySelectorAll("[data-unit]")) notesOf[note.dataset.unit].push(note);
+
+let shown = -1; // the unit that is marked
+let chosen = 0; // the unit that playing and the keys start from
+
+// The last place in an ascending list whose value is at most `value`.
+function placeOf(list, value) {
+  let [low, high] = [0, list.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (list[middle] <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function describe(unit) {
+  const [bar, tension] = [data.bar[unit], data.tension[unit]];
+  const words = [`Bar ${data.bars.number[bar]}`];
+  if (tension === null) words.push("the first chord has no tension");
+  else words.push(`tension ${tension.toFixed(3)}`, `percentile ${data.percentile[unit]}`);
+  if (data.bars.tension[bar] !== null) words.push(`bar mean ${data.bars.tension[bar].toFixed(3)}`);
+  if (unknown.has(unit)) words.push("new to the model");
+  return words.join(" · ");
+}
+
+function show(unit) {
+  if (unit === shown) return;
+  const marks = (own) => (own < 0 ? [] : [...notesOf[own], columns[data.bar[own]]]);
+  for (const element of marks(shown)) element.classList.remove("marked");
+  for (const element of marks(unit)) element.classList.add("marked");
+  shown = unit;
+  const name = Object.assign(document.createElement("strong"), { textContent: data.chord[unit] });
+  byId("readout").replaceChildren(name, ` · ${describe(unit)}`);
+  byId("needle").style.left = `${(100 * data.onset[unit]) / data.end}%`;
+  curve.setAttribute("aria-valuenow", unit);
+  curve.setAttribute("aria-valuetext", byId("readout").textContent);
+  placeCursor();
+}
+
+function placeCursor() {
+  const note = notesOf[shown][0];
+  cursor.hidden = !note;
+  if (!note) return;
+  const head = (note.querySelector(".notehead") ?? note).getBoundingClientRect();
+  const system = (note.closest(".system") ?? note).getBoundingClientRect();
+  const origin = score.getBoundingClientRect();
+  cursor.style.left = `${head.left - origin.left - 4}px`;
+  cursor.style.width = `${Math.min(head.width, 14) + 8}px`;
+  cursor.style.top = `${system.top - origin.top}px`;
+  cursor.style.height = `${system.height}px`;
+}
+
+function reveal() {
+  if (cursor.hidden) return;
+  const box = cursor.getBoundingClientRect();
+  const header = document.querySelector("header").offsetHeight;
+  if (box.top < header || box.bottom > innerHeight) scrollBy(0, box.top - header - 16);
+}
+
+const player = new Player(
+  data.sounds,
+  (seconds) => {
+    const unit = placeOf(data.seconds, seconds);
+    if (unit === shown) return;
+    show((chosen = unit));
+    reveal();
+  },
+  () => (button.textContent = "Play"),
+);
+
+function play() {
+  button.textContent = "Pause";
+  player.play(data.seconds[chosen], Number(byId("speed").value));
+}
+
+function toggle() {
+  if (player.playing) return player.stop();
+  if (chosen === last) chosen = 0;
+  play();
+}
+
+function choose(unit) {
+  show((chosen = Math.min(Math.max(unit, 0), last)));
+  reveal();
+  if (player.playing) play();
+}
+
+const firstOfBar = (bar) => (bar <= data.bar[0] ? 0 : placeOf(data.bar, bar - 1) + 1);
+
+function unitOnCurve(event) {
+  const box = curve.getBoundingClientRect();
+  return placeOf(data.onset, ((event.clientX - box.left) / box.width) * data.end);
+}
+
+function unitOnScore(event) {
+  const note = event.target.closest("[data-unit]");
+  return note ? Number(note.dataset.unit) : null;
+}
+
+for (const [element, unitAt] of [[curve, unitOnCurve], [score, unitOnScore]]) {
+  element.addEventListener("pointermove", (event) => player.playing || show(unitAt(event) ?? shown));
+  element.addEventListener("click", (event) => unitAt(event) === null || choose(unitAt(event)));
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.altKey || event.metaKey || event.target === byId("speed")) return;
+  const [nextBar, previousBar] = [firstOfBar(data.bar[shown] + 1), firstOfBar(data.bar[Math.max(shown - 1, 0)])];
+  const moves = event.shiftKey
+    ? { ArrowRight: nextBar, ArrowLeft: previousBar }
+    : { ArrowRight: shown + 1, ArrowLeft: shown - 1 };
+  if (event.target === curve) {
+    Object.assign(moves, { ArrowUp: shown + 1, ArrowDown: shown - 1, Home: 0, End: last });
+    Object.assign(moves, { PageUp: nextBar, PageDown: previousBar });
+  }
+  if (event.key in moves) choose(moves[event.key]);
+  else if (event.key === " " && event.target !== button) toggle();
+  else return;
+  event.preventDefault();
+});
+
+function follow(hash) {
+  const found = /^#at-(\d+)$/.exec(hash);
+  if (found) choose(firstOfBar(Number(found[1])));
+}
+
+for (const link of document.querySelectorAll("nav a")) link.addEventListener("click", () => follow(link.hash));
+button.addEventListener("click", toggle);
+byId("speed").addEventListener("change", () => player.playing && play());
+addEventListener("resize", placeCursor);
+show(0);
+follow(location.hash);

@@ -1,0 +1,41 @@
+"""Trained vectors kept by recipe and music, so that nothing is trained twice. Jobs may share a store."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from filelock import FileLock
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.files.archive import Format
+from harmonic_tension.training.recipe import Recipe
+from harmonic_tension.vectors import KINDS, Vectors
+
+_FORMAT = Format("harmonic-tension vectors", version=1)
+
+
+class Entry:
+    def __init__(self, folder: Path, pieces: Sequence[Piece], recipe: Recipe) -> None:
+        self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}.npz"
+
+    def recall(self) -> Vectors | None:
+        """None if the entry is missing or damaged."""
+        try:
+            with _FORMAT.open(self._path) as (header, arrays):
+                return KINDS[header["kind"]].from_arrays(arrays)
+        except TensionError:
+            return None
+
+    def recall_or_train(self, train: Callable[[], Vectors]) -> Vectors:
+        """A job that finds another at work on the entry waits for its result."""
+        lock = FileLock(self._path.with_suffix(".lock"))
+        with naming(self._path.parent):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        try:
+            if (vectors := self.recall()) is None:
+                vectors = train()
+                _FORMAT.save(self._path, {"kind": vectors.kind}, vectors.arrays())
+            return vectors
+        finally:
+            lock.release()

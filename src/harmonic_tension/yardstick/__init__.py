@@ -1,0 +1,1 @@
+"""Models beside their peers, on cadences and on listeners' ratings."""

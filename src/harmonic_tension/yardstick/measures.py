@@ -1,0 +1,73 @@
+"""The things compared. Each gives rows of values, one row for each of its names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from harmonic_tension.cadences.labels import Cadences
+from harmonic_tension.chords.types import NO_BASS, pitch_classes
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.experiments.cross_validation import cross_validate
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.model import Model
+from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.training.recipe import Recipe
+from harmonic_tension.units import Units
+from harmonic_tension.vectors.table import TableVectors
+
+_FOLDS = 10
+
+
+class Measure(Protocol):
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
+        """The values of these units of a piece."""
+
+    def after(self, piece: Piece, heard: slice, candidates: Units) -> np.ndarray:
+        """The value of each candidate, if it followed this stretch of a piece."""
+
+
+@dataclass(frozen=True, eq=False)
+class VectorMeasure:
+    """Never scores music that it was trained on: that goes to a fold's model, or gives NaN."""
+
+    names: Sequence[str]
+    scorer: Scorer
+    strangers: Mapping[str, Scorer | None] = field(default_factory=dict)  # by the digest of each seen piece
+
+    @classmethod
+    def of_model(cls, name: str, model: Model, quartets: Cadences) -> Self:
+        """A model of the paper's corpus is trained again by its own recipe, once for each fold."""
+        pieces = quartets.corpus.pieces
+        strangers: dict[str, Scorer | None] = dict.fromkeys(model.corpus["pieces"].values())
+        if strangers.keys() == {piece.digest for piece in pieces}:
+            recipe = Recipe.from_dict(model.settings)
+            recipe = replace(recipe, trainer=replace(recipe.trainer, accelerator="auto"))
+            folds = cross_validate(pieces, recipe, model._scorer.formula, _FOLDS, quartets.annotated)
+            strangers = {
+                p.digest: folds.scorers[fold] for p, fold in zip(pieces, folds.held_out_in, strict=True)
+            }
+        return cls([name], model._scorer, strangers)
+
+    @classmethod
+    def of_pitch_classes(cls) -> Self:
+        """The paper's formula with nothing learned."""
+        sets = np.arange(1, 1 << 12) | NO_BASS << 12
+        return cls(["Pitch-class vectors"], Scorer(TableVectors("set", sets, pitch_classes(sets)), Formula()))
+
+    def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
+        scorer = self._stranger_to(piece)
+        return scorer.tension(piece.units)[None, units] if scorer else np.full((1, len(units)), np.nan)
+
+    def after(self, piece: Piece, heard: slice, candidates: Units) -> np.ndarray:
+        if not (scorer := self._stranger_to(piece)):
+            return np.full((1, len(candidates)), np.nan)
+        context = scorer.directions(replace(piece.units, rows=piece.units.rows[heard]))
+        return scorer.tension_after(context, candidates)[None]
+
+    def _stranger_to(self, piece: Piece) -> Scorer | None:
+        return self.strangers.get(piece.digest, self.scorer)
