@@ -1,12 +1,15 @@
-"""Readable names for chord types. Types carry no spelling, so each root has one: F# and never Gb."""
+"""Readable names for chord types.
 
+Types carry no spelling, so it is guessed from a key signature, on the line of fifths where C is 0 and G is 1.
+"""
+
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import zip_longest
 
 import numpy as np
 
 from harmonic_tension.chords.types import NO_BASS, bass_of, order_of, pitch_classes
-
-NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
 # Named in any inversion. Where two fit, the one rooted on the bass wins, and then the earlier.
 _COMMON = {
@@ -50,27 +53,56 @@ _ROOT_POSITION = {
 }
 _SUFFIXES = {intervals: suffix for suffix, intervals in (_COMMON | _ROOT_POSITION).items()}
 _RANKS = {suffix: rank for rank, suffix in enumerate(_COMMON)}
+# By semitones above the root: a chord note's distance from it in fifths.
+_FIFTHS = (0, -5, 2, -3, 4, -1, -6, 1, 8, 3, -2, 5)
+_FLATTEST, _SHARPEST = -8, 12  # Fb and B#
+_SIGNATURES = sorted(range(-5, 7), key=abs)
 
 
-@lru_cache(maxsize=32768)
-def chord_name(chord_type: int) -> str:
+def key_signature(types: np.ndarray) -> int:
+    """The sharps, or minus the flats, whose scale holds the most of these chords' notes."""
+    heard = pitch_classes(types).sum(axis=0)
+    return max(_SIGNATURES, key=lambda sharps: heard[7 * np.arange(sharps - 1, sharps + 6) % 12].sum())
+
+
+def chord_names(types: np.ndarray, keys: Sequence[int | None] = ()) -> list[str]:
+    """Each spelled for its own key if it has one, or else for the key that they suggest together."""
+    shared = key_signature(types)
+    return [chord_name(own, shared if key is None else key) for own, key in zip_longest(types.tolist(), keys)]
+
+
+@lru_cache(maxsize=65536)
+def chord_name(chord_type: int, key: int = 0) -> str:
     """A symbol such as G7/B where one fits, and otherwise the notes from the bass up, such as [C D F#]."""
-    code = np.array(chord_type)
-    classes = np.flatnonzero(pitch_classes(code)).tolist()
-    bass, order = int(bass_of(code)), int(order_of(code))
+    classes = [pitch for pitch in range(12) if chord_type >> pitch & 1]
+    bass, order = int(bass_of(np.array(chord_type))), int(order_of(np.array(chord_type)))
     if order:
         intervals = [order >> shift & 15 for shift in range(0, order.bit_length(), 4)]
-        return _note_list([bass + interval for interval in (0, *intervals)])
+        return _note_list([bass + interval for interval in (0, *intervals)], key)
     readings = []
     for root in classes:
         suffix = _SUFFIXES.get(tuple(sorted((other - root) % 12 for other in classes)))
         if suffix is not None and (root == bass or suffix in _COMMON):
             readings.append((root != bass, _RANKS.get(suffix, 0), root, suffix))
     if not readings:
-        return _note_list(sorted(classes, key=lambda other: (other - bass % NO_BASS) % 12))
+        return _note_list(sorted(classes, key=lambda other: (other - bass % NO_BASS) % 12), key)
     *_, root, suffix = min(readings)
-    return NOTE_NAMES[root] + suffix + ("" if bass in (root, NO_BASS) else f"/{NOTE_NAMES[bass]}")
+    # A diminished chord's root is a leading note, and so is spelled sharp.
+    place = _place(root, key + 3 * (suffix in ("dim", "dim7", "m7b5")))
+    slash = "" if bass in (root, NO_BASS) else f"/{_spelled(place + _FIFTHS[(bass - root) % 12])}"
+    return _spelled(place) + suffix + slash
 
 
-def _note_list(classes: list[int]) -> str:
-    return f"[{' '.join(NOTE_NAMES[pitch % 12] for pitch in classes)}]"
+def _note_list(classes: list[int], key: int) -> str:
+    return f"[{' '.join(_spelled(_place(pitch, key)) for pitch in classes)}]"
+
+
+def _place(pitch: int, key: int) -> int:
+    """In C major, from Ab to C#."""
+    return key - 4 + (7 * pitch - key + 4) % 12
+
+
+def _spelled(place: int) -> str:
+    place += 12 * ((place < _FLATTEST) - (place > _SHARPEST))
+    sharps, letter = divmod(place + 1, 7)
+    return "FCGDAEB"[letter] + "#" * sharps + "b" * -sharps

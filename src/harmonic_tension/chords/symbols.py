@@ -25,16 +25,26 @@ _SEPARATOR = re.compile(rf"{_BAR_LINE}|[-–—,;/]+|->|→")
 
 
 def parse_progression(chords: str | Iterable[Chord]) -> list[tuple[int, ...]]:
-    """Each chord's MIDI numbers. A string may hold several chords, with bar lines between."""
+    """Each chord's MIDI numbers."""
+    return [parse_chord(chord) for chord in split_progression(chords)]
+
+
+def split_progression(chords: str | Iterable[Chord]) -> list[Chord]:
+    """A string may hold several chords, with bar lines between."""
     if not isinstance(chords, Iterable):
         raise TensionError(f"expected a list of chords, not {chords!r}")
-    parsed = []
+    single: list[Chord] = []
     for item in [chords] if isinstance(chords, str) else chords:
-        words: Iterable[Chord] = _words(item) if isinstance(item, str) else [item]
-        parsed += [parse_chord(word) for word in words]
-    if not parsed:
+        single += _words(item) if isinstance(item, str) else [item]
+    if not single:
         raise TensionError("no chords were given")
-    return parsed
+    return single
+
+
+def typed_key(chord: Chord) -> int | None:
+    """The sharps, or minus the flats, of a symbol's root: a key in which its name is spelled as typed."""
+    found = re.match(_NOTE, chord.translate(_SPELLINGS)) if isinstance(chord, str) else None
+    return "FCGDAEB".index(found[1].upper()) - 1 + 7 * _alteration(found[2]) if found else None
 
 
 def _words(text: str) -> list[str]:
@@ -80,9 +90,8 @@ def _notes(notes: list[int | str] | list[str]) -> tuple[int, ...]:
     """A note named without its octave is the next one above the note before."""
     pitches: list[int] = []
     for note in notes:
-        if (isinstance(note, Integral) and not isinstance(note, bool)) or (
-            isinstance(note, str) and re.fullmatch("[0-9]{1,4}", note)
-        ):
+        is_number = isinstance(note, Integral) and not isinstance(note, bool)
+        if is_number or (isinstance(note, str) and re.fullmatch("[0-9]{1,4}", note)):
             pitch = int(note)
         elif isinstance(note, str) and (found := _NAMED_PITCH.fullmatch(note.translate(_SPELLINGS))):
             letter, accidental, octave = found.groups()

@@ -48,7 +48,7 @@ def run(options: Namespace) -> None:
     else:
         tell("warning", "the spiral array is left out; it needs `pip install partitura`")
 
-    table = compare(measures, cadences, ratings, cadences["Mozart"].corpus)
+    table = compare(measures, cadences, ratings)
     origins = {f"{name} {kind} > PAC": own.origin for name, own in cadences.items() for kind in ("HC", "DC")}
     save_frame(table.assign(labels=table["test"].map(origins)), options.output / "yardstick.csv")
     figure = draw_yardstick(table, models, _NOTE)

@@ -10,7 +10,7 @@ from harmonic_tension.files.writing import write_rows
 
 Columns = Mapping[str, Sequence[Any]]
 
-_SHOWN_AS = {"tension": "{:.3f}", "percentile": "{:.0f}", "likelihood": "{:.0%}"}
+_SHOWN_AS = {"tension": "{:z.3f}", "percentile": "{:.0f}", "likelihood": "{:.0%}"}
 _METER = 20  # characters at the 100th percentile
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harmonic_tension.cadences.labels import Cadences
-from harmonic_tension.chords.names import chord_name
+from harmonic_tension.chords.names import chord_names
 from harmonic_tension.chords.qualities import INVERSIONS, QUALITIES, classify
 from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.experiments.cross_validation import Folds
@@ -16,7 +16,6 @@ def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -
     scorers = [folds.scorers[fold] for fold in assigned]
     sizes = [len(piece.units) for piece in pieces]
     types = np.concatenate([piece.types for piece in pieces])
-    distinct, which = np.unique(types, return_inverse=True)
     classes = classify(types)
 
     starts = dict(zip([piece.name for piece in pieces], np.cumsum([0, *sizes]), strict=False))
@@ -32,7 +31,7 @@ def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -
             "onset": np.concatenate([piece.units.onset for piece in pieces]),
             "measure": np.concatenate([piece.units.measure for piece in pieces]),
             "offset": np.concatenate([piece.units.offset for piece in pieces]),
-            "chord": pd.Categorical([chord_name(chord_type) for chord_type in distinct.tolist()])[which],
+            "chord": pd.Categorical([name for piece in pieces for name in chord_names(piece.types)]),
             "quality": pd.Categorical.from_codes(classes["quality"], list(QUALITIES)),
             "inversion": pd.Categorical.from_codes(classes["inversion"], INVERSIONS),
             "cadence": pd.Categorical(labels),

@@ -69,18 +69,20 @@ def _source(path: Path) -> tuple[str, str]:
     data = read_bytes(path)
     match FORMATS[path.suffix.lower()]:
         case "kern":
-            lines = (
-                "\t".join(filter(None, map(str.strip, line.split("\t")))) for line in decode(data).split("\n")
-            )
-            # Embedded commands could transpose or cut the score.
-            return "humdrum", "".join(
-                f"{line}\n" for line in lines if line and not re.match("!+(filter|verovio)", line)
-            )
+            return "humdrum", _tidy_kern(decode(data))
         case "xml":
             text = re.sub(r"^<\?xml[^>]*>", "", xml_text(data))
             return "mei" if re.search(r"<mei[\s>]", text) else "musicxml", text
         case _:
             return "abc", decode(data)
+
+
+def _tidy_kern(text: str) -> str:
+    lines = ["\t".join(filter(None, map(str.strip, line.split("\t")))) for line in text.split("\n")]
+    # Embedded commands could transpose or cut the score.
+    lines = [line for line in lines if line and not re.match("!+(filter|verovio)", line)]
+    has_beams = any("L" in line for line in lines if line[0] not in "!*")
+    return "\n".join([*lines, "" if has_beams else "!!!filter: autobeam\n"])
 
 
 def _run_verovio(format_name: str, text: str) -> Any:

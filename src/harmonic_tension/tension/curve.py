@@ -1,11 +1,11 @@
 """The tension of one piece."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_name
+from harmonic_tension.chords.names import chord_names
 from harmonic_tension.chords.types import chord_types
 from harmonic_tension.errors import TensionError
 from harmonic_tension.settings import check_choice
@@ -30,6 +30,7 @@ class Curve:
         known: np.ndarray,
         quantiles: Quantiles,
         step: str = "unit",
+        keys: Sequence[int | None] = (),
     ) -> None:
         self.file = file
         self.tension = tension
@@ -37,6 +38,7 @@ class Curve:
         self._units = units
         self._quantiles = quantiles
         self._step = step
+        self._keys = keys
 
     def __len__(self) -> int:
         return len(self.tension)
@@ -68,7 +70,7 @@ class Curve:
 
     @property
     def chord(self) -> list[str]:
-        return [chord_name(chord_type) for chord_type in chord_types(self._units).tolist()]
+        return chord_names(chord_types(self._units), self._keys)
 
     @property
     def percentile(self) -> np.ndarray:

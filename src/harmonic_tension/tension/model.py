@@ -1,14 +1,14 @@
 """A trained model, as users meet it."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_name
-from harmonic_tension.chords.symbols import Chord, parse_progression
+from harmonic_tension.chords.names import chord_name, key_signature
+from harmonic_tension.chords.symbols import Chord, parse_chord, parse_progression, split_progression, typed_key
 from harmonic_tension.chords.types import chord_types, type_of
 from harmonic_tension.notes import Source, read
 from harmonic_tension.settings import check_whole
@@ -56,7 +56,9 @@ class Model:
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""
-        return self._curve("chords", block_chords(parse_progression(chords)))
+        typed = split_progression(chords)
+        units = block_chords([parse_chord(chord) for chord in typed])
+        return self._curve("chords", units, [typed_key(chord) for chord in typed])
 
     def next_chords(self, chords: str | Iterable[Chord], count: int = 10) -> list[NextChord]:
         """The `count` chords that most often follow the last of `chords`, from least tense to most."""
@@ -66,7 +68,8 @@ class Model:
         if not candidates:
             return []
         tension = self._scorer.tension_after(self._scorer.directions(heard), block_chords(candidates))
-        names = [chord_name(type_of(chord)) for chord in candidates]
+        key = key_signature(chord_types(heard))
+        names = [chord_name(type_of(chord), key) for chord in candidates]
         ranks = percentiles(tension, self._quantiles["unit"])
         rows = map(NextChord, names, likelihoods.tolist(), tension.tolist(), ranks.tolist())
         return sorted(rows, key=lambda row: row.tension)
@@ -74,5 +77,6 @@ class Model:
     def tracker(self) -> Tracker:
         return Tracker(self._scorer)
 
-    def _curve(self, name: str, units: Units) -> Curve:
-        return Curve(name, units, self._scorer.tension(units), self._scorer.knows(units), self._quantiles)
+    def _curve(self, name: str, units: Units, keys: Sequence[int | None] = ()) -> Curve:
+        tension, known = self._scorer.tension(units), self._scorer.knows(units)
+        return Curve(name, units, tension, known, self._quantiles, keys=keys)

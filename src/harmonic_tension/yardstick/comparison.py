@@ -1,8 +1,8 @@
 """Every measure on every test, with 95% bootstrap intervals."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from itertools import compress
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,15 @@ import pandas as pd
 from tqdm import tqdm
 
 from harmonic_tension.cadences.labels import Cadences
-from harmonic_tension.corpus.pieces import Corpus, Piece
+from harmonic_tension.chords.types import shape_of
+from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.experiments.bootstrap import draw_counts, interval
 from harmonic_tension.experiments.metrics import outranks
-from harmonic_tension.units import block_chords
 from harmonic_tension.yardstick.measures import Measure
 from harmonic_tension.yardstick.ratings import Place, Ratings
 
 _RESAMPLES, _SEED = 2000, 0
-_CONTEXTS, _CONTEXT_UNITS = 120, 96
+_CONTEXTS, _OPENING = 100, 24
 
 
 class Estimate(NamedTuple):
@@ -29,16 +29,25 @@ class Estimate(NamedTuple):
 
 
 def compare(
-    measures: Sequence[Measure], cadences: dict[str, Cadences], ratings: Sequence[Ratings], contexts: Corpus
+    measures: Sequence[Measure], cadences: dict[str, Cadences], ratings: Sequence[Ratings]
 ) -> pd.DataFrame:
-    """A row for each measure and test. Chords rated alone are tried after stretches of `contexts`."""
+    """A row for each measure and test. A chord rated alone is measured wherever the labelled music has it."""
+    arrivals = {name: _arrivals(own) for name, own in cadences.items()}
+    contexts = _Contexts([piece for own in cadences.values() for piece in own.annotated])
+    heard = {rated: [contexts.of(place) for place in rated.places] for rated in ratings}
+    places = [*chain(*arrivals.values()), *chain(*chain(*heard.values()))]
+
     rows: list[tuple[object, ...]] = []
-    for measure in tqdm(measures, "Measuring", unit="measure", leave=False):
-        for name, own in cadences.items():
-            rows += _cadence_rows(measure, name, own)
-        for rated in ratings:
-            for name, values in zip(measure.names, _values(measure, rated.places, contexts), strict=True):
-                rows.append((name, rated.name, "r", *correlation(values, rated.values)))
+    for measure in measures:
+        for name, values in zip(measure.names, _measured(measure, places), strict=True):
+            for test, own in cadences.items():
+                tension = np.array([values[place] for place in arrivals[test]])
+                rows += [
+                    (name, f"{test} {kind} > PAC", "AUC", *_auc(tension, own, kind)) for kind in ("HC", "DC")
+                ]
+            for rated, items in heard.items():
+                means = pd.DataFrame([values[place] for place in item] for item in items).mean(axis=1)
+                rows.append((name, rated.name, "r", *correlation(means.to_numpy(float), rated.values)))
     for rated in ratings:
         rows += [
             (name, rated.name, "r", *correlation(own, rated.values)) for name, own in rated.peers.items()
@@ -46,55 +55,43 @@ def compare(
     return pd.DataFrame(rows, columns=["measure", "test", "statistic", *Estimate._fields])
 
 
-def _cadence_rows(measure: Measure, test: str, cadences: Cadences) -> Iterator[tuple[object, ...]]:
+class _Contexts:
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self._by_shape: dict[int, list[Place]] = defaultdict(list)
+        for piece in pieces:
+            for unit, shape in enumerate(shape_of(piece.types[_OPENING:]).tolist(), _OPENING):
+                self._by_shape[shape].append((piece, unit))
+
+    def of(self, place: Place) -> list[Place]:
+        """The place itself, or for a lone chord a sample of its shape's occurrences, in any key."""
+        if len(place[0].units) > 1:
+            return [place]
+        found = self._by_shape[int(shape_of(place[0].types[0]))]
+        return [found[index] for index in np.random.default_rng(_SEED).permutation(len(found))[:_CONTEXTS]]
+
+
+def _arrivals(cadences: Cadences) -> list[Place]:
     pieces = {piece.name: piece for piece in cadences.corpus.pieces}
-    names, units, categories = map(np.array, zip(*cadences.items, strict=True))
+    return [(pieces[cadence.piece], cadence.unit) for cadence in cadences.items]
+
+
+def _measured(measure: Measure, places: Sequence[Place]) -> list[dict[Place, float]]:
+    """For each of the measure's names, its value at every place."""
+    by_piece = defaultdict(list)
+    for piece, unit in places:
+        by_piece[piece].append(unit)
+    values: list[dict[Place, float]] = [{} for _ in measure.names]
+    for piece, units in tqdm(by_piece.items(), f"Measuring {measure.names[0]}", unit="piece", leave=False):
+        for found, row in zip(values, measure.at(piece, np.array(units)), strict=True):
+            found.update(zip(((piece, unit) for unit in units), row.tolist(), strict=True))
+    return values
+
+
+def _auc(values: np.ndarray, cadences: Cadences, category: str) -> Estimate:
+    """Of this category over PACs, with the movements resampled."""
+    names, _, categories = map(np.array, zip(*cadences.items, strict=True))
     movements = np.unique(names, return_inverse=True)[1]
-    measured = _values_in_pieces(
-        measure, [(pieces[name], unit) for name, unit in zip(names, units, strict=True)]
-    )
-    for name, values in zip(measure.names, measured, strict=True):
-        for category in ("HC", "DC"):
-            higher, lower = ((categories == own) & ~np.isnan(values) for own in (category, "PAC"))
-            yield name, f"{test} {category} > PAC", "AUC", *_auc(values, higher, lower, movements)
-
-
-def _values(measure: Measure, places: Sequence[Place], contexts: Corpus) -> np.ndarray:
-    alone = np.array([len(piece.units) == 1 for piece, _ in places])
-    values = np.empty((len(measure.names), len(places)))
-    values[:, ~alone] = _values_in_pieces(measure, list(compress(places, ~alone)))
-    if alone.any():
-        values[:, alone] = _mean_over_contexts(
-            measure, [piece for piece, _ in compress(places, alone)], contexts
-        )
-    return values
-
-
-def _values_in_pieces(measure: Measure, places: Sequence[Place]) -> np.ndarray:
-    values = np.empty((len(measure.names), len(places)))
-    by_piece: dict[Piece, list[int]] = {}
-    for index, (piece, _) in enumerate(places):
-        by_piece.setdefault(piece, []).append(index)
-    for piece, own in by_piece.items():
-        values[:, own] = measure.at(piece, np.array([places[index][1] for index in own]))
-    return values
-
-
-def _mean_over_contexts(measure: Measure, chords: Sequence[Piece], contexts: Corpus) -> np.ndarray:
-    """The contexts take turns to hear the chords over each of the 12 basses."""
-    random = np.random.default_rng(_SEED)
-    voicings = [np.array(chord.units.pitches[0]) - chord.units.pitches[0][0] for chord in chords]
-    in_keys = [block_chords([(bass + voicing).tolist() for voicing in voicings]) for bass in range(48, 60)]
-    values = []
-    for turn in range(_CONTEXTS):
-        piece = contexts.pieces[turn % len(contexts.pieces)]
-        start = int(random.integers(max(len(piece.units) - _CONTEXT_UNITS, 1)))
-        values.append(measure.after(piece, slice(start, start + _CONTEXT_UNITS), in_keys[turn % 12]))
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a model may have seen them all
-        return np.nanmean(values, axis=0)
-
-
-def _auc(values: np.ndarray, higher: np.ndarray, lower: np.ndarray, movements: np.ndarray) -> Estimate:
+    higher, lower = ((categories == own) & ~np.isnan(values) for own in (category, "PAC"))
     if not (higher.any() and lower.any()):
         return Estimate()
     wins = outranks(values[higher], values[lower])

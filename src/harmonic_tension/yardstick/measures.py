@@ -14,7 +14,6 @@ from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.model import Model
 from harmonic_tension.tension.scorer import Scorer
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.units import Units
 from harmonic_tension.vectors.table import TableVectors
 
 _FOLDS = 10
@@ -26,9 +25,6 @@ class Measure(Protocol):
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
         """The values of these units of a piece."""
-
-    def after(self, piece: Piece, heard: slice, candidates: Units) -> np.ndarray:
-        """The value of each candidate, if it followed this stretch of a piece."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +56,5 @@ class VectorMeasure:
         return cls(["Pitch-class vectors"], Scorer(TableVectors("set", sets, pitch_classes(sets)), Formula()))
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
-        scorer = self._stranger_to(piece)
+        scorer = self.strangers.get(piece.digest, self.scorer)
         return scorer.tension(piece.units)[None, units] if scorer else np.full((1, len(units)), np.nan)
-
-    def after(self, piece: Piece, heard: slice, candidates: Units) -> np.ndarray:
-        if not (scorer := self._stranger_to(piece)):
-            return np.full((1, len(candidates)), np.nan)
-        context = scorer.directions(replace(piece.units, rows=piece.units.rows[heard]))
-        return scorer.tension_after(context, candidates)[None]
-
-    def _stranger_to(self, piece: Piece) -> Scorer | None:
-        return self.strangers.get(piece.digest, self.scorer)

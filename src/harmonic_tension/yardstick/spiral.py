@@ -13,7 +13,6 @@ from numpy.lib.recfunctions import append_fields
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.notes import read
-from harmonic_tension.units import Units
 
 _FIELDS = {
     "Cloud diameter": "cloud_diameter",
@@ -29,8 +28,8 @@ class SpiralArray:
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
         if piece.path is None:
             chords = piece.units.pitches
-            notes, times = _blocks(chords), _middles(len(chords))
-            return _measure(notes, _blocks(chords[:-1]), times)[:, units]
+            middles = 2.0 * np.arange(len(chords)) + 1
+            return _measure(_blocks(chords), _blocks(chords[:-1]), middles)[:, units]
         score = read(piece.path)
         notes = np.zeros(len(score.notes), _NOTE)
         notes["onset_beat"], notes["duration_beat"] = (
@@ -40,18 +39,9 @@ class SpiralArray:
         wanted = np.union1d(units, (units - 1).clip(min=0))  # momentum is measured from the unit before
         return _measure(notes, notes, piece.units.onset[wanted])[:, np.searchsorted(wanted, units)]
 
-    def after(self, piece: Piece, heard: slice, candidates: Units) -> np.ndarray:
-        context = piece.units.pitches[heard]
-        chords = [chord for candidate in candidates.pitches for chord in (context[-1], candidate)]
-        return _measure(_blocks(chords), _blocks(context), _middles(len(chords)))[:, 1::2]
-
 
 def _blocks(chords: Sequence[Sequence[int]]) -> np.ndarray:
     return np.array([(2 * place, 2, pitch) for place, chord in enumerate(chords) for pitch in chord], _NOTE)
-
-
-def _middles(count: int) -> np.ndarray:
-    return 2.0 * np.arange(count) + 1
 
 
 def _measure(notes: np.ndarray, key_notes: np.ndarray, times: np.ndarray) -> np.ndarray:
