@@ -21,7 +21,9 @@ def main() -> None:
             found = {own for own in ruled if own.category == category and own.unit <= ends[own.piece]}
             hits = len(true & found)
             precision, recall = hits / max(len(found), 1), hits / len(true)
-            print(f"{name:<8}{category:<5}found {len(found):4}  precision {precision:.2f}  recall {recall:.2f}")
+            print(
+                f"{name:<8}{category:<5}found {len(found):4}  precision {precision:.2f}  recall {recall:.2f}"
+            )
 
 
 if __name__ == "__main__":

@@ -15,30 +15,16 @@ from harmonic_tension.files.reading import decode, read_bytes
 from harmonic_tension.notes import FORMATS
 from harmonic_tension.notes.score import Score
 from harmonic_tension.notes.xml_files import xml_text
+from harmonic_tension.pages.alignment import align
 from harmonic_tension.units import Units
 
 ENGRAVABLE = ("kern", "xml", "abc")
 
 _SECONDS = 300
-_SLACK = 0.004  # quarter notes, for verovio's rounding
 _LEAST_AGREEMENT = 0.9
 
 # A score can carry links, pictures and colours of its own. Only drawing gets through.
-_TAGS = {
-    "svg",
-    "g",
-    "defs",
-    "symbol",
-    "use",
-    "path",
-    "rect",
-    "ellipse",
-    "polygon",
-    "polyline",
-    "text",
-    "tspan",
-    "style",
-}
+_TAGS = re.compile("svg|a|g|defs|symbol|use|path|rect|ellipse|polygon|polyline|text|tspan|style")
 _ATTRIBUTES = re.compile(
     r"viewBox|class|transform|d|points|[cdr]?[xy]|width|height|overflow|text-anchor|letter-spacing"
     r"|font-(family|size|style|weight)|stroke-(width|linecap|linejoin|dasharray|opacity)|fill-(opacity|rule)"
@@ -48,7 +34,9 @@ _ATTRIBUTES = re.compile(
 def engrave(path: Path, score: Score, units: Units, levels: np.ndarray) -> list[str]:
     """The pages. `levels` is each unit's colour class."""
     engraved = _run_verovio(*_source(path))
-    unit_of = _units_of_notes(engraved["times"], score, units)
+    unit_of = align(engraved["bars"], score, units)
+    if len(set(unit_of.values())) < _LEAST_AGREEMENT * len(units):
+        raise TensionError("verovio reads its rhythms differently")
     styles: set[str] = set()
     pages = []
     for text in engraved["pages"]:
@@ -94,43 +82,9 @@ def _run_verovio(format_name: str, text: str) -> Any:
         raise TensionError("verovio cannot engrave it") from None
 
 
-def _units_of_notes(times: list[dict[str, Any]], score: Score, units: Units) -> dict[str, int]:
-    """verovio times some irregular bars differently, so its time is set to ours again at every bar."""
-    ours = np.unique(score.notes["onset"]) / score.resolution
-    bar_lines = units.bars["start"] / units.resolution
-    bars: list[list[dict[str, Any]]] = []
-    for moment in times:
-        if "measureOn" in moment or not bars:
-            bars.append([])
-        bars[-1].append(moment)
-
-    def misses(onsets: np.ndarray) -> int:
-        return int(
-            (
-                abs(ours[np.searchsorted(ours, onsets - _SLACK).clip(max=len(ours) - 1)] - onsets) > _SLACK
-            ).sum()
-        )
-
-    unit_of: dict[str, int] = {}
-    shift, missed, count = 0.0, 0, 0
-    for bar in bars:
-        struck = [moment for moment in bar if moment.get("on")]
-        onsets, start = np.array([moment["qstamp"] for moment in struck]), bar[0]["qstamp"]
-        near = bar_lines[np.argsort(abs(bar_lines - start - shift))[:2]] - start
-        shift = min([*near[:1], shift, *near[1:]], key=lambda candidate: misses(onsets + candidate))
-        missed, count = missed + misses(onsets + shift), count + len(onsets)
-        sounding = np.searchsorted(units.onset, onsets + shift + _SLACK).clip(min=1) - 1
-        unit_of |= {
-            note: int(unit) for moment, unit in zip(struck, sounding, strict=True) for note in moment["on"]
-        }
-    if missed > (1 - _LEAST_AGREEMENT) * count or len(set(unit_of.values())) < _LEAST_AGREEMENT * len(units):
-        raise TensionError("verovio reads its rhythms differently")
-    return unit_of
-
-
 def _clean(element: ElementTree.Element, styles: set[str], keep_id: bool) -> None:
     tag = element.tag.rpartition("}")[2]
-    element.tag = tag if tag in _TAGS else "g"
+    element.tag = "g" if tag == "a" else tag
     element.attrib = {
         name: value
         for name, value in element.items()
@@ -145,7 +99,7 @@ def _clean(element: ElementTree.Element, styles: set[str], keep_id: bool) -> Non
         element.text = "" if text in styles else text
         styles.add(text)
     for child in list(element):
-        if child.tag.rpartition("}")[2] in (*_TAGS, "a"):
+        if _TAGS.fullmatch(child.tag.rpartition("}")[2]):
             _clean(child, styles, keep_id=tag == "defs")
         else:
             element.remove(child)

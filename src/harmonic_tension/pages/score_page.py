@@ -98,7 +98,9 @@ def _chart(bars: Curve, levels: np.ndarray) -> dict[str, object]:
             f"{x:.3f},{y:.1f}" for x, y in zip(lefts + widths / 2, tops, strict=True) if y < 100
         ),
         "ticks": [
-            (x, number) for x, number in zip(lefts.round(2), bars.measure, strict=True) if number % step == 0 and x < 98
+            (x, number)
+            for x, number in zip(lefts.round(2), bars.measure, strict=True)
+            if number % step == 0 and x < 98
         ],
         "low": low,
         "high": high,

@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harmonic_tension.chords.names import chord_name, key_signature
-from harmonic_tension.chords.symbols import Chord, parse_chord, parse_progression, split_progression, typed_key
+from harmonic_tension.chords.symbols import (
+    Chord,
+    parse_chord,
+    parse_progression,
+    split_progression,
+    typed_key,
+)
 from harmonic_tension.chords.types import chord_types, type_of
 from harmonic_tension.notes import Source, read
 from harmonic_tension.settings import check_whole
