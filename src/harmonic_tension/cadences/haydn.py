@@ -33,14 +33,24 @@ def haydn_cadences(quartets: Corpus, root: Path | None = None) -> Cadences:
     pieces = {piece.name: piece for piece in quartets.pieces}
     cadences: list[Cadence] = []
     for categories, positions in zip(HAYDN_CATEGORIES.fetch(root), HAYDN_POSITIONS.fetch(root), strict=True):
-        opus, number, movement = map(int, re.findall(r"\d+", categories.parent.name)[:3])
-        piece = pieces[f"op{opus:02}n{number}-{movement:02}"]
+        piece = pieces[_piece_name(categories.parent.name)]
         attacks = _attacks_of(piece)
         labels = {unit: "PAC" if label == 1 else "HC" for unit, label in _placed(categories, attacks)}
         for unit, _ in _placed(positions, attacks):
             labels.setdefault(unit, "DC" if _is_deceptive(piece, unit) else OTHER)
         cadences += [Cadence(piece.name, unit, category) for unit, category in sorted(labels.items())]
     return Cadences(ORIGIN, quartets, cadences)
+
+
+def annotated_quartets(corpus: Corpus) -> list[Piece]:
+    """Those of the corpus's pieces that the collection covers. This needs no download."""
+    names = set(map(_piece_name, HAYDN_CATEGORIES.checksums))
+    return [piece for piece in corpus.pieces if piece.name in names]
+
+
+def _piece_name(folder: str) -> str:
+    opus, number, movement = map(int, re.findall(r"\d+", folder)[:3])
+    return f"op{opus:02}n{number}-{movement:02}"
 
 
 def _attacks_of(piece: Piece) -> Attacks:

@@ -6,7 +6,7 @@ from pathlib import Path
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from harmonic_tension.cadences.haydn import haydn_cadences
+from harmonic_tension.cadences.haydn import annotated_quartets, haydn_cadences
 from harmonic_tension.cadences.labels import Cadences
 from harmonic_tension.cadences.rules import rule_cadences
 from harmonic_tension.cadences.sonatas import sonata_cadences
@@ -44,8 +44,8 @@ def run(config: DictConfig) -> None:
     with reporting_warnings(log_warning) as notes:
         corpus = setup.read_corpus()
         cadences = _cadences(config, corpus, setup.root)
-        # Rules label nearly every piece, and other folds for them would only mean training again.
-        annotated = [] if config.cadences.name == "rules" else cadences.annotated
+        # The built-in labels all use the same folds, so that changing them trains nothing.
+        annotated = cadences.annotated if config.cadences.get("path") else annotated_quartets(corpus)
         folds = cross_validate(corpus.pieces, setup.recipe, setup.formula, setup.folds, annotated, workers)
 
         # statsmodels and matplotlib take seconds to import, which bad input should not wait for.

@@ -8,6 +8,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from harmonic_tension.cadences.haydn import annotated_quartets
 from harmonic_tension.cadences.rules import rule_cadences
 from harmonic_tension.commands.config import Setup, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning
@@ -83,7 +84,8 @@ def train(config: DictConfig) -> None:
 def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corpus]:
     if fold is None:
         return corpus, Corpus(corpus.name, [])
-    dealt = list(zip(corpus.pieces, deal(corpus.pieces, setup.folds, setup.recipe.seed), strict=True))
+    folds = deal(corpus.pieces, setup.folds, setup.recipe.seed, annotated_quartets(corpus))
+    dealt = list(zip(corpus.pieces, folds, strict=True))
     training, held_out = ([piece for piece, own in dealt if (own == fold) == held] for held in (False, True))
     return Corpus(corpus.name, training), Corpus(corpus.name, held_out)
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from harmonic_tension.training.data import Windows
 from harmonic_tension.training.network import CBOW, InvariantCBOW
-from harmonic_tension.training.simd import add_scaled, as_rows, dot, load, prefetch, store, zeros
+from harmonic_tension.training.simd import add_scaled, as_rows, dot, load, store, zeros
 
 _LIMIT, _SLOTS = np.float32(10), 4096
 _SCORES = (np.arange(_SLOTS) + 0.5) / _SLOTS * 2 * _LIMIT - _LIMIT
 # By the score of a target whose label is 1: its error, and its loss.
 _LOGISTIC = np.column_stack([1 / (1 + np.exp(_SCORES)), np.logaddexp(0, -_SCORES)]).astype(np.float32)
 
-_LOOKAHEAD = 2  # windows
 _BLOCK = 32  # windows for which the invariant model composes its chords once
 _ONE = np.float32(1)
 
@@ -65,9 +64,7 @@ def _step(
         count = 0
         if negatives.shape[1]:
             targets[0], pushes[0], count = chord, 1, 1
-            ahead = min(window + _LOOKAHEAD, len(spans) - 1)
             for draw in range(negatives.shape[1]):
-                prefetch(outputs, negatives[ahead, draw])
                 targets[count], pushes[count] = negatives[window, draw], -1
                 count += negatives[window, draw] != chord
         for depth in range(paths.shape[1]):

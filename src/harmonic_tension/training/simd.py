@@ -119,18 +119,3 @@ def dot(_: Any, row: Any, other: Any) -> Typed:
         return builder.call(total, [_FLOAT(0), lanes], fastmath=_FAST)
 
     return types.float32(row, other), generate
-
-
-@intrinsic
-def prefetch(_: Any, rows: Any, index: Any) -> Typed:
-    """Start bringing a row into the cache."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
-        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for address in _addresses(context, builder, signature, args):
-            start = builder.bitcast(address, cgutils.voidptr_t)
-            for byte in range(0, 4 * _row_of(rows).block.count, 64):
-                builder.call(hint, [builder.gep(start, [_INDEX(byte)]), _INDEX(0), _INDEX(3), _INDEX(1)])
-
-    return types.void(rows, index), generate
