@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 _PATH_SETTING = re.compile(
     r"(data\.(?:path|root)|cadences\.path|resume|hydra\.(?:run|sweep)\.dir)=([^'\"].*)"
 )
+_NEEDS = {"data.path": "it needs data=folder", "cadences.path": "it needs evaluate.py and cadences=csv"}
 
 
 def launch(name: str, job: Callable[[DictConfig], None]) -> None:
@@ -30,6 +31,10 @@ def launch(name: str, job: Callable[[DictConfig], None]) -> None:
             hydra.main("pkg://harmonic_tension.conf", name, version_base="1.3")(job)()
         except (HydraException, OmegaConfBaseException) as error:
             raise TensionError(_explained(error)) from error
+        except ValueError as error:
+            if not str(error).startswith("Config group override"):  # the one that Hydra leaves untyped
+                raise
+            raise TensionError("a group takes the name of an option; --help lists them") from error
 
 
 def log_warning(message: str) -> None:
@@ -47,6 +52,7 @@ def _quoted(argument: str, is_sweep: bool) -> str:
 def _explained(error: Exception) -> str:
     text = str(error).split("Config search path")[0].split("full_key")[0].split("See https")[0]
     if unknown := re.match(r"Could not override '(.*?)'", text):
-        return f"there is no setting named {unknown[1]} here; --help lists the settings"
+        hint = _NEEDS.get(unknown[1], "--help lists the settings")
+        return f"there is no setting named {unknown[1]} here; {hint}"
     override = getattr(error, "override", None)
     return (f"cannot read {override}: " if override else "") + " ".join(text.split())

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib import import_module
 
 import joblib
 from tqdm import tqdm
@@ -51,7 +52,9 @@ def cross_validate(
     log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
     if missing:
         workers = min(workers or max(joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
-        pool = joblib.Parallel(workers, backend="loky", return_as="generator")
+        # The initializer makes new workers. Those that read the scores would seem to leak on importing torch.
+        start = {"initializer": import_module, "initargs": ("harmonic_tension.training.fit",)}
+        pool = joblib.Parallel(workers, backend="loky", return_as="generator", **start)
         results = pool(joblib.delayed(_train)(entries[fold], sides[fold], recipe) for fold in missing)
         trained.update(zip(missing, tqdm(results, "Training folds", len(missing), unit="fold"), strict=True))
     scorers = [fit_scorer(trained[fold], formula, side) for fold, side in enumerate(sides)]

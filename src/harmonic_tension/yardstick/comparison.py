@@ -46,8 +46,10 @@ def compare(
                     (name, f"{test} {kind} > PAC", "AUC", *_auc(tension, own, kind)) for kind in ("HC", "DC")
                 ]
             for rated, items in heard.items():
-                means = pd.DataFrame([values[place] for place in item] for item in items).mean(axis=1)
-                rows.append((name, rated.name, "r", *correlation(means.to_numpy(float), rated.values)))
+                means = np.array(
+                    [pd.Series([values[place] for place in item], dtype=float).mean() for item in items]
+                )
+                rows.append((name, rated.name, "r", *correlation(means, rated.values)))
     for rated in ratings:
         rows += [
             (name, rated.name, "r", *correlation(own, rated.values)) for name, own in rated.peers.items()

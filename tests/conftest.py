@@ -1,0 +1,67 @@
+import sys
+import warnings
+from pathlib import Path
+
+import pytest
+from music import write_corpus
+
+import harmonic_tension as ht
+from harmonic_tension.commands import cli
+from harmonic_tension.corpus import collections
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """No test touches the user's cache, or any host but this one."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("HARMONIC_TENSION_MIRROR", "unreachable:")  # not a URL, so nothing is contacted
+        patch.setenv("MPLBACKEND", "agg")
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("needs the public data in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def quartets(shared):
+    with warnings.catch_warnings(action="ignore", category=ht.TensionWarning):
+        return collections.paper(shared / "data")
+
+
+@pytest.fixture(scope="session")
+def corpus_folder(tmp_path_factory):
+    return write_corpus(tmp_path_factory.mktemp("corpus"))
+
+
+@pytest.fixture(scope="session")
+def corpus(corpus_folder):
+    return collections.folder(corpus_folder)
+
+
+@pytest.fixture(scope="session", params=["invariant", "paper"])
+def model(request):
+    return ht.load(request.param)
+
+
+@pytest.fixture
+def tension(capsys, monkeypatch, tmp_path):
+    """Runs the command in a scratch folder, and gives its status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["tension", *map(str, arguments)])
+        status = 0
+        try:
+            cli.main()
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

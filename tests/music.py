@@ -1,0 +1,109 @@
+"""Small scores for the tests, in each format."""
+
+import io
+
+import mido
+import numpy as np
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.notes import parse
+from harmonic_tension.units import block_chords, expand
+
+_NAMES = ["c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b"]
+# A phrase opens with a few of these, and ends with a cadence.
+_OPENINGS = [
+    [48, 64, 67], [52, 60, 67], [53, 60, 69], [50, 65, 69], [53, 62, 69], [57, 60, 64], [47, 62, 65],
+    [55, 60, 64], [57, 62, 65], [50, 65, 71], [53, 62, 71], [48, 64, 68], [47, 62, 65, 67],
+]  # fmt: skip
+_CADENCES = [
+    [[53, 62, 69], [55, 64, 72], [55, 65, 71, 74], [48, 64, 72], [48, 64, 72]],
+    [[53, 62, 69], [55, 64, 72], [55, 65, 71, 74], [57, 64, 72], [57, 64, 72]],
+    [[48, 64, 67], [53, 62, 69], [53, 62, 69, 72], [55, 62, 71], [55, 62, 71]],
+]
+
+
+def progression(seed, phrases=24):
+    """Phrases of eight chords in one key, each arriving on its seventh."""
+    random = np.random.default_rng(seed)
+    chords = []
+    for _ in range(phrases):
+        chords += [_OPENINGS[index] for index in random.integers(len(_OPENINGS), size=3)]
+        chords += _CADENCES[random.integers(3)]
+    key = int(random.integers(-5, 7))
+    return [[pitch + key for pitch in chord] for chord in chords]
+
+
+def piece_of(chords, name="piece"):
+    return Piece(name, block_chords(chords))
+
+
+def kern_pitch(pitch):
+    name, octave = _NAMES[pitch % 12], pitch // 12 - 1
+    return (name[0] * (octave - 3) if octave > 3 else name[0].upper() * (4 - octave)) + name[1:]
+
+
+def kern_of(chords, title=""):
+    """Quarter notes in 2/4."""
+    lines = [f"!!!OTL: {title}", "**kern", "*M2/4"]
+    for index, chord in enumerate(chords):
+        lines += [f"={index // 2 + 1}"] * (index % 2 == 0)
+        lines.append(" ".join(f"4{kern_pitch(pitch)}" for pitch in chord))
+    return "\n".join([*lines, "==", "*-", ""])
+
+
+def write_corpus(folder, pieces=12):
+    for seed in range(pieces):
+        (folder / f"piece{seed:02}.krn").write_text(kern_of(progression(seed)))
+    return folder
+
+
+def midi_of(*tracks, kind=1):
+    """A track is a list of (tick, message), at 480 ticks to a quarter note."""
+    file = mido.MidiFile(type=kind, ticks_per_beat=480)
+    for events in tracks:
+        track, now = file.add_track(), 0
+        for tick, message in sorted(events, key=lambda event: event[0]):
+            track.append(message.copy(time=tick - now))
+            now = tick
+    out = io.BytesIO()
+    file.save(file=out)
+    return out.getvalue()
+
+
+def played(start, stop, pitch, channel=0):
+    return [
+        (start, mido.Message("note_on", note=pitch, channel=channel)),
+        (stop, mido.Message("note_off", note=pitch, channel=channel)),
+    ]
+
+
+def block_events(chords):
+    return [e for i, chord in enumerate(chords) for p in chord for e in played(480 * i, 480 * i + 480, p)]
+
+
+def xml_note(step, octave=4, duration=1, before="", after="", alter=0):
+    pitch = f"<pitch><step>{step}</step><alter>{alter}</alter><octave>{octave}</octave></pitch>"
+    return f"<note>{before}{pitch}{f'<duration>{duration}</duration>' * bool(duration)}{after}</note>"
+
+
+def xml_of(*parts, first=1, beats=2):
+    """A part is a list of its measures' contents."""
+    opening = (
+        f"<attributes><divisions>1</divisions><time><beats>{beats}</beats><beat-type>4</beat-type></time>"
+        "</attributes>"
+    )
+    listing = "".join(f'<score-part id="P{n}"><part-name/></score-part>' for n in range(len(parts)))
+    body = ""
+    for n, part in enumerate(parts):
+        bars = (f'<measure number="{first + i}">{opening * (not i)}{b}</measure>' for i, b in enumerate(part))
+        body += f'<part id="P{n}">{"".join(bars)}</part>'
+    return f"<score-partwise><part-list>{listing}</part-list>{body}</score-partwise>"
+
+
+def units_of(data, suffix, tolerance=None):
+    return expand(parse(data.encode() if isinstance(data, str) else data, suffix, tolerance))
+
+
+def heard(data, suffix, tolerance=None):
+    units = units_of(data, suffix, tolerance)
+    return list(zip(units.onset.tolist(), units.pitches, strict=True))

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from music import block_events, heard, kern_of, midi_of, progression
+from music21 import chord, meter, stream
+
+import harmonic_tension as ht
+from harmonic_tension.files.reading import MAX_FILE_BYTES
+from harmonic_tension.notes.score import Score
+from harmonic_tension.units import expand
+
+
+def test_the_same_music_in_each_format_has_the_same_tension(model, tmp_path):
+    chords = progression(1, 4)
+    part = stream.Part([meter.TimeSignature("2/4")])
+    part.append([chord.Chord(pitches) for pitches in chords])
+    rows = [f"{i // 2 + 1}\t{i % 2}/4\t2/4\t{i}\t1/4\t{p}\n" for i, own in enumerate(chords) for p in own]
+    (tmp_path / "a.tsv").write_text(
+        "mn\tmn_onset\ttimesig\tquarterbeats_all_endings\tduration\tmidi\n" + "".join(rows)
+    )
+    (tmp_path / "a.krn").write_text(kern_of(chords))
+    (tmp_path / "a.mid").write_bytes(midi_of(block_events(chords)))
+    part.write("musicxml", tmp_path / "a.musicxml")
+    part.write("mxl", tmp_path / "b.mxl")
+    expected = model.score_chords(chords).tension
+    sources = [part, *tmp_path.iterdir()]
+    assert len(sources) == 6
+    for source in sources:
+        np.testing.assert_array_equal(model.score(source).tension, expected)
+
+
+def test_abc_and_mei():
+    assert heard("X:1\nM:2/4\nL:1/4\nK:C\n^C C|[CE] z|\n", ".abc") == [(0, (61,)), (1, (61,)), (2, (60, 64))]
+    mei = """<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="4.0.0">
+    <music><body><mdiv><score>
+    <scoreDef meter.count="2" meter.unit="4"><staffGrp><staffDef n="1" lines="5"/></staffGrp></scoreDef>
+    <section><measure n="1"><staff n="1"><layer n="1"><note pname="c" oct="4" dur="4"/>
+    <note pname="e" oct="4" dur="4"/></layer></staff></measure></section></score></mdiv></body></music></mei>"""
+    assert heard(mei, ".mei") == [(0, (60,)), (1, (64,))]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_expansion_equals_its_definition(seed):
+    random = np.random.default_rng(seed)
+    notes = [
+        (int(random.integers(20)), int(random.integers(1, 8)), int(random.integers(128)), i % 4 == 3)
+        for i in range(30)
+    ]
+    onsets = sorted({onset for onset, _, _, tied in notes if not tied})
+    units = expand(Score.from_ticks(notes, [], [], 1))
+    assert units.onset.tolist() == onsets
+    assert units.pitches == [tuple(sorted({p for a, d, p, _ in notes if a <= t < a + d})) for t in onsets]
+
+
+@pytest.mark.parametrize("suffix", [".krn", ".mid", ".xml", ".mxl", ".tsv", ".abc", ".mei", ".pdf"])
+@pytest.mark.parametrize("data", [b"", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"%PDF-1.4 words"])
+def test_a_file_of_the_wrong_type_is_named_in_one_line(tmp_path, suffix, data):
+    path = tmp_path / f"wrong{suffix}"
+    path.write_bytes(data)
+    with pytest.raises(ht.TensionError, match=rf"wrong\{suffix}: [^\n]+\Z"):
+        ht.load().score(path)
+
+
+def test_the_size_of_a_file_is_limited(tmp_path):
+    with (tmp_path / "huge.krn").open("wb") as out:
+        out.truncate(MAX_FILE_BYTES + 1)
+    with pytest.raises(ht.TensionError, match="larger than the limit"):
+        ht.load().score(tmp_path / "huge.krn")

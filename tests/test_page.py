@@ -1,0 +1,146 @@
+"""The page in a real browser."""
+
+import shutil
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from music import block_events, kern_of, midi_of, progression, xml_note, xml_of
+from playwright.sync_api import expect, sync_playwright
+
+import harmonic_tension as ht
+from harmonic_tension.notes import parse
+from harmonic_tension.pages.playback import sounds
+from harmonic_tension.pages.score_page import COLOURS, score_page
+
+CHORDS = progression(0, 40)
+TITLE = '</title></script><img src=x onerror="window.ran=1">'
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def open_page(browser, tmp_path):
+    """Fails if the page logs an error or asks for anything but itself."""
+    page, problems = browser.new_context(offline=True).new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("request", lambda request: request.url.endswith("page.html") or problems.append(request.url))
+
+    def show(name, data):
+        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+        (tmp_path / "page.html").write_text(score_page(tmp_path / name, ht.load(), "invariant"))
+        page.goto((tmp_path / "page.html").as_uri())
+        return page
+
+    yield show
+    page.context.close()
+    assert problems == []
+
+
+@pytest.fixture(params=["engraved", "piano roll"])
+def page(request, open_page):
+    if request.param == "engraved":
+        return open_page("a.krn", kern_of(CHORDS, TITLE))
+    return open_page("a.mid", midi_of(block_events(CHORDS)))
+
+
+def units_of_notes(page):
+    return page.eval_on_selector_all("[data-unit]", "notes => notes.map(note => +note.dataset.unit)")
+
+
+def shown(page):
+    return int(page.get_attribute("#curve", "aria-valuenow"))
+
+
+def test_every_note_has_its_units_colour(page):
+    assert sorted(units_of_notes(page)) == [unit for unit, chord in enumerate(CHORDS) for _ in chord]
+    tension = ht.load().score_chords(CHORDS).tension
+    for unit, colour in ((np.nanargmin(tension), COLOURS[0]), (np.nanargmax(tension), COLOURS[-1])):
+        red, green, blue = (round(255 * share) for share in to_rgb(colour))
+        expect(page.locator(f'[data-unit="{unit}"]').first).to_have_css(
+            "fill", f"rgb({red}, {green}, {blue})"
+        )
+
+
+def test_pointing_at_either_marks_the_other(page):
+    curve = ht.load().score_chords(CHORDS)
+    page.locator('[data-unit="9"]').first.hover(force=True)
+    assert page.inner_text("#readout").startswith(curve.chord[9])
+    assert f"tension {curve.tension[9]:.3f}" in page.inner_text("#readout")
+    assert page.locator("#curve .marked").count() == 1
+    box = page.locator("#curve").bounding_box()
+    page.mouse.move(box["x"] + box["width"] * 100.5 / len(CHORDS), box["y"] + 9)
+    assert shown(page) == 100
+    assert page.locator('#score .marked[data-unit="100"]').count() == len(CHORDS[100])
+
+
+def test_the_keyboard_reaches_everything(page):
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")  # the tensest passage
+    assert page.inner_text("nav a").split()[1].split("–")[0] in page.inner_text("#readout")
+    expect(page.locator("#cursor")).to_be_in_viewport()
+    page.focus("#curve")
+    for key, unit in (("End", len(CHORDS) - 1), ("Home", 0), ("ArrowRight", 1), ("ArrowLeft", 0)):
+        page.keyboard.press(key)
+        assert shown(page) == unit
+        expect(page.locator("#cursor")).to_be_in_viewport()
+    page.keyboard.press("Shift+ArrowRight")
+    assert "Bar 2 " in page.inner_text("#readout")
+
+
+def test_playing_sounds_the_notes_and_moves_the_cursor(page):
+    page.evaluate(
+        "heard = []; OscillatorNode.prototype.start = function () { heard.push(this.frequency.value) }; 0"
+    )
+    page.evaluate("OscillatorNode.prototype.stop = () => {}; 0")
+    page.click("#play")
+    expect(page.locator("#curve")).not_to_have_attribute("aria-valuenow", "0", timeout=20_000)
+    page.keyboard.press("Space")
+    expect(page.locator("#play")).to_have_text("Play")
+    pitches = np.round(69 + 12 * np.log2(np.array(page.evaluate("heard")) / 440)).tolist()
+    assert pitches[: len(CHORDS[0] + CHORDS[1])] == CHORDS[0] + CHORDS[1]
+
+
+def test_markup_in_a_score_stays_text(open_page):
+    page = open_page("a.krn", kern_of(CHORDS[:4], TITLE))
+    assert page.title() == page.inner_text("h1") == TITLE
+    words = TITLE.replace("<", "&lt;")
+    direction = f"<direction><direction-type><words>{words}</words></direction-type></direction>"
+    page = open_page("a.xml", xml_of([direction + xml_note("C") + xml_note("D")]))
+    assert "onerror" in page.text_content("#score")
+    assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
+
+
+def test_grace_notes_and_repeats_do_not_shift_the_colours(open_page):
+    text = (
+        "**kern\n*>[A,A,B]\n*M2/4\n*>A\n4c\n=1\n8qe\n4d\n12e\n12f\n12g\n=:|!\n*>B\n[2a\n=3\n4a]\n4b\n==\n*-\n"
+    )
+    assert units_of_notes(open_page("a.krn", text)) == [0, 1, 2, 3, 4, 5, 5, 6]
+
+
+def test_a_single_chord_makes_a_page(open_page):
+    assert "has no tension" in open_page("a.krn", kern_of([[60]])).inner_text("#readout")
+
+
+def test_playback_joins_ties_and_follows_the_tempo():
+    score = parse(b"**kern\n*MM60\n[4c\n*MM120\n4c]\n4c\n*-\n", ".krn")
+    assert sounds(score) == [(0, 1.5, 60), (1.5, 2, 60)]
+
+
+def test_the_colours_rise_in_lightness_and_stand_out_on_white():
+    channels = np.array([to_rgb(colour) for colour in COLOURS])
+    luminance = np.where(channels < 0.04045, channels / 12.92, ((channels + 0.055) / 1.055) ** 2.4) @ [
+        0.2126,
+        0.7152,
+        0.0722,
+    ]
+    assert (np.diff(luminance) > 0).all()
+    assert 1.05 / (luminance.max() + 0.05) >= 3

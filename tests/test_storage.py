@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import harmonic_tension as ht
+from harmonic_tension.files.writing import atomic_text
+from harmonic_tension.tension.storage import save
+from harmonic_tension.training.checkpoint import Checkpoint
+
+RELEASED = Path(__file__).parent / "released"
+
+
+@pytest.fixture
+def path(model, tmp_path):
+    save(model, tmp_path / "model.npz")
+    return tmp_path / "model.npz"
+
+
+def rewrite(path, **changes):
+    with np.load(path) as archive:
+        arrays = {**archive, **changes}
+    np.savez(path, **{name: array for name, array in arrays.items() if array is not None})
+
+
+def test_a_saved_model_opens_whole(model, path):
+    opened = ht.load(path.parent)
+    assert (opened.settings, opened.corpus) == (model.settings, model.corpus)
+    assert opened.score_chords("C F G7 Db").to_frame().equals(model.score_chords("C F G7 Db").to_frame())
+    assert path.stat().st_size < 3_000_000
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"version": 2}, "format version 2.*upgrade"),
+        ({"format": None}, "not a harmonic-tension model"),
+        ({"vectors": None}, "damaged"),
+        ({"vectors": np.zeros((3, 3))}, "damaged"),
+        ({"rarity": np.full(4096, np.nan)}, "damaged"),
+        ({"header": "[]"}, "damaged"),
+    ],
+)
+def test_a_bad_model_is_named(path, changes, message):
+    rewrite(path, **changes)
+    with pytest.raises(ht.TensionError, match=f"model.npz: .*{message}"):
+        ht.load(path)
+
+
+def test_a_truncated_or_corrupted_model_is_refused(path):
+    data = path.read_bytes()
+    for damaged in (b"", data[:100], data[:-100], data[:99_000] + b"flipped" + data[99_007:]):
+        path.write_bytes(damaged)
+        with pytest.raises(ht.TensionError, match=r"model\.npz: "):
+            ht.load(path)
+
+
+def test_loading_runs_no_code(path):
+    class Trap:
+        def __reduce__(self):
+            return Path.touch, (path.with_name("sprung"),)
+
+    rewrite(path, vectors=np.array([Trap()]))
+    with pytest.raises(ht.TensionError, match="damaged"):
+        ht.load(path)
+    assert not path.with_name("sprung").exists()
+
+
+def test_a_failed_write_loses_nothing(tmp_path):
+    def fail():
+        with atomic_text(tmp_path / "a.csv") as out:
+            out.write("half")
+            raise KeyboardInterrupt
+
+    (tmp_path / "a.csv").write_text("earlier")
+    with pytest.raises(KeyboardInterrupt):
+        fail()
+    assert [own.read_text() for own in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("paper", [-0.507821, -0.44358, 0.011936]), ("invariant", [-0.548341, -0.49358, -0.062781])],
+)
+def test_version_1_models_still_give_what_they_gave(name, expected):
+    assert ht.load(RELEASED / f"{name}-1.npz").score_chords("C F G7 Db").tension[1:] == pytest.approx(
+        expected, abs=1e-6
+    )
+
+
+def test_a_version_1_checkpoint_still_resumes(corpus):
+    from harmonic_tension.training.fit import fit
+    from harmonic_tension.training.recipe import Recipe
+
+    start, model = Checkpoint.load(RELEASED / "checkpoint-1.npz"), ht.load(RELEASED / "paper-1.npz")
+    recipe = Recipe.from_dict(model.settings)
+    assert start.fingerprint == recipe.fingerprint(corpus.pieces)
+    np.testing.assert_array_equal(
+        fit(corpus.pieces, recipe, start=start).vectors, model._scorer.vectors.vectors
+    )
