@@ -64,7 +64,7 @@ def main() -> None:
                 megabytes = tracemalloc.get_traced_memory()[1] / 1e6
                 tracemalloc.stop()
                 print(
-                    f"  {copies:3} copies, in the library: {units:7,} units{seconds:7.3f} s{megabytes:7.1f} MB"
+                    f"  {copies:3} copies in the library: {units:7,} units{seconds:7.3f} s{megabytes:7.1f} MB"
                 )
 
 

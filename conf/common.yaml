@@ -17,8 +17,6 @@ tension:
 analysis:
   samples: 1200  # at most, in each cell
   opening: ${tension.context}  # units left out at the start of each piece
-  alpha: 0.00625  # .05 over the eight hypotheses
-  resamples: 2000
   seed: ${seed}
 
 hydra:

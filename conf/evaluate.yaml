@@ -6,3 +6,7 @@ defaults:
   - _self_
 
 workers: null  # folds trained at once; by default one for each core
+
+analysis:
+  alpha: 0.00625  # .05 over the eight hypotheses
+  resamples: 2000

@@ -62,7 +62,7 @@ def test_a_file_name_stays_text_in_the_csv(tension, piece):
         (["score", "a.krn", "--model", "nothing"], "nothing: no such model"),
         (["score", "a.krn", "--model", "a.krn"], "a.krn: not a harmonic-tension model"),
         (["score", "a.krn", "-o", "a.krn"], "a.krn: that names a score"),
-        (["score", "a.krn", "--plot", "a.krn"], "a.krn: --plot needs"),
+        (["score", "a.krn", "--plot", "kept.csv"], "kept.csv: --plot needs"),
         (["score", "a.krn", "--tolerance", "-1"], "tolerance must be"),
         (["score", "a.krn", "-o", "a.krn/out.csv"], "a.krn/out.csv: "),
         (["score", "missing.krn", "-o", "kept.csv"], "missing.krn: no such file"),
@@ -83,11 +83,12 @@ def test_chords_and_what_may_follow(tension):
     table = pd.read_csv(io.StringIO(tension("chords", "C", "|", "F♯m7b5 G7/B", "60,64,67")[1]))
     assert table["chord"].tolist() == ["C", "F#m7b5", "G7/B", "C"]
     ranked = pd.read_csv(io.StringIO(tension("chords", "C", "F", "G7", "--next", "5")[1]))
+    assert tension("chords", "--next", "C", "F", "G7")[1].count("\n") == 11
     assert (len(ranked), ranked["chord"][0], ranked["tension"].is_monotonic_increasing) == (5, "C", True)
 
 
 def test_plots(tension, piece):
-    tension("score", piece, "--plot")
+    tension("score", "--plot", piece)
     tension("chords", "C", "--plot", "one.svg")
     assert Path("tension.png").read_bytes().startswith(b"\x89PNG")
     assert "<svg" in Path("one.svg").read_text()

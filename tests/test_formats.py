@@ -34,7 +34,8 @@ def test_abc_and_mei():
     <music><body><mdiv><score>
     <scoreDef meter.count="2" meter.unit="4"><staffGrp><staffDef n="1" lines="5"/></staffGrp></scoreDef>
     <section><measure n="1"><staff n="1"><layer n="1"><note pname="c" oct="4" dur="4"/>
-    <note pname="e" oct="4" dur="4"/></layer></staff></measure></section></score></mdiv></body></music></mei>"""
+    <note pname="e" oct="4" dur="4"/></layer></staff></measure></section>
+    </score></mdiv></body></music></mei>"""
     assert heard(mei, ".mei") == [(0, (60,)), (1, (64,))]
 
 

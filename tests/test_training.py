@@ -77,6 +77,13 @@ def test_a_huge_batch_stays_stable(corpus, name):
     assert max(losses) == losses[0]
 
 
+@pytest.mark.parametrize("name", ["both", "invariant"])
+def test_the_batched_update_keeps_to_the_networks_device(corpus, name):
+    network, windows = network_and_windows(corpus, VARIANTS[name])
+    network.to("meta")  # stands in for a GPU: mixing it with the CPU is an error
+    assert batched.update(network, network.batch(windows[:50]), 0.05).device.type == "meta"
+
+
 def test_huffman_codes():
     nodes, turns = huffman_paths(np.array([45, 13, 12, 16, 9, 5]))
     assert (nodes >= 0).sum(axis=1).tolist() == [1, 3, 3, 3, 4, 4]

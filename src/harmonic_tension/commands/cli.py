@@ -3,6 +3,7 @@
 import argparse
 import io
 import sys
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -10,10 +11,12 @@ from pathlib import Path
 from harmonic_tension.commands import scoring
 from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
 from harmonic_tension.commands.tables import WRITERS
+from harmonic_tension.notes import FORMATS
 from harmonic_tension.tension.averages import STEPS
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 
 _SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
+_NEXT, _PLOT = 10, "tension.png"
 
 
 def main() -> None:
@@ -25,9 +28,20 @@ def main() -> None:
     parser, commands = _parsers()
     if not (sys.argv[1:2] and sys.argv[1] in commands):
         parser.parse_args(sys.argv[1:] or ["--help"])
-    options = commands[sys.argv[1]].parse_intermixed_args(sys.argv[2:])
+    options = commands[sys.argv[1]].parse_intermixed_args(list(_with_defaults(sys.argv[2:])))
     with exiting_on_errors(), reporting_warnings(partial(tell, "warning")):
         options.run(options)
+
+
+def _with_defaults(words: list[str]) -> Iterator[str]:
+    """--plot and --next may stand without a value, and must not swallow the score or chord that follows."""
+    for word, following in zip(words, [*words[1:], ""], strict=False):
+        if word == "--next" and not following.isdecimal():
+            yield f"--next={_NEXT}"
+        elif word == "--plot" and Path(following).suffix.lower() in ("", *FORMATS):
+            yield f"--plot={_PLOT}"
+        else:
+            yield word
 
 
 class _Version(argparse.Action):
@@ -62,7 +76,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         "chords", nargs="+", metavar="CHORD", help="such as Bb, F#m7b5, G7/B, C,E,G or 60,64,67"
     )
     chords.add_argument(
-        "--next", nargs="?", const=10, type=int, metavar="N", help="rank the N likeliest next chords"
+        "--next", nargs="?", type=int, metavar="N", help=f"rank the N likeliest next chords ({_NEXT})"
     )
     chords.set_defaults(run=scoring.chords)
 
@@ -79,10 +93,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     for own in (score, chords):
         own.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
         own.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
-        plot = Path("tension.png")
-        own.add_argument(
-            "--plot", nargs="?", const=plot, type=Path, metavar="IMAGE", help=f"draw it (default: {plot})"
-        )
+        own.add_argument("--plot", nargs="?", type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})")
     for own in (score, report):
         purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
         own.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
