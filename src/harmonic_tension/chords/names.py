@@ -94,7 +94,8 @@ def chord_name(chord_type: int, key: int = 0) -> str:
 
 
 def _note_list(classes: list[int], key: int) -> str:
-    return f"[{' '.join(_spelled(_place(pitch, key)) for pitch in classes)}]"
+    """A stray note is more often raised than lowered, so these lean sharp."""
+    return f"[{' '.join(_spelled(_place(pitch, key + 1)) for pitch in classes)}]"
 
 
 def _place(pitch: int, key: int) -> int:
