@@ -14,9 +14,6 @@ from harmonic_tension.vectors import KINDS
 
 OBJECTIVES = ("negative", "hierarchical", "both")
 
-# Raise this with any change to what a recipe produces, so that cached folds are trained again.
-_ALGORITHM = 1
-
 
 @dataclass(frozen=True)
 class ModelSettings:
@@ -98,5 +95,5 @@ class Recipe:
 
     def fingerprint(self, pieces: Sequence[Piece]) -> str:
         """Equal only for the same recipe on the same music."""
-        text = json.dumps([_ALGORITHM, asdict(self), [piece.digest for piece in pieces]], sort_keys=True)
+        text = json.dumps([asdict(self), [piece.digest for piece in pieces]], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -11,12 +11,15 @@ from harmonic_tension.files.archive import Format
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.vectors import KINDS, Vectors
 
-_FORMAT = Format("harmonic-tension vectors", version=1)
+# Raise this with any change to what a recipe produces, so that it is trained again.
+VERSION = 1
+
+_FORMAT = Format("harmonic-tension vectors", VERSION)
 
 
 class Entry:
     def __init__(self, folder: Path, pieces: Sequence[Piece], recipe: Recipe) -> None:
-        self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}.npz"
+        self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}-{VERSION}.npz"
 
     def recall(self) -> Vectors | None:
         """None if the entry is missing or damaged."""
