@@ -74,12 +74,14 @@ def test_training_writes_a_model_and_its_logs(run, tmp_path):
     assert len(names) == len((board / "vectors.tsv").read_text().splitlines())
 
 
-def test_a_killed_run_resumes(run, command, tmp_path):
+@pytest.mark.parametrize("how", ["kill", "terminate"])
+def test_a_killed_run_resumes(run, command, tmp_path, how):
     settings = "train", "trainer.max_epochs=40", "hydra.run.dir=killed"
     with subprocess.Popen(command(*settings), cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (tmp_path / "killed/checkpoint.npz").exists():
             time.sleep(0.005)
-        process.kill()
+        getattr(process, how)()
+    assert process.returncode != 0
     assert not (tmp_path / "killed/model.npz").exists()
     assert "resuming after epoch" in run(*settings).stderr
     run(*settings[:2], "hydra.run.dir=whole")

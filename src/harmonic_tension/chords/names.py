@@ -94,8 +94,8 @@ def chord_name(chord_type: int, key: int = 0) -> str:
 
 
 def _note_list(classes: list[int], key: int) -> str:
-    """A stray note is more often raised than lowered, so these lean sharp."""
-    return f"[{' '.join(_spelled(_place(pitch, key + 1)) for pitch in classes)}]"
+    """In flat keys these lean sharp, since B is far commoner there than Cb."""
+    return f"[{' '.join(_spelled(_place(pitch, key + (key < 0))) for pitch in classes)}]"
 
 
 def _place(pitch: int, key: int) -> int:

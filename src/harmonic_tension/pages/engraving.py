@@ -24,7 +24,7 @@ _SECONDS = 300
 _LEAST_AGREEMENT = 0.9
 
 # A score can carry links, pictures and colours of its own. Only drawing gets through.
-_TAGS = re.compile("svg|a|g|defs|symbol|use|path|rect|ellipse|polygon|polyline|text|tspan|style")
+_TAGS = re.compile("svg|a|g|defs|symbol|use|path|rect|ellipse|polygon|polyline|text|tspan")
 _ATTRIBUTES = re.compile(
     r"viewBox|class|transform|d|points|[cdr]?[xy]|width|height|overflow|text-anchor|letter-spacing"
     r"|font-(family|size|style|weight)|stroke-(width|linecap|linejoin|dasharray|opacity)|fill-(opacity|rule)"
@@ -37,17 +37,22 @@ def engrave(path: Path, score: Score, units: Units, levels: np.ndarray) -> list[
     unit_of = align(engraved["bars"], score, units)
     if len(set(unit_of.values())) < _LEAST_AGREEMENT * len(units):
         raise TensionError("verovio reads its rhythms differently")
-    styles: set[str] = set()
+    styles: set[str | None] = set()
     pages = []
     for text in engraved["pages"]:
         try:
             page = ElementTree.fromstring(text)
         except ElementTree.ParseError:
             raise TensionError("verovio drew a page that is not valid SVG") from None
-        for element in page.iter():
-            if (unit := unit_of.get(element.get("id", ""))) is not None:
-                element.attrib |= {"class": f"note {levels[unit]}", "data-unit": str(unit)}
-        _clean(page, styles, keep_id=True)
+        # verovio's own styles are at the top. Every page would carry its own copy of the text font.
+        fresh = [style for style in page.findall("{*}style") if style.text not in styles]
+        styles |= {style.text for style in fresh}
+        notes = {note: unit_of[name] for note in page.iter() if (name := note.get("id")) in unit_of}
+        _clean(page, keep_id=True)
+        for note, unit in notes.items():
+            note.attrib |= {"class": f"note {levels[unit]}", "data-unit": str(unit)}
+        for style in fresh:
+            ElementTree.SubElement(page, "style").text = style.text
         pages.append(ElementTree.tostring(page, encoding="unicode"))
     return pages
 
@@ -82,24 +87,19 @@ def _run_verovio(format_name: str, text: str) -> Any:
         raise TensionError("verovio cannot engrave it") from None
 
 
-def _clean(element: ElementTree.Element, styles: set[str], keep_id: bool) -> None:
+def _clean(element: ElementTree.Element, keep_id: bool) -> None:
     tag = element.tag.rpartition("}")[2]
     element.tag = "g" if tag == "a" else tag
     element.attrib = {
         name: value
         for name, value in element.items()
         if _ATTRIBUTES.fullmatch(name)
-        or name == "data-unit"
         or (name, value) == ("fill", "none")
         or (name == "href" and value.startswith("#"))
         or (name == "id" and keep_id)
     }
-    if tag == "style":  # every page would carry its own copy of the text font
-        text = element.text or ""
-        element.text = "" if text in styles else text
-        styles.add(text)
     for child in list(element):
         if _TAGS.fullmatch(child.tag.rpartition("}")[2]):
-            _clean(child, styles, keep_id=tag == "defs")
+            _clean(child, keep_id=tag == "defs")
         else:
             element.remove(child)

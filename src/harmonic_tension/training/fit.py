@@ -1,6 +1,7 @@
 """Pieces in, vectors out."""
 
 import logging
+import signal
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.loggers import Logger
 from pytorch_lightning.plugins.environments import LightningEnvironment
+from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError, TensionWarning
@@ -59,7 +61,10 @@ def fit(
             enable_model_summary=False,
             enable_progress_bar=False,
         )
-        trainer.fit(Learner(network, recipe, data.first_epoch, save), data)
+        try:
+            trainer.fit(Learner(network, recipe, data.first_epoch, save), data)
+        except SIGTERMException:  # which would exit with a status of 0
+            raise SystemExit(128 + signal.SIGTERM) from None
     if not network.outputs.any():
         message = "subsampling left no chords to learn from; add music or set model.subsample=0"
         warnings.warn(message, TensionWarning, stacklevel=2)
