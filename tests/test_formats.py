@@ -66,3 +66,11 @@ def test_the_size_of_a_file_is_limited(tmp_path):
         out.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(ht.TensionError, match="larger than the limit"):
         ht.load().score(tmp_path / "huge.krn")
+
+
+@pytest.mark.parametrize(
+    "lines", ["M:3+999/4\nK:C\nC|", "L:999/4\nK:C\nC|", "K:C\nC,9999|", "K:C\n" + "CD|" * 200_000], ids=len
+)
+def test_abc_that_music21_would_labour_over_is_refused(lines):
+    with pytest.raises(ht.TensionError, match="limit"):
+        heard(f"X:1\n{lines}\n", ".abc")

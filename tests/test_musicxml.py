@@ -63,6 +63,7 @@ def test_utf16_and_compressed():
         (zipped(xml_of([C + D]))[:-30], "damaged or truncated"),
         (b"<html><body/></html>", "not a MusicXML score"),
         (b'<!DOCTYPE x [<!ENTITY a "b">]><score-partwise>&a;</score-partwise>', "XML entities"),
+        (xml_of([C], beats=99999).encode(), "bar 1: a metre has more than the limit"),
         (xml_of([xml_note("H")]).encode(), "bar 1: 'H' is not a note name"),
     ],
 )

@@ -13,7 +13,7 @@ from music21.musicxml.xmlToM21 import MusicXMLImporter
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.score import MAX_QUARTERS, STEPS, Score
-from harmonic_tension.notes.streams import MICROTONES, music21_errors, read_stream
+from harmonic_tension.notes.streams import MICROTONES, TOO_MANY_BEATS, music21_errors, read_stream
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _NOTE_TYPES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
@@ -91,7 +91,11 @@ class _Part:
             if self.divisions <= 0:
                 raise TensionError("<divisions> must be above 0")
             SubElement(reduced, "divisions").text = str(float(self.divisions))
-        reduced.extend(attributes.findall("time[beats]")[:1])
+        for time in attributes.findall("time[beats]")[:1]:
+            counts = re.findall(r"\d{1,9}", " ".join(beats.text or "" for beats in time.iter("beats")))
+            if sum(map(int, counts)) > 99:
+                raise TensionError(TOO_MANY_BEATS)
+            reduced.append(time)
         for transpose in attributes.findall("transpose"):
             if (staff := transpose.get("number")) is None:
                 self.transpositions.clear()

@@ -1,6 +1,7 @@
 """music21 streams, and the text formats that music21 alone reads."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,11 @@ from harmonic_tension.notes.bars import BarLine, Metre
 from harmonic_tension.notes.score import Note, Score
 
 MICROTONES = "microtones are rounded to the nearest semitone"
+TOO_MANY_BEATS = "a metre has more than the limit of 99 beats"  # music21 would spend minutes on it
+MAX_TEXT = 500_000  # characters. These formats are terse, and music21 reads them slowly.
+
+_ABC_WORDS = re.compile(r'^[A-KN-Za-z]:.*|%.*|"[^"]*"')
+_HUGE_ABC_LENGTH = re.compile(r"([ML]:[ (+0-9]{0,40}|[A-Ga-gzx\]][,']{0,9})[1-9][0-9]{2}")
 
 
 @contextmanager
@@ -30,11 +36,24 @@ def music21_errors(format_name: str) -> Iterator[None]:
 
 
 def read_with_music21(text: str, format_name: str) -> Score:
-    if format_name == "abc" and not text.startswith("%abc-2"):
-        text = f"%abc-2.1\n{text}"  # otherwise music21 forgets an accidental before the bar ends
+    if format_name != "mei" and len(text) > MAX_TEXT:
+        raise TensionError(f"the file is larger than the limit of {MAX_TEXT // 1000} kB for {format_name}")
+    if format_name == "mei" and re.search(r"""count=["'][0-9]{3}""", text):
+        raise TensionError(TOO_MANY_BEATS)
+    if format_name == "abc":
+        text = _checked_abc(text)
     with music21_errors(format_name):
         parsed = converter.parseData(text, format=format_name)
     return read_stream(parsed)
+
+
+def _checked_abc(text: str) -> str:
+    """music21 would spend minutes on a bar of a thousand beats, or a note of a thousand bars."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if _HUGE_ABC_LENGTH.search(_ABC_WORDS.sub("", line)):
+            raise TensionError(f"line {number}: a metre or a length is over the limit of 99 units")
+    # Under the older standard, music21 forgets an accidental before the bar ends.
+    return text if text.startswith("%abc-2") else f"%abc-2.1\n{text}"
 
 
 def read_stream(
