@@ -58,6 +58,20 @@ def test_a_performance_gives_the_units_of_the_quantised_file(seed):
     assert heard(performance(seed, 12), ".mid") == heard(performance(seed, 0), ".mid")
 
 
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("length", [160, 120, 80, 60])
+def test_played_triplets_and_runs_keep_their_times_and_do_not_overlap(seed, length):
+    slips = np.random.default_rng(seed).integers(-10, 11, (48, 2)).tolist()
+    notes = [
+        played(480 + i * length + a, 480 + (i + 1) * length + b, 40 + i) for i, (a, b) in enumerate(slips)
+    ]
+    units = units_of(midi_of([event for note in notes for event in note]), ".mid")
+    assert units.pitches == [(40 + i,) for i in range(48)]
+    np.testing.assert_allclose(
+        units.onset, 1 + np.arange(48) * length / 480, atol=0 if length > 100 else 0.05
+    )
+
+
 def test_the_tolerance_can_be_set():
     written = heard(performance(0, 0), ".mid")
     assert len(heard(performance(0, 12), ".mid", tolerance=0)) > len(written)

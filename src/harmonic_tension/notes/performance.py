@@ -40,7 +40,7 @@ def tidy_timing(
         new_starts = _join_strikes(strikes, reach(strikes), resolution)[which]
     new_stops = stops
     if tolerance or new_starts is not starts or not _is_quantised(stops, resolution):
-        new_stops = _move_releases(stops, reach(stops), np.unique(new_starts), resolution)
+        new_stops = _move_releases(stops, reach(stops), starts, new_starts, resolution)
     # A very short note still sounds at its own strike.
     new_stops = np.where(new_stops > new_starts, new_stops, new_starts + 1)
     return list(zip(new_starts.tolist(), new_stops.tolist(), pitches.tolist(), strict=True))
@@ -68,19 +68,25 @@ def _join_strikes(strikes: np.ndarray, reach: np.ndarray, resolution: int) -> np
     return np.repeat(_snap(middles, room, resolution), sizes)
 
 
-def _move_releases(stops: np.ndarray, reach: np.ndarray, strikes: np.ndarray, resolution: int) -> np.ndarray:
-    after = np.searchsorted(strikes, stops).clip(max=len(strikes) - 1)
-    earlier, later = strikes[(after - 1).clip(min=0)], strikes[after]
-    nearest = np.where(abs(stops - earlier) <= abs(later - stops), earlier, later)
-    return np.where(abs(nearest - stops) <= reach, nearest, _snap(stops, reach, resolution))
+def _move_releases(
+    stops: np.ndarray, reach: np.ndarray, played: np.ndarray, moved: np.ndarray, resolution: int
+) -> np.ndarray:
+    """A release near a strike, as it was played, goes wherever that strike went."""
+    strikes, note = np.unique(played, return_index=True)
+    later = np.searchsorted(strikes, stops).clip(max=len(strikes) - 1)
+    earlier = (later - 1).clip(min=0)
+    nearest = np.where(abs(stops - strikes[earlier]) <= abs(strikes[later] - stops), earlier, later)
+    is_near = abs(strikes[nearest] - stops) <= reach
+    return np.where(is_near, moved[note[nearest]], _snap(stops, reach, resolution))
 
 
 def _snap(ticks: np.ndarray, reach: np.ndarray, resolution: int) -> np.ndarray:
-    """Each time moved to the simplest division of the beat within reach, if there is one."""
-    snapped = ticks
-    for parts in reversed(_SIMPLE_DIVISIONS):
+    """Each time moved to a division of the beat, if one is within reach. Near and simple are both better."""
+    snapped, least = ticks, np.full(len(ticks), np.inf)
+    for rank, parts in enumerate(_SIMPLE_DIVISIONS):
         point = _nearest(ticks, resolution // parts)
-        snapped = np.where(abs(point - ticks) <= reach, point, snapped)
+        cost = np.where(abs(point - ticks) <= reach, abs(point - ticks) + rank * reach / 12, np.inf)
+        snapped, least = np.where(cost < least, point, snapped), np.minimum(cost, least)
     return snapped
 
 
