@@ -47,6 +47,10 @@ class Units:
         """Quarter notes from the bar line."""
         return (self.rows["onset"] - self.bar["start"]) / self.resolution
 
+    def at(self, ticks: int | np.ndarray) -> np.ndarray:
+        """The latest unit to have started by each time, or -1 before the first."""
+        return np.asarray(np.searchsorted(self.rows["onset"], ticks, side="right") - 1)
+
     @property
     def sounding(self) -> np.ndarray:
         """Booleans, a row for each unit and a column for each MIDI pitch."""

@@ -2,13 +2,10 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from harmonic_tension.cadences.labels import CATEGORIES, OTHER, Cadence, Cadences
 from harmonic_tension.corpus.collections import mozart_sonatas
 from harmonic_tension.errors import naming
-from harmonic_tension.files.reading import decode, read_bytes
-from harmonic_tension.files.spreadsheet import read_rows
+from harmonic_tension.files.spreadsheet import read_table
 from harmonic_tension.notes.dcml import onset_of
 
 ORIGIN = "DCML annotations (Hentschel, Neuwirth and Rohrmeier 2021)"
@@ -21,9 +18,8 @@ def sonata_cadences(root: Path | None = None) -> Cadences:
         assert piece.path is not None
         path = piece.path.parents[1] / "harmonies" / f"{piece.name}.harmonies.tsv"
         with naming(path):
-            for row in read_rows(decode(read_bytes(path)), ["cadence"]):
+            for row in read_table(path, "cadence"):
                 if label := row.cells["cadence"]:
-                    tick = int(onset_of(row) * piece.units.resolution)
-                    unit = int(np.searchsorted(piece.units.rows["onset"], tick, side="right")) - 1
+                    unit = int(piece.units.at(int(onset_of(row) * piece.units.resolution)))
                     cadences.append(Cadence(piece.name, unit, label if label in CATEGORIES else OTHER))
     return Cadences(ORIGIN, corpus, cadences)

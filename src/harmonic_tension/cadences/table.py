@@ -9,8 +9,7 @@ from harmonic_tension.cadences.labels import CATEGORIES, OTHER, Cadence, Cadence
 from harmonic_tension.corpus.pieces import Corpus, Piece
 from harmonic_tension.corpus.positions import unit_at
 from harmonic_tension.errors import TensionError, TensionWarning, naming
-from harmonic_tension.files.reading import decode, read_bytes
-from harmonic_tension.files.spreadsheet import Row, read_rows
+from harmonic_tension.files.spreadsheet import Row, read_table
 
 _UNTESTED = ("IAC", "EC", "EV", "PC", "OTHER")
 
@@ -20,7 +19,7 @@ def table_cadences(path: Path, corpus: Corpus) -> Cadences:
     pieces = _by_every_name(corpus)
     placed: dict[tuple[str, int], tuple[int, Cadence]] = {}
     with naming(path):
-        for row in read_rows(decode(read_bytes(path)), ("piece", "measure", "offset", "cadence")):
+        for row in read_table(path, "piece", "measure", "offset", "cadence"):
             try:
                 cadence = _cadence(row, pieces)
                 if (line := placed.setdefault(cadence[:2], (row.line, cadence))[0]) != row.line:

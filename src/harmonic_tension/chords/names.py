@@ -74,8 +74,9 @@ def chord_names(types: np.ndarray, keys: Sequence[int | None] = ()) -> list[str]
 @lru_cache(maxsize=65536)
 def chord_name(chord_type: int, key: int = 0) -> str:
     """A symbol such as G7/B where one fits, and otherwise the notes from the bass up, such as [C D F#]."""
-    classes = [pitch for pitch in range(12) if chord_type >> pitch & 1]
-    bass, order = int(bass_of(np.array(chord_type))), int(order_of(np.array(chord_type)))
+    code = np.array(chord_type)
+    classes = np.flatnonzero(pitch_classes(code)).tolist()
+    bass, order = int(bass_of(code)), int(order_of(code))
     if order:
         intervals = [order >> shift & 15 for shift in range(0, order.bit_length(), 4)]
         return _note_list([bass + interval for interval in (0, *intervals)], key)

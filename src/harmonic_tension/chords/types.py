@@ -67,6 +67,11 @@ def shape_of(types: np.ndarray) -> np.ndarray:
     return transpose(types, -bass_of(types))
 
 
+def over_every_bass(shapes: np.ndarray) -> np.ndarray:
+    """The types of these shapes, each at 12 * its shape's place + its bass."""
+    return transpose(shapes[:, None], np.arange(12)).ravel()
+
+
 def type_of(classes: list[int]) -> int:
     """The type of these pitch classes or MIDI numbers, the first of them the bass."""
     return sum({1 << pitch % 12 for pitch in classes}) | classes[0] % 12 << 12

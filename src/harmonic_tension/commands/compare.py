@@ -35,12 +35,10 @@ def run(options: Namespace) -> None:
     cadences = {"Haydn": haydn_cadences(paper(root), root), "Mozart": sonata_cadences(root)}
 
     measures: list[Measure] = []
+    labelled = {piece.digest for own in cadences.values() for piece in own.annotated}
     for name, model in models.items():
         measures.append(measure := VectorMeasure.of_model(name, model, cadences["Haydn"]))
-        labelled = {piece.digest for own in cadences.values() for piece in own.annotated}
-        if seen := [
-            digest for digest in labelled & measure.strangers.keys() if not measure.strangers[digest]
-        ]:
+        if seen := labelled & {digest for digest, scorer in measure.strangers.items() if not scorer}:
             tell("warning", f"{name}: trained on {len(seen)} of the labelled movements, which are left out")
     measures.append(VectorMeasure.of_pitch_classes())
     if find_spec("partitura"):

@@ -35,17 +35,9 @@ class Setup:
         check_whole("folds", config.folds, 2, 10_000)
         check_choice("data.name", config.data.name, ("bundled", "paper", "folder"))
         root = path_in(config.data, "root")
-        read_corpus = (
-            collections.bundled if config.data.name == "bundled" else partial(collections.paper, root)
-        )
-        if config.data.name == "folder":
-            if not (folder := path_in(config.data, "path")):
-                raise TensionError("data=folder needs data.path=DIR")
-            read_corpus = partial(collections.folder, folder)
-        model, trainer = (
-            _section(ModelSettings, config, "model"),
-            _section(TrainerSettings, config, "trainer"),
-        )
+        read_corpus = _corpus_reader(config.data, root)
+        model = _section(ModelSettings, config, "model")
+        trainer = _section(TrainerSettings, config, "trainer")
         return cls(
             Recipe(model, trainer, config.seed),
             _section(Formula, config, "tension"),
@@ -68,6 +60,16 @@ def flattened(config: DictConfig) -> dict[str, Any]:
             {f"{key}.{name}": own for name, own in value.items()} if isinstance(value, dict) else {key: value}
         )
     return flat
+
+
+def _corpus_reader(data: DictConfig, root: Path | None) -> Callable[[], Corpus]:
+    if data.name == "bundled":
+        return collections.bundled
+    if data.name == "paper":
+        return partial(collections.paper, root)
+    if not (folder := path_in(data, "path")):
+        raise TensionError("data=folder needs data.path=DIR")
+    return partial(collections.folder, folder)
 
 
 def _section(kind: type[T], config: DictConfig, name: str) -> T:

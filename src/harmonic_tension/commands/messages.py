@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 from harmonic_tension.errors import TensionError, TensionWarning
@@ -19,20 +19,18 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def reporting_warnings(report: Callable[[str], None]) -> Iterator[list[str]]:
+def reporting_warnings(report: Callable[[str], None]) -> Iterator[Collection[str]]:
     """Reports each of our warnings once, and collects them."""
     seen: dict[str, None] = {}
-    collected: list[str] = []
 
     def show(message: Warning | str, category: type[Warning], *_: object) -> None:
         if issubclass(category, TensionWarning) and str(message) not in seen:
             seen[str(message)] = None
-            collected.append(str(message))
             report(str(message))
 
     with warnings.catch_warnings(action="always", category=TensionWarning):
         warnings.showwarning = show  # type: ignore[assignment]
-        yield collected
+        yield seen.keys()
 
 
 @contextmanager

@@ -11,9 +11,8 @@ from harmonic_tension.chords.types import bass_of, shape_of
 from harmonic_tension.corpus.pieces import Piece
 
 _RUN = 12  # chords
-_SHARED = (
-    0.15  # of the shorter piece's runs; two editions share over 0.3, and two quartet movements under 0.03
-)
+# Of the shorter piece's runs. Two editions share over 0.3, and two quartet movements under 0.03.
+_SHARED = 0.15
 _MIXERS = np.random.default_rng(0).integers(2**64, size=_RUN, dtype=np.uint64)
 
 

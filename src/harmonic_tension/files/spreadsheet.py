@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.files.reading import decode, read_bytes
 
 _ROWS_BEFORE_HEADER = 30
 _NUMBER = re.compile(r"[+-]?(\d{1,18}/[1-9]\d{0,17}|(\d{1,18}\.?\d{0,20}|\.\d{1,20})([eE][+-]?\d\d?)?)")
@@ -32,6 +34,10 @@ class Row(NamedTuple):
         if (value := self.number(column)).denominator != 1:
             raise self.fault(f"{column} is {self.cells[column]!r}, not a whole number")
         return value.numerator
+
+
+def read_table(path: Path, *required: str) -> Iterator[Row]:
+    return read_rows(decode(read_bytes(path)), required)
 
 
 def read_rows(text: str, required: Sequence[str]) -> Iterator[Row]:

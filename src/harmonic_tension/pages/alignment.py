@@ -22,8 +22,8 @@ class EngravedBar(TypedDict):
 
 
 def align(bars: Sequence[EngravedBar], score: Score, units: Units) -> dict[str, int]:
-    ours = np.unique(score.notes["onset"]) / score.resolution
-    sounding = np.searchsorted(units.onset, ours, side="right").clip(min=1) - 1
+    ticks = np.unique(score.notes["onset"])
+    ours, sounding = ticks / score.resolution, units.at(ticks).clip(min=0)
     bar_lines = np.append(units.bars["start"] / units.resolution, np.inf)
 
     def matches(times: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from tensorboard.summary.writer.event_file_writer import EventFileWriter
 
 from harmonic_tension.chords.names import chord_name
 from harmonic_tension.chords.qualities import QUALITIES, classify
-from harmonic_tension.chords.types import NO_BASS, bass_of, pitch_classes, set_of, transpose
+from harmonic_tension.chords.types import NO_BASS, bass_of, over_every_bass, pitch_classes, set_of
 from harmonic_tension.files.writing import atomic, write_text
 from harmonic_tension.vectors import ComposedVectors, Vectors
 
@@ -33,7 +33,7 @@ def log_hyperparameters(folder: Path, settings: Mapping[str, object], metrics: M
 def log_projector(folder: Path, vectors: Vectors) -> None:
     types = vectors.vocabulary
     if isinstance(vectors, ComposedVectors):
-        types = transpose(types[:, None], np.arange(12)).ravel()
+        types = over_every_bass(types)
     classes = pitch_classes(types)
     basses = np.where(bass_of(types) == NO_BASS, classes.argmax(axis=1), bass_of(types))
     qualities = np.array([*QUALITIES, "other"])[classify(set_of(types) | basses << 12)["quality"]]

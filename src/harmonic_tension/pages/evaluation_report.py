@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +18,7 @@ _DIGITS = {"t": 2, "d": 2, "F": 2, "df": 0, "df1": 0, "df2": 0}
 
 
 def write_evaluation(
-    evaluation: Evaluation, folder: Path, alpha: float, settings: str, notes: Sequence[str]
+    evaluation: Evaluation, folder: Path, alpha: float, settings: str, notes: Collection[str]
 ) -> None:
     save_frame(evaluation.units, folder / "units.csv")
     for name, table in evaluation.pooled.items():

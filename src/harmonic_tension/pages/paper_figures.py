@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harmonic_tension.experiments.published import PAPER
+from harmonic_tension.tension.plot import COLOUR
 
-OURS, THEIRS = "#5b2a9d", "#c9690c"
+OURS, THEIRS = COLOUR, "#c9690c"
 
 _INVERSIONS = ("Root", "First", "Second")
 

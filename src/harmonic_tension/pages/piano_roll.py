@@ -16,7 +16,7 @@ def piano_roll(score: Score, units: Units, levels: np.ndarray) -> list[str]:
     """The lines. `levels` is each unit's colour class."""
     notes, bars = score.notes, score.bars
     starts, stops = notes["onset"], notes["onset"] + notes["duration"]
-    unit = np.searchsorted(units.rows["onset"], starts, side="right").clip(min=1) - 1
+    unit = units.at(starts).clip(min=0)
     size = int(np.clip(_UNITS_IN_A_LINE * len(bars) // len(units), *_BARS_IN_A_LINE))
     edges = np.append(bars["start"][::size], stops.max())
     longest = int(np.median(np.diff(edges)))

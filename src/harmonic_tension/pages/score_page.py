@@ -114,10 +114,9 @@ def _tensest(bars: Curve) -> list[dict[str, object]]:
         np.convolve(own, np.ones(size), "valid") for own in (bars.tension * bars.duration, bars.duration)
     )
     means, numbers, chosen = weighted / lengths, bars.measure, list[int]()
+    median = np.nanmedian(means) if np.isfinite(means).any() else 0
     for start in np.argsort(-means, kind="stable").tolist():
-        if len(chosen) == _PASSAGES or not means[start] >= np.nanmedian(
-            means if np.isfinite(means).any() else 0
-        ):
+        if len(chosen) == _PASSAGES or not means[start] >= median:
             break
         if all(abs(start - other) > size for other in chosen):
             chosen.append(start)
@@ -133,18 +132,13 @@ def _data(score: Score, curve: Curve, bars: Curve) -> dict[str, object]:
 
     return {
         "onset": plain(curve.onset, 4),
-        "offset": plain(curve.offset, 2),
         "seconds": plain(seconds_at(score, curve.onset), 3),
         "chord": curve.chord,
         "tension": plain(curve.tension, 3),
         "percentile": plain(curve.percentile, 0),
         "unknown": np.flatnonzero(~curve.known).tolist(),
         "bar": (np.searchsorted(bars.onset, curve.onset, side="right") - 1).tolist(),
-        "bars": {
-            "number": bars.measure.tolist(),
-            "onset": plain(bars.onset, 4),
-            "tension": plain(bars.tension, 3),
-        },
+        "bars": {"number": bars.measure.tolist(), "tension": plain(bars.tension, 3)},
         "end": float(bars.onset[-1] + bars.duration[-1]),
         "sounds": sounds(score),
     }

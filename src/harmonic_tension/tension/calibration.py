@@ -35,8 +35,7 @@ def calibrate(vectors: Vectors, formula: Formula, corpus: Corpus, training: Mapp
     pieces = corpus.pieces
     scorer = fit_scorer(vectors, formula, pieces)
     values: dict[str, list[np.ndarray]] = {step: [] for step in STEPS}
-    for piece, distances in zip(pieces, scorer.distances([piece.units for piece in pieces]), strict=True):
-        tension = distances + scorer.rarity[shape_of(piece.types)]
+    for piece, tension in zip(pieces, scorer.tensions([piece.units for piece in pieces]), strict=True):
         for step, collected in values.items():
             collected.append(tension if step == "unit" else gather(piece.units, step).mean(tension))
     quantiles = {step: np.nanquantile(np.concatenate(own), _LEVELS) for step, own in values.items()}

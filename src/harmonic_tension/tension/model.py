@@ -73,7 +73,7 @@ class Model:
         candidates, likelihoods = likely_after(chord_types(heard)[-1], self._successions, count)
         if not candidates:
             return []
-        tension = self._scorer.tension_after(self._scorer.directions(heard), block_chords(candidates))
+        tension, _ = self._scorer.after(self._scorer.directions(heard), block_chords(candidates))
         key = key_signature(chord_types(heard))
         names = [chord_name(type_of(chord), key) for chord in candidates]
         ranks = percentiles(tension, self._quantiles["unit"])

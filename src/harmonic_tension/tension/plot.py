@@ -10,8 +10,9 @@ from matplotlib.ticker import MaxNLocator
 if TYPE_CHECKING:
     from harmonic_tension.tension.curve import Curve
 
+COLOUR = "#5b2a9d"
+
 _MOST_NAMED_CHORDS = 32
-_COLOUR = "#5b2a9d"
 
 
 def draw(curve: "Curve", step: str, quantiles: np.ndarray, ax: Axes | None) -> Axes:
@@ -22,12 +23,10 @@ def draw(curve: "Curve", step: str, quantiles: np.ndarray, ax: Axes | None) -> A
     edges = np.append(curve.onset, curve.onset[-1] + curve.duration[-1])
     is_dense = step == "unit" and len(curve) > 200
     width, alpha = (0.5, 0.35) if is_dense else (1.8, 1)
-    ax.stairs(curve.tension, edges, baseline=None, color=_COLOUR, label=f"by {step}", lw=width, alpha=alpha)
+    ax.stairs(curve.tension, edges, baseline=None, color=COLOUR, label=f"by {step}", lw=width, alpha=alpha)
     if is_dense:
         bars = curve.by("bar")
-        ax.stairs(
-            bars.tension, [*bars.onset, edges[-1]], baseline=None, color=_COLOUR, lw=1.6, label="by bar"
-        )
+        ax.stairs(bars.tension, [*bars.onset, edges[-1]], baseline=None, color=COLOUR, lw=1.6, label="by bar")
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
 
     if len(curve) <= _MOST_NAMED_CHORDS and step == "unit":

@@ -21,7 +21,12 @@ class Scorer:
     rarity: np.ndarray = field(default_factory=lambda: np.zeros(SHAPES))  # what each shape adds
 
     def tension(self, units: Units) -> np.ndarray:
-        return self.distances([units])[0] + self._rarity_of(units)
+        return self.tensions([units])[0]
+
+    def tensions(self, pieces: Sequence[Units]) -> list[np.ndarray]:
+        return [
+            own + self._rarity_of(units) for own, units in zip(self.distances(pieces), pieces, strict=True)
+        ]
 
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
         """The formula alone, for each piece."""
@@ -33,9 +38,10 @@ class Scorer:
     def directions(self, units: Units) -> np.ndarray:
         return directions(self.vectors.of(self._types(units)))
 
-    def tension_after(self, heard: np.ndarray, candidates: Units) -> np.ndarray:
-        """The tension of each candidate, if it came next after chords with the directions `heard`."""
-        return self.formula.distances_after(heard, self.directions(candidates)) + self._rarity_of(candidates)
+    def after(self, heard: np.ndarray, candidates: Units) -> tuple[np.ndarray, np.ndarray]:
+        """Each candidate's tension, if it followed chords with the directions `heard`, and its direction."""
+        own = self.directions(candidates)
+        return self.formula.distances_after(heard, own) + self._rarity_of(candidates), own
 
     def knows(self, units: Units) -> np.ndarray:
         return self.vectors.knows(self._types(units))

@@ -16,9 +16,8 @@ class Tracker:
 
     def push(self, chord: Chord) -> float:
         """Hear a chord and return its tension, which is NaN for the first."""
-        unit = block_chords([parse_chord(chord)])
-        tension = self._scorer.tension_after(self._heard, unit)
-        self._heard = np.vstack([self._heard, self._scorer.directions(unit)])[-self._scorer.formula.context :]
+        tension, direction = self._scorer.after(self._heard, block_chords([parse_chord(chord)]))
+        self._heard = np.vstack([self._heard, direction])[-self._scorer.formula.context :]
         return float(tension[0])
 
     def reset(self) -> None:

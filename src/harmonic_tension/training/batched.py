@@ -56,9 +56,7 @@ def update(network: CBOW, batch: Batch, rate: float) -> Tensor:
                 (step,) = torch.autograd.grad(table, weights, step, retain_graph=True)
                 (curvature,) = torch.autograd.grad(table, weights, curvature.expand_as(table))
             weights.addcdiv_(step, curvature.clamp(min=1))
-        return functional.binary_cross_entropy_with_logits(
-            scores, batch.labels, batch.weights, reduction="sum"
-        )
+        return batch.loss(scores)
 
 
 def _summed(like: Tensor, rows: Tensor, values: Tensor) -> Tensor:

@@ -31,6 +31,9 @@ class Batch(NamedTuple):
     def take(self, rows: slice) -> "Batch":
         return Batch(*(field[rows] for field in self))
 
+    def loss(self, scores: Tensor) -> Tensor:
+        return functional.binary_cross_entropy_with_logits(scores, self.labels, self.weights, reduction="sum")
+
 
 class CBOW(nn.Module):
     """A free vector for each chord type. Outputs are one row for each type, then the Huffman tree's nodes."""
@@ -74,9 +77,7 @@ class CBOW(nn.Module):
         gradient = (batch.errors[..., None] * rows).sum(1)
         context = value.detach() + gradient - gradient.detach()
         scores = (outputs[batch.targets] * context[:, None]).sum(2)
-        return functional.binary_cross_entropy_with_logits(
-            scores, batch.labels, batch.weights, reduction="sum"
-        )
+        return batch.loss(scores)
 
     def batch(self, windows: Windows) -> Batch:
         settings = self.settings

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import chord_types, shape_of, transpose
+from harmonic_tension.chords.types import chord_types, over_every_bass, shape_of, transpose
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
 from harmonic_tension.training.recipe import ModelSettings
@@ -35,7 +35,7 @@ class Vocabulary:
             # One pass stands for all 12 keys, so the keys share each shape's count.
             shapes, counts = np.unique(shape_of(heard), return_counts=True)
             kept = counts >= settings.min_count
-            types = transpose(shapes[kept, None], np.arange(12)).ravel()
+            types = over_every_bass(shapes[kept])
             counts = np.repeat(counts[kept] / 12, 12)
         else:
             written, counts = np.unique(heard, return_counts=True)

@@ -13,8 +13,7 @@ from harmonic_tension.corpus.datasets import BIGAND, BOWLING
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.corpus.positions import unit_at
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.files.reading import decode, read_bytes
-from harmonic_tension.files.spreadsheet import Row, read_rows
+from harmonic_tension.files.spreadsheet import Row, read_table
 from harmonic_tension.notes import read
 from harmonic_tension.units import block_chords, expand
 
@@ -37,10 +36,10 @@ def bigand(root: Path | None = None) -> Ratings:
     """Musicians' tension ratings of a chord heard after C major."""
     data, reference = BIGAND.fetch(root)
     with naming(reference):
-        tonic = [row.whole(voice) for row in _rows(reference, "bass") for voice in row.cells]
+        tonic = [row.whole(voice) for row in read_table(reference, "bass") for voice in row.cells]
     with naming(data):
-        rows = _rows(data, "chord_type", "bass_interval_size", "musician_tension", *_BIGAND_PEERS.values())
-        rows = [row for row in rows if row.cells["musician_tension"] != "NA"]
+        columns = "chord_type", "bass_interval_size", "musician_tension", *_BIGAND_PEERS.values()
+        rows = [row for row in read_table(data, *columns) if row.cells["musician_tension"] != "NA"]
         places = []
         for row in rows:
             steps = QUALITIES[_BIGAND_QUALITIES[row.cells["chord_type"]]]
@@ -56,7 +55,7 @@ def bowling(root: Path | None = None) -> Ratings:
     places, values = [], []
     for path in BOWLING.fetch(root):
         with naming(path):
-            for row in _rows(path, "pc_1", "rating_mean"):
+            for row in read_table(path, "pc_1", "rating_mean"):
                 places.append(_last([[48 + row.whole(name) for name in row.cells if name.startswith("pc_")]]))
                 values.append(float(row.number("rating_mean")))
     return Ratings("Bowling", places, np.array(values))
@@ -70,7 +69,7 @@ def user_ratings(path: Path) -> Ratings:
         return Piece(name, expand(read(path.parent / name)), path.parent / name)
 
     with naming(path):
-        rows, places = _rows(path, "rating"), []
+        rows, places = list(read_table(path, "rating")), []
         for row in rows:
             if row.cells.get("chords"):
                 with naming(f"line {row.line}"):
@@ -87,10 +86,6 @@ def user_ratings(path: Path) -> Ratings:
         if len(rows) < _FEWEST_RATINGS or not np.ptp(values):
             raise TensionError(f"a correlation needs at least {_FEWEST_RATINGS} ratings, not all the same")
     return Ratings(path.name, places, values)
-
-
-def _rows(path: Path, *columns: str) -> list[Row]:
-    return list(read_rows(decode(read_bytes(path)), columns))
 
 
 def _numbers(rows: Sequence[Row], column: str) -> np.ndarray:
