@@ -94,6 +94,11 @@ def test_plots(tension, piece):
     assert "<svg" in Path("one.svg").read_text()
 
 
+def test_a_bare_plot_before_another_option(tension, piece):
+    tension("score", piece, "--plot", "--output=out.csv")
+    assert Path("tension.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_scoring_kern_and_midi_imports_nothing_heavy(tmp_path, piece):
     (tmp_path / "a.mid").write_bytes(midi_of(block_events(CHORDS)))
     program = "import sys; from harmonic_tension.commands.cli import main; main(); print(*sys.modules)"

@@ -93,7 +93,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     for own in (score, chords):
         own.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
         own.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
-        own.add_argument("--plot", nargs="?", type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})")
+        own.add_argument(
+            "--plot", nargs="?", const=_PLOT, type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})"
+        )
     for own in (score, report):
         purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
         own.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
