@@ -1,6 +1,8 @@
 """Train a model. The settings are in conf/, and --help lists them."""
 
+from pathlib import Path
+
 from harmonic_tension.commands.train import main
 
 if __name__ == "__main__":
-    main()
+    main(Path(__file__).resolve().with_name("conf"))

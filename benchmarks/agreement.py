@@ -9,8 +9,8 @@ from harness import arguments
 from harmonic_tension.corpus.collections import paper
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorer import Scorer
-from harmonic_tension.training.fit import fit
 from harmonic_tension.training.recipe import OBJECTIVES, ModelSettings, Recipe, TrainerSettings
+from harmonic_tension.training.word2vec.fit import fit
 from harmonic_tension.vectors import Vectors
 
 

@@ -7,8 +7,8 @@ from gensim_peer import sentences_of, train_gensim
 from harness import arguments, race, show
 
 from harmonic_tension.corpus.collections import paper
-from harmonic_tension.training.fit import fit
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
+from harmonic_tension.training.word2vec.fit import fit
 
 RECIPES = {
     "paper, 1 thread": Recipe(trainer=TrainerSettings(accelerator="cpu")),

@@ -3,7 +3,7 @@ folds: 10
 
 trainer:
   max_epochs: 5
-  accelerator: auto  # or cpu, gpu, cuda, mps
+  accelerator: auto  # the CPU for word2vec's vectors; or cpu, gpu, cuda, mps
   update: auto  # kernel on the CPU and batched elsewhere, or name one
   threads: 1  # more are quicker, but do not repeat bit for bit
   batch_size: 1024  # of the batched update

@@ -5,7 +5,7 @@ defaults:
   - cadences: auto
   - _self_
 
-workers: null  # folds trained at once; by default one for each core
+workers: null  # folds trained at once; by default one for each core, or one on a GPU
 
 analysis:
   alpha: 0.00625  # .05 over the eight hypotheses

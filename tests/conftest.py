@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import warnings
 from pathlib import Path
@@ -9,7 +10,8 @@ import harmonic_tension as ht
 from harmonic_tension.commands import cli
 from harmonic_tension.corpus import collections
 
-SHARED = Path(__file__).parents[2] / "shared"
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -65,3 +67,24 @@ def tension(capsys, monkeypatch, tmp_path):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def command(corpus_folder):
+    def build(script, *settings):
+        return [sys.executable, ROOT / f"{script}.py", "data=folder", f"data.path={corpus_folder}", *settings]
+
+    return build
+
+
+@pytest.fixture
+def run(command, tmp_path):
+    """Runs train.py or evaluate.py on the small corpus, as a process."""
+
+    def finish(*words, status=0):
+        done = subprocess.run(command(*words), cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return finish

@@ -1,14 +1,11 @@
-import hashlib
 import logging
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
 from music import kern_of, piece_of, progression, write_corpus
 
 from harmonic_tension import TensionError, TensionWarning
-from harmonic_tension.corpus import collections, datasets, pieces
+from harmonic_tension.corpus import collections, pieces, unit_cache
 from harmonic_tension.corpus.folds import deal
 
 
@@ -56,64 +53,7 @@ def test_folds_are_even_and_keep_copies_together():
         deal(originals, 30, seed=0)
 
 
-class Toy(datasets.Dataset):
-    checksums = property(lambda _: {"kern/a.krn": hashlib.sha256(b"whole file").hexdigest()})
-
-
-TOY = Toy("toy", "toys", "someone/toys", "abc123")
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    """Answers each request with the next of its `replies`."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            own.paths.append(self.path)
-            status, body = own.replies.pop(0)
-            self.send_response(status)
-            self.send_header("Content-Length", "10")
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_):
-            pass
-
-    own = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    own.paths = []
-    monkeypatch.setenv("HARMONIC_TENSION_MIRROR", f"http://127.0.0.1:{own.server_port}")
-    monkeypatch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(datasets, "_PAUSES", (0, 0))
-    threading.Thread(target=own.serve_forever, args=[0.01], daemon=True).start()
-    yield own
-    own.shutdown()
-    own.server_close()
-
-
-def test_a_download_is_retried_and_then_kept(server):
-    server.replies = [(503, b"try later!"), (200, b"whole"), (200, b"whole file")]
-    assert TOY.fetch()[0].read_bytes() == b"whole file"
-    TOY.fetch()
-    assert server.paths == ["/someone/toys/abc123/kern/a.krn"] * 3
-
-
-def test_a_wrong_download_leaves_nothing_behind(server, tmp_path):
-    server.replies = [(200, b"other file")] * 3
-    with pytest.raises(TensionError, match="wrong checksum"):
-        TOY.fetch()
-    assert not [path for path in tmp_path.rglob("*") if path.is_file() and path.stat().st_size]
-
-
-def test_offline_the_error_says_what_to_fetch_and_where_to_put_it(server, tmp_path):
-    server.shutdown()
-    server.server_close()
-    with pytest.raises(TensionError, match=rf"someone/toys at commit abc123 .* into {tmp_path}/data/toys"):
-        TOY.fetch()
-
-
-def test_a_changed_file_in_the_users_folder_is_left_alone(tmp_path):
-    (tmp_path / "toys/kern").mkdir(parents=True)
-    (tmp_path / "toys/kern/a.krn").write_text("corrected")
-    with pytest.warns(TensionWarning, match="differ from the pinned"):
-        assert TOY.fetch(tmp_path)[0].read_text() == "corrected"
+def test_the_cache_tells_formats_and_versions_apart(monkeypatch):
+    entries = {unit_cache.entry_for(b"same", suffix) for suffix in (".krn", ".abc")}
+    monkeypatch.setattr(unit_cache, "VERSION", unit_cache.VERSION + 1)
+    assert len(entries | {unit_cache.entry_for(b"same", ".krn")}) == 3

@@ -4,8 +4,8 @@ from pathlib import Path
 import harmonic_tension
 
 LAYERS = [
-    "errors", "settings", "files", "notes", "units", "chords", "corpus", "cadences", "vectors", "training",
-    "tension", "experiments", "yardstick", "pages", "commands", "__init__",
+    "errors", "settings", "files", "notes", "units", "chords", "corpus", "cadences", "vectors", "tension",
+    "training", "experiments", "yardstick", "pages", "commands", "__init__",
 ]  # fmt: skip
 CONFINED = {"torch": "training", "numba": "training", "hydra": "commands", "omegaconf": "commands"}
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,28 +18,10 @@ import harmonic_tension as ht
 from harmonic_tension.commands.config import Setup
 from harmonic_tension.experiments.conditions import Analysis
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.recipe import Recipe
 
 ROOT = Path(__file__).parents[1]
-
-
-@pytest.fixture
-def command(corpus_folder):
-    def build(script, *settings):
-        return [sys.executable, ROOT / f"{script}.py", "data=folder", f"data.path={corpus_folder}", *settings]
-
-    return build
-
-
-@pytest.fixture
-def run(command, tmp_path):
-    def finish(*words, status=0):
-        done = subprocess.run(command(*words), cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == status, done.stderr
-        assert "Traceback" not in done.stderr
-        return done
-
-    return finish
 
 
 def setup_of(*overrides):
@@ -83,7 +66,8 @@ def test_a_killed_run_resumes(run, command, tmp_path, how):
         getattr(process, how)()
     assert process.returncode != 0
     assert not (tmp_path / "killed/model.npz").exists()
-    assert "resuming after epoch" in run(*settings).stderr
+    done = Checkpoint.load(tmp_path / "killed/checkpoint.npz").epochs
+    assert re.findall(r"epoch (\d+)/40", run(*settings).stderr) == [str(n) for n in range(done + 1, 41)]
     run(*settings[:2], "hydra.run.dir=whole")
     assert (tmp_path / "killed/model.npz").read_bytes() == (tmp_path / "whole/model.npz").read_bytes()
     assert "other settings" in run("train", "resume=killed", status=1).stderr

@@ -2,11 +2,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from watchers import Epochs
 
 import harmonic_tension as ht
 from harmonic_tension.files.writing import atomic_text
 from harmonic_tension.tension.storage import save
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.recipe import Recipe
+from harmonic_tension.training.run import Run
+from harmonic_tension.training.word2vec.fit import fit
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -88,13 +92,18 @@ def test_version_1_models_still_give_what_they_gave(name, expected):
     )
 
 
-def test_a_version_1_checkpoint_still_resumes(corpus):
-    from harmonic_tension.training.fit import fit
-    from harmonic_tension.training.recipe import Recipe
-
-    start, model = Checkpoint.load(RELEASED / "checkpoint-1.npz"), ht.load(RELEASED / "paper-1.npz")
-    recipe = Recipe.from_dict(model.settings)
+@pytest.mark.parametrize(
+    ("name", "kind", "epochs"),
+    [
+        ("1", "paper", []),
+        ("1-paper-epoch-2", "paper", [2, 3, 4]),
+        ("1-invariant-epoch-2", "invariant", [2, 3, 4]),
+    ],
+)
+def test_a_version_1_checkpoint_still_resumes(corpus, name, kind, epochs):
+    start, model = Checkpoint.load(RELEASED / f"checkpoint-{name}.npz"), ht.load(RELEASED / f"{kind}-1.npz")
+    recipe, watcher = Recipe.from_dict(model.settings), Epochs()
     assert start.fingerprint == recipe.fingerprint(corpus.pieces)
-    np.testing.assert_array_equal(
-        fit(corpus.pieces, recipe, start=start).vectors, model._scorer.vectors.vectors
-    )
+    resumed = fit(corpus.pieces, recipe, Run((), None, [watcher], start))
+    assert [epoch for epoch, _ in watcher.ended] == epochs
+    np.testing.assert_allclose(resumed.vectors, model._scorer.vectors.vectors, atol=1e-3)

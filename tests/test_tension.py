@@ -6,8 +6,8 @@ from music import kern_of, progression
 
 import harmonic_tension as ht
 from harmonic_tension.chords.types import transpose, type_of
-from harmonic_tension.tension.calibration import calibrate, fit_scorer
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.calibration import calibrate, fit_scorer
 from harmonic_tension.vectors.table import TableVectors, directions
 
 

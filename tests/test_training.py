@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import pytorch_lightning as pl
 import torch
 from music import piece_of
+from watchers import Epochs
 
 from harmonic_tension import TensionError
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorer import Scorer
-from harmonic_tension.training import batched, kernel, sampling
 from harmonic_tension.training.checkpoint import Checkpoint
-from harmonic_tension.training.data import ChordWindows
-from harmonic_tension.training.fit import fit
-from harmonic_tension.training.huffman import huffman_paths
-from harmonic_tension.training.network import CBOW, InvariantCBOW
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
+from harmonic_tension.training.run import Run
+from harmonic_tension.training.word2vec import batched, kernel, sampling
+from harmonic_tension.training.word2vec.data import ChordWindows
+from harmonic_tension.training.word2vec.fit import fit
+from harmonic_tension.training.word2vec.huffman import huffman_paths
+from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
 
 INVARIANT = ModelSettings("invariant", transpositions=[0])
 VARIANTS = {
@@ -78,9 +81,11 @@ def test_a_huge_batch_stays_stable(corpus, name):
 
 
 @pytest.mark.parametrize("name", ["both", "invariant"])
-def test_the_batched_update_keeps_to_the_networks_device(corpus, name):
+def test_the_batched_update_keeps_to_the_networks_device(corpus, name, monkeypatch):
     network, windows = network_and_windows(corpus, VARIANTS[name])
+    monkeypatch.setattr(torch, "as_tensor", None)  # no table is copied over for each batch
     network.to("meta")  # stands in for a GPU: mixing it with the CPU is an error
+    assert {table.device.type for table in network.buffers()} == {"meta"}
     assert batched.update(network, network.batch(windows[:50]), 0.05).device.type == "meta"
 
 
@@ -138,12 +143,31 @@ def test_the_other_updates_learn_what_the_kernel_does(corpus, trainer):
 def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
     save, path = Checkpoint.save, tmp_path / "checkpoint.npz"
     monkeypatch.setattr(Checkpoint, "save", lambda own, path: own.epochs > 2 or save(own, path))
-    unbroken = fit(corpus.pieces, Recipe(), checkpoint=path)
-    assert Checkpoint.load(path).epochs == 2
-    assert (
-        fit(corpus.pieces, Recipe(), start=Checkpoint.load(path)).vectors.tobytes()
-        == unbroken.vectors.tobytes()
-    )
+    whole, resumed = Epochs(), Epochs()
+    unbroken = fit(corpus.pieces, Recipe(), Run(callbacks=[whole], checkpoint=path))
+    carried_on = fit(corpus.pieces, Recipe(), Run(callbacks=[resumed], start=Checkpoint.load(path)))
+    assert whole.ended == [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)]
+    assert resumed.ended == whole.ended[2:]
+    assert carried_on.vectors.tobytes() == unbroken.vectors.tobytes()
+
+
+def test_auto_is_the_kernel_even_beside_a_gpu(corpus, monkeypatch):
+    alone = fit(corpus.pieces, Recipe())
+    monkeypatch.setattr(torch.backends.mps, "is_available", lambda: True)
+    monkeypatch.setattr(pl.accelerators.MPSAccelerator, "is_available", staticmethod(lambda: True))
+    assert fit(corpus.pieces, Recipe()).vectors.tobytes() == alone.vectors.tobytes()
+
+
+def test_early_stopping_stops(corpus):
+    epochs, stopper = Epochs(), pl.callbacks.EarlyStopping("loss/held_out", min_delta=100, patience=1)
+    fit(corpus.pieces[2:], Recipe(), Run(corpus.pieces[:2], callbacks=[epochs, stopper]))
+    assert len(epochs.ended) == 2
+
+
+@pytest.mark.parametrize(("name", "message"), [("loss/held_out", "add fold=0"), ("val_loss", "loss/epoch")])
+def test_a_callback_that_monitors_nothing_is_an_error(corpus, name, message):
+    with pytest.raises(TensionError, match=f"monitors {name}.*{message}"):
+        fit(corpus.pieces, Recipe(), Run(callbacks=[pl.callbacks.EarlyStopping(name)]))
 
 
 def test_divergence_is_an_error(corpus):

@@ -6,8 +6,8 @@ from scipy import stats
 import harmonic_tension as ht
 from harmonic_tension.cadences.rules import rule_cadences
 from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.tension.calibration import calibrate
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.yardstick.comparison import compare, correlation
 from harmonic_tension.yardstick.measures import VectorMeasure
 from harmonic_tension.yardstick.ratings import user_ratings

@@ -112,6 +112,10 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     )
     compare.set_defaults(run=lambda options: import_module(f"{__package__}.compare").run(options))
 
+    cache = command("cache", "show the size of the cache, or empty it")
+    cache.add_argument("--clear", action="store_true", help="remove the downloads, parsed scores and folds")
+    cache.set_defaults(run=lambda options: import_module(f"{__package__}.cache").run(options))
+
     for name, purpose in _SCRIPTS.items():
         command(name, purpose)
     return parser, commands.choices

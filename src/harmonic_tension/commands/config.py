@@ -1,11 +1,13 @@
 """Hydra's config as the typed arguments that the rest of the package takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from hydra.core.hydra_config import HydraConfig
+from hydra.utils import get_original_cwd
 from omegaconf import DictConfig, OmegaConf
 
 from harmonic_tension.corpus import collections
@@ -49,17 +51,25 @@ class Setup:
 
 
 def path_in(section: DictConfig, key: str) -> Path | None:
-    return None if section.get(key) is None else Path(str(section[key])).expanduser()
+    return None if section.get(key) is None else as_typed(Path(str(section[key])).expanduser())
+
+
+def as_typed(path: Path) -> Path:
+    """A path is relative to where the command was typed, even if hydra.job.chdir has moved the job."""
+    origin = Path(get_original_cwd()) if HydraConfig.initialized() else Path.cwd()
+    return path if origin == Path.cwd() else origin / path
 
 
 def flattened(config: DictConfig) -> dict[str, Any]:
     """Every setting by its dotted name."""
-    flat: dict[str, Any] = {}
-    for key, value in _plain(config).items():
-        flat |= (
-            {f"{key}.{name}": own for name, own in value.items()} if isinstance(value, dict) else {key: value}
+    return dict(_leaves(_plain(config), ""))
+
+
+def _leaves(section: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in section.items():
+        yield from (
+            _leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else [(f"{prefix}{key}", value)]
         )
-    return flat
 
 
 def _corpus_reader(data: DictConfig, root: Path | None) -> Callable[[], Corpus]:

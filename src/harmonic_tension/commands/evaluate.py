@@ -25,8 +25,8 @@ from harmonic_tension.settings import check_choice, check_whole
 log = logging.getLogger(__name__)
 
 
-def main() -> None:
-    launch("evaluate", run)
+def main(configs: Path | None = None) -> None:
+    launch("evaluate", run, configs)
 
 
 def run(config: DictConfig) -> None:
@@ -34,6 +34,8 @@ def run(config: DictConfig) -> None:
     check_choice("cadences.name", config.cadences.name, ("haydn", "mozart_sonatas", "csv", "rules"))
     if config.cadences.name == "csv" and config.cadences.path is None:
         raise TensionError("cadences=csv needs cadences.path=FILE")
+    if config.get("callbacks"):
+        raise TensionError("callbacks are for train.py: here they would watch the folds that are tested")
     workers = config.workers
     if workers is not None:
         check_whole("workers", workers, 1, 1024)

@@ -4,31 +4,42 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Callable
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import hydra
+from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from harmonic_tension.commands.messages import exiting_on_errors, printable
 from harmonic_tension.errors import TensionError
+from harmonic_tension.files.cache import VARIABLE, cache_folder
 
 log = logging.getLogger(__name__)
 
 _PATH_SETTING = re.compile(
-    r"(data\.(?:path|root)|cadences\.path|resume|hydra\.(?:run|sweep)\.dir)=([^'\"].*)"
+    r"(\+{0,2}(?:data\.(?:path|root)|cadences\.path|resume|hydra\.(?:run|sweep)\.dir|callbacks\.\w+\.dirpath))"
+    r"=([^'\"].*)"
 )
 _NEEDS = {"data.path": "it needs data=folder", "cadences.path": "it needs evaluate.py and cadences=csv"}
 
 
-def launch(name: str, job: Callable[[DictConfig], None]) -> None:
+def launch(name: str, job: Callable[[DictConfig], None], configs: Path | None = None) -> None:
+    """`configs` is a clone's conf/, to be read in place of the installed copy."""
     is_sweep = not {"-m", "--multirun"}.isdisjoint(sys.argv)
     sys.argv[1:] = [_quoted(argument, is_sweep) for argument in sys.argv[1:]]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises, where it would print a traceback
-    with exiting_on_errors():
+    os.environ[VARIABLE] = str(cache_folder("").absolute())  # hydra.job.chdir must not move it
+    source = str(configs) if configs and configs.is_dir() else "pkg://harmonic_tension.conf"
+    with exiting_on_errors(), _help_as_text():
         try:
-            hydra.main("pkg://harmonic_tension.conf", name, version_base="1.3")(job)()
+            hydra.main(source, name, version_base="1.3")(job)()
         except (HydraException, OmegaConfBaseException) as error:
             raise TensionError(_explained(error)) from error
         except ValueError as error:
@@ -41,12 +52,30 @@ def log_warning(message: str) -> None:
     log.warning(f"warning: {printable(message)}")
 
 
+@contextmanager
+def _help_as_text() -> Iterator[None]:
+    """One of Hydra 1.3's help texts is an object, which argparse refuses from Python 3.14 on."""
+    add_argument = ArgumentParser.add_argument
+
+    def add_with_text(parser: ArgumentParser, *names: str, **options: Any) -> Any:
+        if options.get("help") is not None:
+            options["help"] = str(options["help"])
+        return add_argument(parser, *names, **options)
+
+    with patch.object(ArgumentParser, "add_argument", add_with_text):
+        yield
+
+
 def _quoted(argument: str, is_sweep: bool) -> str:
-    """Hydra's grammar refuses accents, brackets and more in a bare path."""
+    """Hydra's grammar refuses accents, brackets, a closing backslash and more in a bare path."""
     found = _PATH_SETTING.fullmatch(argument)
-    if not found or re.fullmatch(r"[\w./-]+|.*\$\{.*", found[2], re.ASCII) or (is_sweep and "," in found[2]):
+    if not found or "${" in found[2] or (is_sweep and re.search(r"^\w+\(.*\)$|,['\"]", found[2])):
         return argument
-    return "{}='{}'".format(found[1], found[2].replace("'", r"\'"))
+    paths = [
+        path if re.fullmatch(r"[\w./-]+", path, re.ASCII) else QuotedString(path, Quote.single).with_quotes()
+        for path in (found[2].split(",") if is_sweep else [found[2]])
+    ]
+    return f"{found[1]}={','.join(paths)}"
 
 
 def _explained(error: Exception) -> str:

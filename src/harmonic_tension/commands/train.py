@@ -10,7 +10,8 @@ from omegaconf import DictConfig
 
 from harmonic_tension.cadences.haydn import annotated_quartets
 from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.commands.config import Setup, flattened, path_in
+from harmonic_tension.commands.callbacks import build_callbacks
+from harmonic_tension.commands.config import Setup, as_typed, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning
 from harmonic_tension.commands.messages import reporting_warnings
 from harmonic_tension.commands.sweep import record
@@ -23,9 +24,10 @@ from harmonic_tension.experiments.metrics import tension_metrics
 from harmonic_tension.experiments.unit_table import unit_table
 from harmonic_tension.pages.board import log_projector
 from harmonic_tension.settings import check_whole
-from harmonic_tension.tension.calibration import calibrate
 from harmonic_tension.tension.storage import save
+from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.run import Run
 from harmonic_tension.training.store import Entry
 from harmonic_tension.vectors import Vectors
 
@@ -34,8 +36,8 @@ log = logging.getLogger(__name__)
 _CHECKPOINT = "checkpoint.npz"
 
 
-def main() -> None:
-    launch("train", train)
+def main(configs: Path | None = None) -> None:
+    launch("train", train, configs)
 
 
 def train(config: DictConfig) -> None:
@@ -43,6 +45,7 @@ def train(config: DictConfig) -> None:
     if config.fold is not None:
         check_whole("fold", config.fold, 0, setup.folds - 1)
     folder = Path(hydra.runtime.output_dir)
+    callbacks = build_callbacks(config.get("callbacks"))
     with reporting_warnings(log_warning):
         corpus, held_out = _split(setup.read_corpus(), setup, config.fold)
 
@@ -50,23 +53,17 @@ def train(config: DictConfig) -> None:
             start = _start(config, folder, setup.recipe.fingerprint(corpus.pieces))
             from pytorch_lightning.loggers import TensorBoardLogger
 
-            from harmonic_tension.training.fit import fit
+            from harmonic_tension.training.word2vec.fit import fit
 
             logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
             logger.hparams.update(flattened(config))
-            return fit(
-                corpus.pieces,
-                setup.recipe,
-                held_out=held_out.pieces,
-                logger=logger,
-                start=start,
-                checkpoint=folder / _CHECKPOINT,
-            )
+            run = Run(held_out.pieces, logger, callbacks, start, folder / _CHECKPOINT)
+            return fit(corpus.pieces, setup.recipe, run)
 
-        if hydra.mode == RunMode.MULTIRUN:  # jobs that differ only in `tension` share their vectors
-            vectors = Entry(Path(hydra.sweep.dir) / ".vectors", corpus.pieces, setup.recipe).recall_or_train(
-                learn
-            )
+        # Jobs that differ only in `tension` share their training, unless a callback is to see it.
+        if hydra.mode == RunMode.MULTIRUN and not callbacks:
+            store = as_typed(Path(hydra.sweep.dir)) / ".vectors"
+            vectors = Entry(store, corpus.pieces, setup.recipe).recall_or_train(learn)
         else:
             vectors = learn()
         model = calibrate(vectors, setup.formula, corpus, asdict(setup.recipe))

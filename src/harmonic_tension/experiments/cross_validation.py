@@ -12,9 +12,9 @@ from harmonic_tension.corpus.copies import find_originals
 from harmonic_tension.corpus.folds import deal
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.cache import cache_folder
-from harmonic_tension.tension.calibration import fit_scorer
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.training.calibration import fit_scorer
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.store import Entry
 from harmonic_tension.vectors import Vectors
@@ -51,9 +51,10 @@ def cross_validate(
     missing = [fold for fold in range(count) if fold not in trained]
     log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
     if missing:
-        workers = min(workers or max(joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
+        on_cpu = recipe.trainer.accelerator in ("auto", "cpu")  # a GPU takes one fold at a time
+        workers = min(workers or max(on_cpu * joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
         # The initializer makes new workers. Those that read the scores would seem to leak on importing torch.
-        start = {"initializer": import_module, "initargs": ("harmonic_tension.training.fit",)}
+        start = {"initializer": import_module, "initargs": ("harmonic_tension.training.word2vec.fit",)}
         pool = joblib.Parallel(workers, backend="loky", return_as="generator", **start)
         results = pool(joblib.delayed(_train)(entries[fold], sides[fold], recipe) for fold in missing)
         trained.update(zip(missing, tqdm(results, "Training folds", len(missing), unit="fold"), strict=True))
@@ -62,6 +63,8 @@ def cross_validate(
 
 
 def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Vectors:
-    from harmonic_tension.training.fit import fit  # only a process that trains pays for importing torch
+    from harmonic_tension.training.word2vec.fit import (
+        fit,
+    )  # only a process that trains pays for importing torch
 
     return entry.recall_or_train(lambda: fit(pieces, recipe))

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import platformdirs
 
+VARIABLE = "HARMONIC_TENSION_CACHE"
+
 
 def cache_folder(name: str) -> Path:
-    root = os.environ.get("HARMONIC_TENSION_CACHE") or platformdirs.user_cache_dir("harmonic-tension")
+    root = os.environ.get(VARIABLE) or platformdirs.user_cache_dir("harmonic-tension")
     return Path(root).expanduser() / name

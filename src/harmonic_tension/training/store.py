@@ -6,13 +6,13 @@ from pathlib import Path
 from filelock import FileLock
 
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.errors import TensionError
 from harmonic_tension.files.archive import Format
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.vectors import KINDS, Vectors
 
 # Raise this with any change to what a recipe produces, so that it is trained again.
-VERSION = 1
+VERSION = 2
 
 _FORMAT = Format("harmonic-tension vectors", VERSION)
 
@@ -32,9 +32,11 @@ class Entry:
     def recall_or_train(self, train: Callable[[], Vectors]) -> Vectors:
         """A job that finds another at work on the entry waits for its result."""
         lock = FileLock(self._path.with_suffix(".lock"))
-        with naming(self._path.parent):
+        try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             lock.acquire()
+        except OSError:  # a store that cannot be written costs time and nothing else
+            return train()
         try:
             if (vectors := self.recall()) is None:
                 vectors = train()

@@ -1,14 +1,15 @@
 """word2vec's update, window by window, fused into one loop over the network's own weights."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from harmonic_tension.training.data import Windows
-from harmonic_tension.training.network import CBOW, InvariantCBOW
-from harmonic_tension.training.simd import add_scaled, as_rows, dot, load, store, zeros
+from harmonic_tension.training.word2vec.compiling import compiled_for
+from harmonic_tension.training.word2vec.data import Windows
+from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
+from harmonic_tension.training.word2vec.simd import add_scaled, as_rows, dot, load, store, zeros
 
 _LIMIT, _SLOTS = np.float32(10), 4096
 _SCORES = (np.arange(_SLOTS) + 0.5) / _SLOTS * 2 * _LIMIT - _LIMIT
@@ -23,15 +24,18 @@ def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], thr
     """Returns the summed loss. Several threads share the weights without locks, as word2vec's do."""
     inputs, outputs = (as_rows(weights.detach().numpy()) for weights in network.parameters())
     settings = network.settings
-    rules = network.paths, network.turns, _LOGISTIC, settings.average_context, settings.divide_error
+    step, step_composed = _kernels(inputs.dtype[0].shape)
+    paths, turns = network.paths.numpy(), network.turns.numpy()
+    rules = paths, turns, _LOGISTIC, settings.average_context, settings.divide_error
 
     def run(part: Windows) -> float:
         work = part.chords, part.spans, part.negatives, rates[0], (rates[1] - rates[0]) / max(len(part), 1)
         if isinstance(network, InvariantCBOW):
             shape = 2, _BLOCK + 2 * settings.window, *network.inputs.shape[1:]
             scratch = (as_rows(rows.numpy()) for rows in network.inputs.new_empty(shape))
-            return _step_composed(inputs, network.parts, network.shares, *scratch, outputs, *work, rules)
-        return _step(inputs, inputs, part.chords, outputs, *work, rules)
+            parts, shares = network.parts.numpy().view(np.uint32), network.shares.numpy()
+            return step_composed(inputs, parts, shares, *scratch, outputs, *work, rules)
+        return step(inputs, inputs, part.chords, outputs, *work, rules)
 
     if threads == 1:
         return run(windows)
@@ -40,7 +44,12 @@ def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], thr
         return sum(pool.map(run, [windows[at : at + size] for at in range(0, len(windows), size)]))
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cache
+def _kernels(shape: tuple[int, ...]) -> tuple[Any, Any]:
+    step = compiled_for(shape, _step)
+    return step, compiled_for(shape, _step_composed, _step=step)
+
+
 def _step(
     inputs: np.ndarray,
     sink: np.ndarray,
@@ -100,7 +109,6 @@ def _step(
     return loss
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
 def _step_composed(
     inputs: np.ndarray,
     parts: np.ndarray,

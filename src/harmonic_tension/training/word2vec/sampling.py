@@ -5,6 +5,8 @@ from typing import Any
 import numba
 import numpy as np
 
+from harmonic_tension.training.word2vec.compiling import compiled
+
 _ONE = 2**32  # a probability of 1, as a threshold for 32 random bits
 _LOW, _HALF = np.uint64(_ONE - 1), np.uint64(32)
 
@@ -38,7 +40,7 @@ def _random_bits(seed: np.uint64, index: int) -> np.uint64:
     return bits ^ bits >> np.uint64(31)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def draw_windows(
     codes: np.ndarray,
     ids: np.ndarray,
@@ -71,7 +73,7 @@ def draw_windows(
     return chords[:kept], spans[:count]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def draw_noise(table: np.ndarray, count: int, seed: np.uint64) -> np.ndarray:
     noise = np.empty(count, np.uint32)
     for index in range(count):

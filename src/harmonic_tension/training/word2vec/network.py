@@ -7,10 +7,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harmonic_tension.training.data import Windows
-from harmonic_tension.training.huffman import huffman_paths
 from harmonic_tension.training.recipe import ModelSettings
-from harmonic_tension.training.vocabulary import Vocabulary
+from harmonic_tension.training.word2vec.data import Windows
+from harmonic_tension.training.word2vec.huffman import huffman_paths
+from harmonic_tension.training.word2vec.vocabulary import Vocabulary
 from harmonic_tension.vectors import Vectors
 from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS, ComposedVectors, parts_of
 from harmonic_tension.vectors.table import TableVectors
@@ -38,14 +38,18 @@ class Batch(NamedTuple):
 class CBOW(nn.Module):
     """A free vector for each chord type. Outputs are one row for each type, then the Huffman tree's nodes."""
 
+    paths: Tensor  # each type's nodes in the Huffman tree, padded with -1
+    turns: Tensor
+
     def __init__(self, vocabulary: Vocabulary, settings: ModelSettings, seed: int) -> None:
         super().__init__()
         self.settings, self.types = settings, vocabulary.types
         size = len(self.types)
-        self.paths, self.turns = np.zeros((size, 0), np.int32), np.zeros((size, 0), bool)
+        paths, turns = np.zeros((size, 0), np.int32), np.zeros((size, 0), bool)
         if settings.objective != "negative":
-            nodes, self.turns = huffman_paths(vocabulary.counts)
-            self.paths = np.where(nodes >= 0, size + nodes, -1).astype(np.int32)
+            nodes, turns = huffman_paths(vocabulary.counts)
+            paths = np.where(nodes >= 0, size + nodes, -1).astype(np.int32)
+        self._keep(paths=paths, turns=turns)
         inputs, output_rows = self._layout()
         self.width = inputs[-1]
         start = (np.random.default_rng(seed).random(inputs, dtype=np.float32) - 0.5) / settings.dim
@@ -56,7 +60,12 @@ class CBOW(nn.Module):
 
     def _layout(self) -> tuple[tuple[int, ...], int]:
         size = len(self.types)
-        return (size, self.settings.dim), 2 * size - 1 if self.paths.size else size
+        return (size, self.settings.dim), 2 * size - 1 if self.paths.numel() else size
+
+    def _keep(self, **tables: np.ndarray) -> None:
+        """Constants follow the weights to their device, and stay out of checkpoints."""
+        for name, table in tables.items():
+            self.register_buffer(name, torch.from_numpy(np.ascontiguousarray(table)), persistent=False)
 
     def tables(self) -> tuple[Tensor, Tensor]:
         """The input and output vectors, by ID."""
@@ -80,58 +89,58 @@ class CBOW(nn.Module):
         return batch.loss(scores)
 
     def batch(self, windows: Windows) -> Batch:
-        settings = self.settings
-        first, centre, past = windows.spans.astype(np.int64).T[..., None]
-        places = centre + np.delete(np.arange(-settings.window, settings.window + 1), settings.window)
+        settings, device, real = self.settings, self.inputs.device, self.inputs.dtype
+        chords, spans, noise = (
+            torch.from_numpy(own.astype(np.int64)).to(device)
+            for own in (windows.chords, windows.spans, windows.negatives)
+        )
+        first, centre, past = spans.T[..., None]
+        reach = torch.arange(-settings.window, settings.window, device=device)
+        places = centre + reach + (reach >= 0)
         inside = (first <= places) & (places < past)
-        mean = inside / inside.sum(axis=1, keepdims=True)
+        mean = inside.to(real) / inside.sum(dim=1, keepdim=True)
 
-        chord = windows.chords[centre].astype(np.int64)
-        path, noise = self.paths[chord[:, 0]], windows.negatives
-        own = chord[:, : bool(noise.shape[1])]
-        targets = np.hstack([own, noise, path.clip(min=0)])
-        labels = np.hstack([own >= 0, np.zeros(noise.shape, bool), self.turns[chord[:, 0]]])
-        weights = np.hstack([own >= 0, noise != chord, path >= 0])
-
-        def tensor(array: np.ndarray, dtype: torch.dtype = self.inputs.dtype) -> Tensor:
-            return torch.from_numpy(array).to(dtype).to(self.inputs.device)
-
+        chord = chords[centre]
+        path, own = self.paths[chord[:, 0]], chord[:, : bool(noise.shape[1])]
         return Batch(
-            tensor(windows.chords[np.where(inside, places, centre)].astype(np.int64), torch.int64),
-            tensor(mean if settings.average_context else inside),
-            tensor(mean if settings.divide_error else inside),
-            tensor(targets, torch.int64),
-            tensor(labels),
-            tensor(weights),
+            chords[torch.where(inside, places, centre)],
+            mean if settings.average_context else inside.to(real),
+            mean if settings.divide_error else inside.to(real),
+            torch.hstack([own, noise, path.clamp(min=0)]),
+            torch.hstack([own >= 0, noise < 0, self.turns[chord[:, 0]]]).to(real),
+            torch.hstack([own >= 0, noise != chord, path >= 0]).to(real),
         )
 
 
 class InvariantCBOW(CBOW):
     """Inputs are parts and outputs are shapes, each stored once and rotated into the 12 keys."""
 
+    parts: Tensor
+    shares: Tensor
+    rotations: Tensor
+
     def __init__(self, vocabulary: Vocabulary, settings: ModelSettings, seed: int) -> None:
         super().__init__(vocabulary, settings, seed)
         self.shapes = self.types[::12]
         parts, shares = parts_of(self.types, self.shapes)
         order = np.argsort(-shares, axis=1, kind="stable")  # absent parts last, where the kernel stops
-        self.parts = np.take_along_axis(parts, order, axis=1).astype(np.uint32, order="C")
-        self.shares = np.take_along_axis(shares, order, axis=1).astype(np.float32, order="C")
+        self._keep(
+            parts=np.take_along_axis(parts, order, axis=1).astype(np.int32),
+            shares=np.take_along_axis(shares, order, axis=1).astype(np.float32),
+            rotations=ROTATIONS.ravel(),
+        )
 
     def _layout(self) -> tuple[tuple[int, ...], int]:
         shapes = len(self.types) // 12
         return (SHARED_PARTS + shapes, 12, self.settings.dim // 12), shapes
 
     def tables(self) -> tuple[Tensor, Tensor]:
-        device = self.inputs.device
-        parts = torch.as_tensor(self.parts[::12].astype(np.int64), device=device)
-        shares = torch.as_tensor(self.shares[::12], dtype=self.inputs.dtype, device=device)
-        shapes = torch.einsum("sp,spd->sd", shares, functional.embedding(parts, _in_every_key(self.inputs)))
-        return _in_every_key(shapes.view(self.outputs.shape)), _in_every_key(self.outputs)
+        parts = functional.embedding(self.parts[::12], self._in_every_key(self.inputs))
+        shapes = torch.einsum("sp,spd->sd", self.shares[::12], parts)
+        return self._in_every_key(shapes.view(self.outputs.shape)), self._in_every_key(self.outputs)
 
     def vectors(self) -> Vectors:
         return ComposedVectors(self.shapes, self._trained())
 
-
-def _in_every_key(blocks: Tensor) -> Tensor:
-    order = torch.as_tensor(ROTATIONS.ravel(), device=blocks.device)
-    return blocks.index_select(1, order).view(12 * len(blocks), -1)
+    def _in_every_key(self, blocks: Tensor) -> Tensor:
+        return blocks.index_select(1, self.rotations).view(12 * len(blocks), -1)

@@ -5,8 +5,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from harmonic_tension.training.data import Windows
-from harmonic_tension.training.network import CBOW, Batch
+from harmonic_tension.training.word2vec.data import Windows
+from harmonic_tension.training.word2vec.network import CBOW, Batch
 
 # A small corpus is cut finer, since a frequent chord's summed step is damped and would learn too little.
 _FEWEST_BATCHES = 64

@@ -9,8 +9,8 @@ import pytorch_lightning as pl
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.training.sampling import alias_table, draw_noise, draw_windows, thresholds
-from harmonic_tension.training.vocabulary import Encoded, Vocabulary
+from harmonic_tension.training.word2vec.sampling import alias_table, draw_noise, draw_windows, thresholds
+from harmonic_tension.training.word2vec.vocabulary import Encoded, Vocabulary
 
 _UNITS_IN_A_STEP = 2**17  # enough that Lightning's cost for a step is lost in it
 
@@ -72,12 +72,11 @@ class ChordWindows(pl.LightningDataModule):
         if held_out:
             as_written = replace(recipe.model, transpositions=(0,))
             self.held_out = Stream(self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe)
-        self.first_epoch = 0
 
     def train_dataloader(self) -> Stream:
         """Called for each epoch."""
         assert self.trainer is not None
-        self.training.epoch = self.first_epoch + self.trainer.current_epoch
+        self.training.epoch = self.trainer.current_epoch
         return self.training
 
     def val_dataloader(self) -> Stream | list[Windows]:

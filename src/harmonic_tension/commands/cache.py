@@ -1,0 +1,40 @@
+"""`tension cache`: what the cache holds, and emptying it."""
+
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from harmonic_tension.commands.messages import printable
+from harmonic_tension.commands.tables import aligned
+from harmonic_tension.corpus.datasets import DATASETS
+from harmonic_tension.files.cache import cache_folder
+
+
+def run(options: Namespace) -> None:
+    root = cache_folder("")
+    contents = _contents(root)
+    sizes = [sum(path.stat().st_size for path in paths) for paths in contents.values()]
+    counts = [len(paths) for paths in contents.values()]
+    columns = {
+        "removed" if options.clear else "holds": [*contents, "in all"],
+        "files": [f"{count:,}" for count in (*counts, sum(counts))],
+        "MB": [f"{size / 1e6:.1f}" for size in (*sizes, sum(sizes))],
+    }
+    for paths in contents.values() if options.clear else ():
+        for path in paths:
+            path.unlink(missing_ok=True)
+            with suppress(OSError):  # at the first folder that still holds something
+                for folder in path.relative_to(root).parents[:-1]:
+                    (root / folder).rmdir()
+    print(f"{printable(str(root))}\n{aligned(columns)}", end="")
+
+
+def _contents(root: Path) -> dict[str, list[Path]]:
+    """Only files that we made: the folder may be one that the user keeps other things in."""
+    downloads = {root / "data" / own.folder / name for own in DATASETS for name in (*own.checksums, ".lock")}
+    entry = "[0-9a-f]" * 32 + "-*"
+    return {
+        "downloads": sorted(path for path in downloads if path.is_file()),
+        "parsed scores": list(root.glob("units-*/*.units")),
+        "trained folds": [*root.glob(f"folds/{entry}.npz"), *root.glob(f"folds/{entry}.lock")],
+    }

@@ -1,0 +1,22 @@
+"""What goes with one run of a recipe, and is no part of the recipe."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.training.checkpoint import Checkpoint
+
+if TYPE_CHECKING:
+    from pytorch_lightning import Callback
+    from pytorch_lightning.loggers import Logger
+
+
+@dataclass(frozen=True)
+class Run:
+    held_out: Sequence[Piece] = ()
+    logger: "Logger | None" = None
+    callbacks: "Sequence[Callback]" = ()
+    start: Checkpoint | None = None
+    checkpoint: Path | None = None  # written after each epoch

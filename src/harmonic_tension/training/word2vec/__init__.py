@@ -1,0 +1,1 @@
+"""Chord vectors by CBOW, stepped as word2vec steps them."""
