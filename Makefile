@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/python train.py hydra.run.dir=outputs/first-run resume=false
 	$(BIN)/tension score "$(EXAMPLE)" --model outputs/first-run/model.npz --by bar
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/basic-pitch
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -24,3 +24,7 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
 	touch $@ .venv/installed
+
+# Only for the network file in it, which the tests use in place of the download.
+.venv/basic-pitch: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $@ basic-pitch==0.4.0

@@ -2,10 +2,10 @@
 
 from harness import arguments
 
+from harmonic_tension.cadences.dcml import sonata_cadences
 from harmonic_tension.cadences.haydn import haydn_cadences
 from harmonic_tension.cadences.labels import CATEGORIES
 from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.cadences.sonatas import sonata_cadences
 from harmonic_tension.corpus.collections import paper
 from harmonic_tension.corpus.pieces import Corpus
 

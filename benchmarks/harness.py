@@ -2,6 +2,7 @@
 
 import argparse
 import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -13,12 +14,20 @@ import psutil
 
 from harmonic_tension import TensionWarning
 
+TENSION = str(Path(sys.executable).with_name("tension"))
+PARTITURA = """
+import sys, partitura
+partitura.musicanalysis.estimate_tonaltension(partitura.load_score(sys.argv[1]).note_array())
+"""
 
-def arguments(description: str | None) -> argparse.Namespace:
+
+def arguments(description: str | None, *flags: str) -> argparse.Namespace:
     warnings.simplefilter("ignore", TensionWarning)
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data-root", type=Path, help="as data.root; by default the download cache")
     parser.add_argument("--repeats", type=int, default=3)
+    for flag in flags:
+        parser.add_argument(flag, action="store_true")
     return parser.parse_args()
 
 

@@ -8,21 +8,17 @@ from functools import partial
 from pathlib import Path
 
 import mido
-from harness import arguments, race, show
+from harness import PARTITURA, TENSION, arguments, race, show
 
 import harmonic_tension as ht
-from harmonic_tension.corpus.datasets import HAYDN_QUARTETS
-from harmonic_tension.notes import read
-
-PARTITURA = """
-import sys, partitura
-partitura.musicanalysis.estimate_tonaltension(partitura.load_score(sys.argv[1]).note_array())
-"""
+from harmonic_tension.datasets import HAYDN_QUARTETS
+from harmonic_tension.formats import read
 
 
 def write_kern(source: Path, copies: int, path: Path) -> None:
-    """Humdrum allows one piece after another."""
-    path.write_bytes(source.read_bytes() * copies)
+    lines = source.read_text().splitlines(keepends=True)
+    first, end = (next(at for at, line in enumerate(lines) if line.startswith(mark)) for mark in ("**", "*-"))
+    path.write_text("".join(lines[: first + 1] + lines[first + 1 : end] * copies + lines[end:]))
 
 
 def write_midi(source: Path, copies: int, path: Path) -> None:
@@ -51,7 +47,10 @@ def main() -> None:
             write(source, 1, path := Path(scratch, source.stem + suffix))
             runners = {
                 "partitura": partial(run, [sys.executable, "-c", PARTITURA, path]),
-                "tension score": partial(run, [Path(sys.executable).with_name("tension"), "score", path]),
+                "tension score": partial(run, [TENSION, "score", path]),
+                "tension score --model listener": partial(
+                    run, [TENSION, "score", path, "--model", "listener"]
+                ),
             }
             show(path.name, race(runners, options.repeats))
             for copies in (1, 10, 100):
@@ -66,6 +65,12 @@ def main() -> None:
                 print(
                     f"  {copies:3} copies in the library: {units:7,} units{seconds:7.3f} s{megabytes:7.1f} MB"
                 )
+
+    chords = model.score(source).pitches
+    for name in ("invariant", "listener"):
+        tracker = ht.load(name).tracker()
+        (seconds,) = race({"": lambda push=tracker.push: list(map(push, chords))}, options.repeats).values()
+        print(f"The tracker, {name}: {1000 * seconds / len(chords):.2f} ms a chord")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import warnings
@@ -9,6 +10,7 @@ from music import write_corpus
 import harmonic_tension as ht
 from harmonic_tension.commands import cli
 from harmonic_tension.corpus import collections
+from harmonic_tension.files.cache import cache_folder
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -32,6 +34,16 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def network(isolated):
+    """The transcription network, which `make test` takes from its publisher's wheel."""
+    path = ROOT / ".venv/basic-pitch/basic_pitch/saved_models/icassp_2022/nmp.onnx"
+    if not path.exists():
+        pytest.skip("needs `make .venv/basic-pitch`")
+    (folder := cache_folder("data") / "basic-pitch").mkdir(parents=True, exist_ok=True)
+    shutil.copy(path, folder)
+
+
+@pytest.fixture(scope="session")
 def quartets(shared):
     with warnings.catch_warnings(action="ignore", category=ht.TensionWarning):
         return collections.paper(shared / "data")
@@ -47,7 +59,7 @@ def corpus(corpus_folder):
     return collections.folder(corpus_folder)
 
 
-@pytest.fixture(scope="session", params=["invariant", "paper"])
+@pytest.fixture(scope="session", params=["invariant", "paper", "listener"])
 def model(request):
     return ht.load(request.param)
 

@@ -6,7 +6,7 @@ import mido
 import numpy as np
 
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.notes import parse
+from harmonic_tension.formats import Reading, entries
 from harmonic_tension.units import block_chords, expand
 
 _NAMES = ["c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b"]
@@ -22,14 +22,14 @@ _CADENCES = [
 ]
 
 
-def progression(seed, phrases=24):
+def progression(seed, phrases=24, key=None):
     """Phrases of eight chords in one key, each arriving on its seventh."""
     random = np.random.default_rng(seed)
     chords = []
     for _ in range(phrases):
         chords += [_OPENINGS[index] for index in random.integers(len(_OPENINGS), size=3)]
         chords += _CADENCES[random.integers(3)]
-    key = int(random.integers(-5, 7))
+    key = int(random.integers(-5, 7)) if key is None else key
     return [[pitch + key for pitch in chord] for chord in chords]
 
 
@@ -98,6 +98,20 @@ def xml_of(*parts, first=1, beats=2):
         bars = (f'<measure number="{first + i}">{opening * (not i)}{b}</measure>' for i, b in enumerate(part))
         body += f'<part id="P{n}">{"".join(bars)}</part>'
     return f"<score-partwise><part-list>{listing}</part-list>{body}</score-partwise>"
+
+
+def synthesised(chords, rate=22_050, pitch=440):
+    """A second for each chord, in tones that decay as a piano's do."""
+    time = np.arange(rate) / rate
+    hertz = [pitch * 2 ** ((np.array(chord) - 69) / 12) for chord in chords]
+    tones = [sum(np.sin(2 * np.pi * n * f * time) / n**2 for f in own for n in range(1, 7)) for own in hertz]
+    return np.concatenate(
+        [0.15 * tone * np.exp(-2 * time) * np.minimum(50 * (1 - time), 1) for tone in tones]
+    )
+
+
+def parse(data, suffix, tolerance=None):
+    return entries(data, suffix.lower())[0].read(Reading(tolerance))
 
 
 def units_of(data, suffix, tolerance=None):

@@ -7,10 +7,15 @@ from hypothesis import strategies as st
 
 import harmonic_tension as ht
 from harmonic_tension.chords.names import chord_name
+from harmonic_tension.chords.progressions import typed_units
 from harmonic_tension.chords.qualities import INVERSIONS, QUALITIES, classify
-from harmonic_tension.chords.symbols import parse_chord, parse_progression
+from harmonic_tension.chords.symbols import parse_chord
 from harmonic_tension.chords.types import SCHEMES, chord_types, transpose, type_of
 from harmonic_tension.units import block_chords
+
+
+def parse_progression(chords):
+    return typed_units(chords)[0].pitches
 
 
 @pytest.mark.parametrize(
@@ -43,7 +48,7 @@ def test_what_is_not_a_chord_is_refused(bad):
 
 
 @settings(max_examples=600, derandomize=True, deadline=None, database=None)
-@given(st.text("ABCGHabmMdijsuo#♭♯°ø+-/()[],| 0123456789²٣", max_size=12) | st.text(max_size=6))
+@given(st.text("ABCGHNabmMdijsuo:%.>*#♭♯°ø+-/()[],| 0123456789²٣", max_size=12) | st.text(max_size=6))
 def test_only_our_error_escapes(text):
     with suppress(ht.TensionError):
         assert all(chord and 0 <= min(chord) <= max(chord) < 128 for chord in parse_progression(text))

@@ -1,5 +1,6 @@
 import io
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -79,6 +80,16 @@ def test_bad_input_gets_one_line_and_loses_nothing(tension, piece, arguments, me
     assert (Path(piece).read_text(), Path("kept.csv").read_text()) == (kern_of(CHORDS), "earlier")
 
 
+def test_a_table_may_go_to_a_text_file_but_not_over_a_chart(tension, piece):
+    Path("chart.txt").write_text("| C | G |")
+    assert [tension("score", piece, "-o", name)[0] for name in ("out.txt", "out.txt", "chart.txt")] == [
+        0,
+        0,
+        1,
+    ]
+    assert Path("chart.txt").read_text() == "| C | G |"
+
+
 def test_chords_and_what_may_follow(tension):
     table = pd.read_csv(io.StringIO(tension("chords", "C", "|", "F♯m7b5 G7/B", "60,64,67")[1]))
     assert table["chord"].tolist() == ["C", "F#m7b5", "G7/B", "C"]
@@ -99,11 +110,16 @@ def test_a_bare_plot_before_another_option(tension, piece):
     assert Path("tension.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_scoring_kern_and_midi_imports_nothing_heavy(tmp_path, piece):
+def test_scoring_imports_nothing_heavy(tmp_path, piece):
     (tmp_path / "a.mid").write_bytes(midi_of(block_events(CHORDS)))
+    for name in ("abc-overlay-a.abc", "mei-ending-a.mei", "xml-polymetre-a.musicxml"):
+        shutil.copy(Path(__file__).parent / "cases" / name, tmp_path)
     program = "import sys; from harmonic_tension.commands.cli import main; main(); print(*sys.modules)"
     done = subprocess.run(
-        [sys.executable, "-c", program, "score", tmp_path], capture_output=True, text=True, check=True
+        [sys.executable, "-c", program, "score", tmp_path, "--model", "listener"],
+        capture_output=True,
+        text=True,
+        check=True,
     )
     modules = set(done.stdout.splitlines()[-1].split())
     assert "numpy" in modules

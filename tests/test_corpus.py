@@ -15,7 +15,7 @@ def test_an_unreadable_file_is_named_skipped_and_counted(tmp_path, caplog):
     (tmp_path / "notes.txt").write_text("not a score")
     with caplog.at_level(logging.INFO), pytest.warns(TensionWarning, match="skipped .*bad.krn: line 1"):
         assert [piece.name for piece in collections.folder(tmp_path).pieces] == ["piece00", "piece01"]
-    assert "skipped 1 of 3 files" in caplog.text
+    assert "skipped 1 of 3" in caplog.text
 
 
 def test_an_empty_corpus_is_an_error(tmp_path):
@@ -25,8 +25,8 @@ def test_an_empty_corpus_is_an_error(tmp_path):
 
 def test_the_cache_goes_by_content_and_survives_damage(tmp_path, monkeypatch):
     monkeypatch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path / ".cache"))
-    parsed, parse = [], pieces.parse
-    monkeypatch.setattr(pieces, "parse", lambda *given: parsed.append(1) or parse(*given))
+    parsed, parse = [], pieces.entries
+    monkeypatch.setattr(pieces, "entries", lambda *given: parsed.append(1) or parse(*given))
 
     def pitches():
         return collections.folder(tmp_path).pieces[0].units.pitches

@@ -8,8 +8,9 @@ from types import SimpleNamespace
 import pytest
 from music import write_corpus
 
-from harmonic_tension import TensionError, TensionWarning
-from harmonic_tension.corpus import collections, datasets, downloads
+from harmonic_tension import TensionError, TensionWarning, datasets
+from harmonic_tension.corpus import collections
+from harmonic_tension.datasets import downloads
 
 
 class Toy(datasets.Dataset):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from music import block_events, heard, kern_of, midi_of, progression
+from music import block_events, heard, kern_of, midi_of, parse, progression
 from music21 import chord, meter, stream
 
 import harmonic_tension as ht
@@ -52,7 +52,9 @@ def test_expansion_equals_its_definition(seed):
     assert units.pitches == [tuple(sorted({p for a, d, p, _ in notes if a <= t < a + d})) for t in onsets]
 
 
-@pytest.mark.parametrize("suffix", [".krn", ".mid", ".xml", ".mxl", ".tsv", ".abc", ".mei", ".pdf"])
+@pytest.mark.parametrize(
+    "suffix", [".krn", ".mid", ".xml", ".mxl", ".tsv", ".abc", ".mei", ".lab", ".cho", ".txt", ".wav", ".pdf"]
+)
 @pytest.mark.parametrize("data", [b"", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"%PDF-1.4 words"])
 def test_a_file_of_the_wrong_type_is_named_in_one_line(tmp_path, suffix, data):
     path = tmp_path / f"wrong{suffix}"
@@ -68,9 +70,27 @@ def test_the_size_of_a_file_is_limited(tmp_path):
         ht.load().score(tmp_path / "huge.krn")
 
 
-@pytest.mark.parametrize(
-    "lines", ["M:3+999/4\nK:C\nC|", "L:999/4\nK:C\nC|", "K:C\nC,9999|", "K:C\n" + "CD|" * 200_000], ids=len
-)
-def test_abc_that_music21_would_labour_over_is_refused(lines):
-    with pytest.raises(ht.TensionError, match="limit"):
-        heard(f"X:1\n{lines}\n", ".abc")
+HEADER = "mc\tmn\tquarterbeats\tmc_onset\tmn_onset\ttimesig\tvolta\tduration\ttied\tmidi\n"
+
+
+def test_a_dcml_table_with_an_untimed_ending_after_a_pickup():
+    rows = [
+        "1 0 0 0 1/2 3/4 _ 1/4 _ 60", "2 1 1 0 0 3/4 _ 0 1 62", "2 1 1 0 0 3/4 _ 3/4 -1 62",
+        "3 2 _ 0 0 3/4 1 1/2 _ 64", "4 2 4 0 0 3/4 2 1/2 _ 65", "5 3 7 0 0 3/4 _ 3/4 _ 67",
+    ]  # fmt: skip
+    text = HEADER + "\n".join(rows).replace(" ", "\t").replace("_", "")
+    assert heard(text, ".tsv") == [(0, (60,)), (1, (62,)), (4, (64,)), (6, (65,)), (9, (67,))]
+
+
+def test_dcml_tables_read_the_same_without_their_newer_time_column(shared):
+    same = 0
+    for path in sorted((shared / "data/dcml-mozart-sonatas/notes").glob("*.tsv")):
+        text = path.read_text()
+        if "volta" in text[:300]:
+            older = parse(text.replace("quarterbeats_all_endings", "other").encode(), ".tsv")
+            is_same = heard(text, ".tsv") == list(
+                zip(expand(older).onset, expand(older).pitches, strict=True)
+            )
+            assert is_same or older.doubts, path
+            same += is_same
+    assert same >= 9

@@ -3,12 +3,12 @@ from contextlib import suppress
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from music import heard, kern_of, progression, units_of
+from music import heard, kern_of, parse, progression, units_of
 from music21 import converter
 
 from harmonic_tension import TensionError
 from harmonic_tension.corpus.collections import music21_scores
-from harmonic_tension.notes import parse, read
+from harmonic_tension.formats import read
 from harmonic_tension.units import expand
 
 
@@ -121,3 +121,31 @@ def test_only_our_error_escapes(edits, noise, cut):
     data = "\n".join(map("\t".join, cells)).encode()
     with suppress(TensionError):
         assert len(units_of(data[:cut] + noise * (cut < len(data)) + data[cut:], ".krn")) > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("4c|2C;4ed|.;4f|4F", [(0, (48, 60)), (2, (53, 65))]),
+        ("c|2C;8d|.;4e|.;4f|4F", [(0, (48, 60)), (0.5, (48, 62)), (1, (48, 64)), (2, (53, 65))]),
+        ("4C|?;.|8d;4D|4e", [(0, (48,)), (0.5, (48, 62)), (1, (50, 64))]),
+        ("r|4C;.|4D;=2|=2;4e|4E", [(0, (48,)), (1, (50,)), (2, (52, 64))]),
+        ("4c|*clefF4;4d|.;4e|4E", [(0, (60,)), (1, (62,)), (2, (52, 64))]),
+    ],
+)
+def test_a_mistyped_token_is_reported_and_its_spine_keeps_time(text, expected):
+    text = kern(f"**kern|**kern;{text};*-|*-")
+    assert heard(text, ".krn") == expected
+    assert parse(text.encode(), ".krn").doubts[0].startswith(("line 2: '", "line 3: '"))
+
+
+def test_a_file_that_is_mostly_not_kern_is_refused():
+    with pytest.raises(TensionError, match="not kern"):
+        parse(kern("**kern;4c;" + "some words;" * 9 + "*-").encode(), ".krn")
+
+
+def test_the_chopin_first_editions_stay_in_time_past_their_slips(shared):
+    for path in (shared / "data/chopin-first-editions").glob("*.krn"):
+        doubts = parse(path.read_bytes(), ".krn").doubts
+        assert doubts
+        assert not any("do not add up" in doubt for doubt in doubts)

@@ -4,10 +4,17 @@ from pathlib import Path
 import harmonic_tension
 
 LAYERS = [
-    "errors", "settings", "files", "notes", "units", "chords", "corpus", "cadences", "vectors", "tension",
-    "training", "experiments", "yardstick", "pages", "commands", "__init__",
+    "errors", "settings", "files", "datasets", "notes", "units", "chords", "formats", "corpus", "cadences",
+    "vectors", "tension", "nn", "training", "experiments", "yardstick", "figures", "pages", "commands",
+    "__init__",
 ]  # fmt: skip
-CONFINED = {"torch": "training", "numba": "training", "hydra": "commands", "omegaconf": "commands"}
+CONFINED = {
+    "torch": "nn training",
+    "pytorch_lightning": "training commands",
+    "numba": "training",
+    "hydra": "commands",
+    "omegaconf": "commands",
+}
 
 
 def test_a_package_imports_only_from_those_before_it():
@@ -17,5 +24,5 @@ def test_a_package_imports_only_from_those_before_it():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 top, *rest = (getattr(node, "module", None) or node.names[0].name).split(".")
-                assert CONFINED.get(top, layer) == layer, path
+                assert layer in CONFINED.get(top, layer).split(), path
                 assert top != "harmonic_tension" or LAYERS.index(rest[0]) <= LAYERS.index(layer), path

@@ -1,12 +1,14 @@
 from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 
 import mido
 import numpy as np
 import pytest
-from music import block_events, heard, midi_of, played, progression, units_of
+from music import block_events, heard, midi_of, parse, played, progression, units_of
 
+import harmonic_tension as ht
 from harmonic_tension import TensionError
-from harmonic_tension.notes import parse
 
 DUET = [(0, (48, 64)), (1, (48, 65))]
 BASS, TUNE = played(0, 960, 48), played(0, 480, 64, 1) + played(480, 960, 65, 1)
@@ -81,7 +83,7 @@ def test_the_tolerance_can_be_set():
 
 def test_a_damaged_file_raises_only_our_error():
     data, random = midi_of(BASS, TUNE), np.random.default_rng(0)
-    for cut in range(len(data)):
+    for cut in set(range(len(data))) - {data.rindex(b"MTrk")}:  # a whole track is missing, with a warning
         with pytest.raises(TensionError):
             parse(data[:cut], ".mid")
     for _ in range(400):
@@ -89,3 +91,112 @@ def test_a_damaged_file_raises_only_our_error():
         damaged[random.integers(len(data))] = random.integers(256)
         with suppress(TensionError):
             assert len(units_of(bytes(damaged), ".mid")) > 0
+
+
+def control(tick, number, value, channel=0):
+    return tick, mido.Message("control_change", control=number, value=value, channel=channel)
+
+
+def system(*data):
+    return 0, mido.Message("sysex", data=data)
+
+
+def bend(tick, share):
+    return tick, mido.Message("pitchwheel", pitch=round(8191 * share))
+
+
+GS_RESET = system(0x41, 0x10, 0x42, 0x12, 0x40, 0, 0x7F, 0, 0x41)
+
+
+@pytest.mark.parametrize(
+    ("setup", "channel", "is_drums"),
+    [
+        ([system(0x41, 0x10, 0x42, 0x12, 0x40, 0x1A, 0x15, 2, 0x0F)], 10, True),
+        ([system(0x41, 0x10, 0x42, 0x12, 0x40, 0x13, 0x15, 1, 0x17)], 2, True),
+        ([system(0x41, 0x10, 0x42, 0x12, 0x40, 0x10, 0x15, 0, 0x1B)], 9, False),
+        ([system(0x43, 0x10, 0x4C, 8, 4, 7, 2)], 4, True),
+        ([control(0, 0, 120, 4)], 4, True),
+        ([control(0, 0, 127, 4), control(100, 0, 0, 4)], 4, False),
+        ([GS_RESET, control(0, 0, 127, 4)], 4, False),
+        ([control(0, 0, 0, 9)], 9, True),
+    ],
+)
+def test_drums_are_known_on_any_channel(setup, channel, is_drums):
+    units = heard(midi_of(setup, played(0, 960, 60), played(480, 960, 38, channel)), ".mid")
+    assert units == [(0, (60,))] + [(1, (38, 60))] * (not is_drums)
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        ([control(0, 101, 0), control(0, 100, 0), control(0, 6, 12), bend(0, -1)], [(0, (48,))]),
+        ([bend(0, -1), bend(30, -0.5), bend(60, 0)], [(0, (60,))]),
+        (
+            [bend(tick, 0.3 * (-1) ** (tick // 40) * (tick % 40 < 10)) for tick in range(0, 960, 10)],
+            [(0, (60,))],
+        ),
+        ([bend(450, 0.5), bend(480, 1)], [(0, (60,)), (1, (62,))]),
+        ([bend(0, 1), control(0, 121, 0)], [(0, (60,))]),
+    ],
+    ids=["range", "scoop", "vibrato", "bent up", "reset"],
+)
+def test_a_bend_counts_where_it_is_held(events, expected):
+    assert heard(midi_of(events + played(0, 960, 60)), ".mid") == expected
+
+
+def test_harmless_faults_of_the_container():
+    data = midi_of(BASS, TUNE)
+    for faulty in (
+        bytes(128) + data,
+        data + b"\x1a" * 9,
+        data[:11] + b"\x01" + data[12:],
+        data[:21] + b"\x04" + data[22:],
+    ):
+        assert heard(faulty, ".mid") == DUET
+
+
+def freely(notes, more=()):
+    """Notes in seconds, at times that keep no beat."""
+    events = [e for start, stop, pitch in notes for e in played(round(960 * start), round(960 * stop), pitch)]
+    return units_of(midi_of([*events, *more]), ".mid")
+
+
+TIMES = 1 + np.cumsum(np.random.default_rng(0).uniform(0.22, 0.3, 40))
+
+
+def test_legato_makes_no_chords_and_a_held_note_stays():
+    tune = [(time, later + 0.09, 60 + at % 3 * 5) for at, (time, later) in enumerate(pairwise(TIMES))]
+    units = freely([(TIMES[0], TIMES[-1] + 0.09, 48), *tune])
+    assert units.pitches == [(48, pitch) for _, _, pitch in tune]
+    np.testing.assert_allclose(units.clock.seconds(units.onset), TIMES[:-1], atol=1e-3)
+
+
+def test_a_rolled_chord_is_one_and_the_pedal_holds_a_bass():
+    rolled = [
+        (time + 0.03 * at, time + 0.2, pitch) for time in TIMES for at, pitch in enumerate((48, 55, 64))
+    ]
+    assert freely(rolled).pitches == [(48, 55, 64)] * 40
+    notes = [(time, time + 0.1, (40, 67, 71, 76)[at % 4]) for at, time in enumerate(TIMES)]
+    assert freely(notes).pitches[:2] == [(40,), (67,)]
+    assert freely(notes, [control(0, 64, 127), control(99_999, 64, 0)]).pitches[:4] == [
+        (40,),
+        (40, 67),
+        (40, 71),
+        (40, 76),
+    ]
+
+
+def test_real_performances_follow_their_scores(shared, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
+    from performances import agreement, performances
+
+    found = performances(shared / "data")
+    assert [len(units_of(path.with_name("midi_score.mid").read_bytes(), ".mid")) for path in found] == [
+        545,
+        749,
+        2579,
+        1367,
+    ]
+    for name, least in (("invariant", 0.875), ("listener", 0.85)):
+        model = ht.load(name)
+        assert np.mean([agreement(model, path, model.score(path)) for path in found]) > least

@@ -4,10 +4,12 @@ import zipfile
 
 import numpy as np
 import pytest
-from music import heard, units_of, xml_note, xml_of
+from music import heard, parse, units_of, xml_note, xml_of
+from music21 import converter
 
 from harmonic_tension import TensionError
-from harmonic_tension.notes import parse, read, xml_files
+from harmonic_tension.corpus.collections import music21_scores
+from harmonic_tension.formats import read, xml_files
 from harmonic_tension.units import expand
 
 C, D, E = (xml_note(step) for step in "CDE")
@@ -36,6 +38,49 @@ PLAIN = [(0, (60,)), (1, (62,))]
 )
 def test_units_worked_out_by_hand(parts, expected):
     assert heard(xml_of(*parts), ".xml") == expected
+
+
+def test_rounded_triplets_meet_the_other_voice():
+    ratio = "<actual-notes>3</actual-notes><normal-notes>2</normal-notes>"
+    triplet = f"<type>eighth</type><time-modification>{ratio}</time-modification>"
+    first = "".join(xml_note("E", duration=85, after=triplet) for _ in range(6))
+    second = "<backup><duration>510</duration></backup>" + xml_note("C", duration=256) * 2
+    units = units_of(
+        xml_of([first + second, xml_note("G", duration=512)]).replace("<divisions>1", "<divisions>256"),
+        ".xml",
+    )
+    assert (units.onset * 3).tolist() == list(range(7))
+
+
+def test_a_silent_part_does_not_lengthen_a_pickup_or_a_split_bar():
+    rest = '<note><rest measure="yes"/><duration>2</duration></note>'
+    text = xml_of([C, D + E, C + ENDING, D, E + C], [rest] * 5, first=0)
+    assert [onset for onset, _ in heard(text, ".xml")] == list(range(7))
+    assert parse(text.encode(), ".xml").doubts == ()
+    assert parse(xml_of([C + D, E, C + D]).encode(), ".xml").doubts[0].startswith("bar 2: the bar holds less")
+
+
+def test_a_two_bar_repeat_sign():
+    sign = '<measure-repeat type="start">2</measure-repeat>'
+    sign = f"<attributes><measure-style>{sign}</measure-style></attributes>"
+    assert [own for _, (own,) in heard(xml_of([C + D, E + E, sign, "", ""]), ".xml")] == [
+        60,
+        62,
+        64,
+        64,
+    ] * 2 + [60, 62]
+
+
+@pytest.mark.parametrize(
+    "name", ["bach/bwv66.6.mxl", "mozart/k155/movement2.mxl", "schumann_clara/polonaise_op1n1.mxl"]
+)
+def test_agrees_with_music21(name):
+    path = music21_scores() / name
+    ours, theirs = (
+        expand(read(path)),
+        expand(read(converter.parse(path, forceSource=True, storePickle=False))),
+    )
+    assert (ours.pitches, ours.onset.tolist()) == (theirs.pitches, theirs.onset.tolist())
 
 
 def test_a_pickup_is_bar_zero():
@@ -85,18 +130,20 @@ def test_the_number_of_notes_is_limited():
 def test_the_public_suite_agrees_with_partitura(shared):
     import partitura
 
-    # partitura gives written pitch, drops microtones' fractions, and restarts a tie that nothing began.
-    differing = ("01d", "01f", "01g", "01h", "32ab", "32c", "33i", "41c", "72")
+    # partitura gives written pitch, drops microtones' fractions, sounds notes under a percussion clef,
+    # and restarts a tie that nothing began.
+    differing = ("01d", "01f", "01g", "01h", "12ab", "32ab", "32c", "33i", "41c", "72")
     agreed = 0
     for path in sorted((shared / "data/musicxml-test-suite").rglob("[0-9]*.*")):
         with warnings.catch_warnings(action="ignore"):
             try:
-                units = expand(read(path))
+                score = read(path)
             except TensionError as error:
                 reason = str(error)
                 assert "no pitched notes" in reason or (path.name.startswith("32ad") and "XML" in reason)
                 continue
-            if path.name.startswith(differing):
+            units = expand(score)
+            if path.name.startswith(differing) or score.labels:
                 continue
             notes = [
                 (

@@ -1,15 +1,17 @@
 """The page in a real browser."""
 
+import io
+import re
 import shutil
 
 import numpy as np
 import pytest
+import soundfile
 from matplotlib.colors import to_rgb
-from music import block_events, kern_of, midi_of, progression, xml_note, xml_of
+from music import block_events, kern_of, midi_of, parse, progression, synthesised, xml_note, xml_of
 from playwright.sync_api import expect, sync_playwright
 
 import harmonic_tension as ht
-from harmonic_tension.notes import parse
 from harmonic_tension.pages.playback import sounds
 from harmonic_tension.pages.score_page import COLOURS, score_page
 
@@ -32,11 +34,13 @@ def open_page(browser, tmp_path):
     page, problems = browser.new_context(offline=True).new_page(), []
     page.on("pageerror", lambda error: problems.append(error))
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("request", lambda request: request.url.endswith("page.html") or problems.append(request.url))
+    page.on(
+        "request", lambda request: re.search("page.html$|^data:", request.url) or problems.append(request.url)
+    )
 
-    def show(name, data):
+    def show(name, data, model="invariant"):
         (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        (tmp_path / "page.html").write_text(score_page(tmp_path / name, ht.load(), "invariant"))
+        (tmp_path / "page.html").write_text(score_page(tmp_path / name, ht.load(model), model))
         page.goto((tmp_path / "page.html").as_uri())
         return page
 
@@ -124,6 +128,53 @@ def test_grace_notes_and_repeats_do_not_shift_the_colours(open_page):
         "**kern\n*>[A,A,B]\n*M2/4\n*>A\n4c\n=1\n8qe\n4d\n12e\n12f\n12g\n=:|!\n*>B\n[2a\n=3\n4a]\n4b\n==\n*-\n"
     )
     assert units_of_notes(open_page("a.krn", text)) == [0, 1, 2, 3, 4, 5, 5, 6]
+
+
+@pytest.mark.parametrize("suffix", [".krn", ".mid"])
+def test_harmonies_are_written_above_and_can_give_the_colours(open_page, suffix):
+    arpeggios = [
+        [pitch] for chord in ([48, 52, 55, 60], [47, 53, 55, 62], [48, 52, 55, 60]) for pitch in chord * 2
+    ]
+    data = kern_of(arpeggios) if suffix == ".krn" else midi_of(block_events(arpeggios))
+    page = open_page(f"a{suffix}", data, "listener")
+    assert [text.strip() for text in page.locator(".found").all_text_contents()] == ["C", "G7/B", "C"]
+    assert (
+        page.locator(".found").first.bounding_box()["y"] < page.locator('[data-unit="3"]').bounding_box()["y"]
+    )
+
+    def colours():
+        return set(
+            page.eval_on_selector_all(
+                ".note", "notes => notes.slice(8, 16).map(n => getComputedStyle(n).fill)"
+            )
+        )
+
+    assert len(colours()) > 1
+    page.check("#by-harmony")
+    assert len(colours()) == 1
+
+    page.locator('[data-unit="9"]').hover(force=True)
+    curve = ht.load("listener").score_chords(arpeggios)
+    assert f"in {curve.key[9]}" in page.inner_text("#readout")
+    for name, values in curve.parts.items():
+        assert f"{name}{values[9]:+.2f}".replace("-", "−") in page.text_content("#parts")
+
+
+def test_a_recording_plays_itself_and_shows_no_bars(open_page, network):
+    soundfile.write(out := io.BytesIO(), synthesised(CHORDS[:8]), 22_050, format="WAV")
+    page = open_page("a.wav", out.getvalue())
+    assert not re.search(r"\bbars?\b", page.inner_text("body"), re.IGNORECASE)
+    assert "0:04" in page.inner_text("#curve")
+    page.click("#play")
+    expect(page.locator("#readout")).to_contain_text("0:01", timeout=20_000)
+    assert page.evaluate("document.querySelector('audio').currentTime") > 0.9
+    assert page.evaluate("document.querySelector('audio').duration") == pytest.approx(8, abs=0.2)
+
+
+def test_a_charts_text_stays_text(open_page):
+    page = open_page("a.cho", f"{{title: {TITLE}}}\n[C]a [G7alt]b [C6]c")
+    assert (page.inner_text("h1"), page.locator("img").count()) == (TITLE, 0)
+    assert page.locator(".found").all_text_contents() == ["C", "G7alt", "C6"]
 
 
 def test_a_single_chord_makes_a_page(open_page):

@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 import harmonic_tension as ht
+from harmonic_tension.cadences.dcml import dcml_cadences, sonata_cadences
 from harmonic_tension.cadences.haydn import haydn_cadences
-from harmonic_tension.cadences.sonatas import sonata_cadences
 from harmonic_tension.cadences.table import table_cadences
+from harmonic_tension.corpus.copies import find_originals
+from harmonic_tension.corpus.styles import styles
 from harmonic_tension.experiments.conditions import Analysis
 from harmonic_tension.experiments.cross_validation import cross_validate
 from harmonic_tension.experiments.evaluation import evaluate
@@ -18,7 +20,8 @@ from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.yardstick.comparison import compare
 from harmonic_tension.yardstick.measures import VectorMeasure
-from harmonic_tension.yardstick.ratings import bigand, bowling
+from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.yardstick.resolutions import held_out_resolutions
 
 
 @pytest.fixture(scope="module")
@@ -70,5 +73,38 @@ def test_the_shipped_models_on_the_yardstick(shared):
     assert values["invariant"][3] < values["paper"][3] < 0
 
 
-def test_the_shipped_models_are_of_the_papers_corpus(model, quartets):
-    assert model.corpus == quartets.describe()
+@pytest.mark.parametrize("name", ["paper", "invariant"])
+def test_the_word2vec_models_are_of_the_papers_corpus(name, quartets):
+    assert ht.load(name).corpus == quartets.describe()
+
+
+def test_the_listener_never_heard_the_music_that_it_is_measured_on(haydn, quartets, shared):
+    corpus = styles(haydn.annotated, quartets, shared / "data")
+    assert Counter(piece.style for piece in corpus.held_out).keys() == {"quartets", "chorales", "jazz", "pop"}
+    places = [*held_out_resolutions(shared / "data"), *excerpts(shared / "data")[-1].places]
+    measured = [*{piece for piece, _ in places}, *haydn.annotated]
+    assert set(find_originals(measured, corpus.pieces)) == {None}
+    assert not {piece.digest for piece in measured} & set(ht.load("listener").corpus["pieces"].values())
+    assert ht.load("listener").corpus["pieces"].keys() == {piece.name for piece in corpus.pieces}
+
+
+def test_the_listener_on_the_yardstick(haydn, shared):
+    root = shared / "data"
+    cadences = {
+        "Haydn": haydn,
+        "Mozart": sonata_cadences(root),
+        "Chopin": dcml_cadences(root / "dcml-chopin-mazurkas"),
+    }
+    measures = [VectorMeasure(["listener"], ht.load("listener")._scorer)]
+    table = compare(
+        measures, cadences, [bigand(root), bowling(root), *excerpts(root)], held_out_resolutions(root)
+    )
+    values = table.set_index(["measure", "test"])["value"]
+    least = {
+        "Mozart HC > PAC": 0.9, "Mozart DC > PAC": 0.95, "Chopin HC > PAC": 0.82, "ii-V-I falls": 0.85,
+        "Excerpts' mean": 0.75, "Bigand": 0.77,
+    }  # fmt: skip
+    assert {test: value for test, value in least.items() if values["listener", test] < value} == {}
+    assert values["listener", "Bowling"] <= -0.75
+    peers = [values[name, "Excerpts' mean"] for name in ("Lerdahl's model", "Lerdahl's, automatic")]
+    assert peers == pytest.approx([0.62, 0.06], abs=0.005)

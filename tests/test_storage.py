@@ -37,11 +37,11 @@ def test_a_saved_model_opens_whole(model, path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "format version 2.*upgrade"),
+        ({"version": 3}, "format version 3.*upgrade"),
         ({"format": None}, "not a harmonic-tension model"),
         ({"vectors": None}, "damaged"),
         ({"vectors": np.zeros((3, 3))}, "damaged"),
-        ({"rarity": np.full(4096, np.nan)}, "damaged"),
+        ({"quantiles": np.full((3, 9), np.nan)}, "damaged"),
         ({"header": "[]"}, "damaged"),
     ],
 )

@@ -2,12 +2,14 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from music import kern_of, progression
 
 import harmonic_tension as ht
 from harmonic_tension.chords.types import transpose, type_of
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.training.calibration import calibrate, fit_scorer
+from harmonic_tension.training.calibration import calibrate
+from harmonic_tension.training.word2vec.scales import fit_distances
 from harmonic_tension.vectors.table import TableVectors, directions
 
 
@@ -62,9 +64,10 @@ def random_chords(seed, count=120):
     return [random.integers(30, 90, random.integers(1, 9)) for _ in range(count)]
 
 
+@pytest.mark.parametrize("name", ["invariant", "listener"])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_invariant_model_is_the_same_in_every_key(seed):
-    model, chords = ht.load("invariant"), random_chords(seed)
+def test_the_same_in_every_key(name, seed):
+    model, chords = ht.load(name), [*random_chords(seed), *map(np.array, progression(seed, 6))]
     for shift in range(1, 13):
         moved = model.score_chords([chord + shift for chord in chords])
         np.testing.assert_allclose(moved.tension, model.score_chords(chords).tension, atol=1e-12)
@@ -78,19 +81,35 @@ def test_the_invariant_model_has_its_own_vector_for_every_type():
 
 
 def test_rarity_adds_as_much_spread_as_asked(corpus):
-    scorer = fit_scorer(ht.load("paper")._scorer.vectors, Formula(rarity=2), corpus.pieces)
+    scorer = fit_distances(TableVectors, ht.load("paper")._scorer.arrays(), Formula(rarity=2), corpus.pieces)
     distances = np.concatenate(scorer.distances([piece.units for piece in corpus.pieces]))
     added = np.concatenate([scorer.tension(piece.units) for piece in corpus.pieces]) - distances
     assert np.nanstd(added) == pytest.approx(2 * np.nanstd(distances), rel=0.01)
 
 
 def test_the_tracker_equals_the_batch(model):
-    chords, tracker = [*random_chords(0), "G7", "C"], model.tracker()
+    chords, tracker = [*random_chords(0), "G7", "C", "C", *progression(0, 12)], model.tracker()
     for _ in range(2):
         np.testing.assert_allclose(
             [tracker.push(c) for c in chords], model.score_chords(chords).tension, atol=1e-12
         )
         tracker.reset()
+
+
+def test_no_model_looks_ahead(model):
+    chords = progression(0, 30)
+    whole, start = (model.score_chords(own).tension[:150] for own in (chords, [*chords[:150], [61, 62]]))
+    np.testing.assert_allclose(whole, start, atol=1e-12)
+
+
+@pytest.mark.parametrize("step", ["unit", "beat", "bar", "harmony"])
+def test_the_parts_sum_to_the_tension(model, tmp_path, step):
+    (tmp_path / "a.krn").write_text(kern_of(progression(0, 6)))
+    curve = model.score(tmp_path / "a.krn").by(step)
+    np.testing.assert_allclose(sum(curve.parts.values()), curve.tension, atol=1e-12)
+    assert list(curve.to_frame(explain=True))[12:][: len(curve.parts)] == list(curve.parts)
+    assert len(curve.plot(explain=True).patches) == 1 + len(curve.parts)
+    pyplot.close("all")
 
 
 def test_block_chords_rank_as_theory_has_them(model):
@@ -118,12 +137,12 @@ def test_averages_weigh_each_unit_by_its_time_in_the_span(model, tmp_path):
     np.testing.assert_allclose(beats.tension, [np.nan, (2 * d + e) / 3, f, (f + g) / 2, a, a])
     assert bars.measure.tolist() == [0, 1, 2, 4]
     assert beats.offset.tolist() == [0, 0, 1.5, 0, 0, 1.5]
-    assert beats.chord[1] == "[D]"
+    assert beats.pitches[1] == (62,)
 
 
 @pytest.mark.parametrize("step", ["unit", "beat", "bar"])
 def test_percentiles_are_ranks_in_the_training_corpus(corpus, step):
-    model = calibrate(ht.load()._scorer.vectors, Formula(rarity=1), corpus, {})
+    model = calibrate(ht.load()._scorer, corpus, {})
     curves = [model.score(piece.path).by(step).to_frame() for piece in corpus.pieces]
     tension, percentile = np.concatenate([own[["tension", "percentile"]].dropna() for own in curves]).T
     np.testing.assert_allclose(percentile, 100 * (tension[:, None] > tension).mean(axis=1), atol=0.5)

@@ -11,7 +11,7 @@ from watchers import Epochs
 
 from harmonic_tension import TensionError
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.run import Run
@@ -120,7 +120,7 @@ def test_subsampling_keeps_word2vecs_share():
 
 
 def tension_of(vectors, corpus):
-    curves = Scorer(vectors, Formula()).distances([piece.units for piece in corpus.pieces])
+    curves = DistanceScorer(vectors, Formula()).distances([piece.units for piece in corpus.pieces])
     return np.concatenate([curve[1:] for curve in curves])
 
 

@@ -1,16 +1,18 @@
 import numpy as np
 import pytest
-from music import kern_of
+from music import kern_of, progression
 from scipy import stats
 
 import harmonic_tension as ht
+from harmonic_tension.cadences.dcml import dcml_cadences
 from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.tension.formula import Formula
+from harmonic_tension.chords.progressions import typed_units
+from harmonic_tension.corpus.pieces import Corpus, Piece
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.yardstick.comparison import compare, correlation
 from harmonic_tension.yardstick.measures import VectorMeasure
-from harmonic_tension.yardstick.ratings import user_ratings
+from harmonic_tension.yardstick.own_ratings import user_ratings
+from harmonic_tension.yardstick.resolutions import resolutions
 from harmonic_tension.yardstick.spiral import SpiralArray
 
 
@@ -51,7 +53,7 @@ def test_a_model_beside_its_peers_on_the_users_ratings(corpus, tmp_path):
 
 
 def test_a_model_is_never_measured_on_its_training_music(corpus):
-    model = calibrate(ht.load()._scorer.vectors, Formula(), Corpus("half", corpus.pieces[:6]), {})
+    model = calibrate(ht.load()._scorer, Corpus("half", corpus.pieces[:6]), {})
     measure = VectorMeasure.of_model("half", model, rule_cadences(corpus))
     assert [bool(np.isnan(measure.at(piece, np.array([9]))).all()) for piece in corpus.pieces] == [
         True
@@ -71,3 +73,42 @@ def test_bad_ratings_are_named(tmp_path, text, message):
     (tmp_path / "mine.csv").write_text(text)
     with pytest.raises(ht.TensionError, match=f"mine.csv: {message}"):
         user_ratings(tmp_path / "mine.csv")
+
+
+@pytest.mark.parametrize("form", ["listed", "one cell", "index", "seconds"])
+def test_whole_curves_are_correlated_one_by_one(corpus, tmp_path, form):
+    model, rows, expected = ht.load("listener"), [], []
+    for seed in (0, 1):
+        (tmp_path / f"{seed}.krn").write_text(kern_of(progression(seed, 2)))
+        tension = model.score(tmp_path / f"{seed}.krn").tension
+        ratings = np.nan_to_num(tension) + np.random.default_rng(seed).normal(9 * seed, 0.5, 16)
+        expected.append(stats.pearsonr(tension[1:], ratings[1:]).statistic)
+        places = {"index": "{},", "seconds": ",{1}"}.get(form, ",")
+        cells = [" ".join(map(str, ratings))] if form == "one cell" else ratings
+        rows += [f"{seed}.krn,{places.format(at, 0.6 * at + 0.1)},{own}" for at, own in enumerate(cells)]
+    (tmp_path / "mine.csv").write_text("\n".join(["file,index,seconds,rating", *rows]))
+    table = compare([VectorMeasure(["ours"], model._scorer)], {}, [user_ratings(tmp_path / "mine.csv")])
+    assert (table["n"][0], table["value"][0]) == (30, pytest.approx(np.mean(expected)))
+
+
+def test_two_five_ones_are_found_and_counted():
+    chart = Piece("chart", typed_units("Dm7 G7 Cmaj7 Cm7 F7 Bbmaj7 Dm7 G7 Cm7 Dm7 Db7 Cmaj7")[0])
+    assert [unit for _, unit in resolutions(chart)] == [2, 5]
+    measures = [VectorMeasure([name], ht.load(name)._scorer) for name in ("listener", "invariant")]
+    assert compare(measures, {}, [], resolutions(chart))["value"].tolist() == [1, 0]
+
+
+def test_any_dcml_corpus_gives_cadences(tmp_path):
+    header = "mc\tmn\tquarterbeats\tmc_onset\tmn_onset\ttimesig\t"
+    places = ["1\t1\t0", "2\t2\t", "3\t2\t2"]  # the second is a first ending
+    tables = {
+        "notes": ("duration\tmidi", ["1/2\t60", "1/2\t67", "1/2\t60"]),
+        "harmonies": ("cadence", ["", "HC.SIM", "PAC"]),
+    }
+    for kind, (columns, cells) in tables.items():
+        (tmp_path / kind).mkdir()
+        rows = [f"{place}\t0\t0\t2/4\t{own}" for place, own in zip(places, cells, strict=True)]
+        (tmp_path / kind / f"a.{kind}.tsv").write_text("\n".join([header + columns, *rows]))
+    assert dcml_cadences(tmp_path).items == [("a", 1, "HC"), ("a", 2, "PAC")]
+    with pytest.raises(ht.TensionError, match="a DCML corpus has notes/"):
+        dcml_cadences(tmp_path / "notes")

@@ -5,12 +5,13 @@ but starts no unit. Equal neighbours are not merged. A unit lasts until the next
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from harmonic_tension.notes.bars import BAR
-from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.score import Score, Timing
 
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
@@ -20,6 +21,8 @@ class Units:
     rows: np.ndarray  # of UNIT, timed in ticks
     bars: np.ndarray  # of BAR
     resolution: int
+    clock: Clock = field(default_factory=Clock)
+    timing: Timing = Timing.WRITTEN
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -32,6 +35,17 @@ class Units:
     @property
     def duration(self) -> np.ndarray:
         return self.rows["duration"] / self.resolution
+
+    @property
+    def end(self) -> int:
+        return int(self.rows["onset"][-1] + self.rows["duration"][-1])
+
+    def finer(self, factor: int) -> "Units":
+        """The same, with `factor` ticks for each."""
+        rows, bars = self.rows.copy(), self.bars.copy()
+        for times in (rows["onset"], rows["duration"], bars["start"]):
+            times *= factor
+        return replace(self, rows=rows, bars=bars, resolution=self.resolution * factor)
 
     @property
     def bar(self) -> np.ndarray:
@@ -60,7 +74,7 @@ class Units:
     def pitches(self) -> list[tuple[int, ...]]:
         """Each unit's distinct MIDI numbers, ascending."""
         unit, pitch = np.nonzero(self.sounding)
-        flat, stops = pitch.tolist(), np.cumsum(np.bincount(unit)).tolist()
+        flat, stops = pitch.tolist(), np.cumsum(np.bincount(unit, minlength=len(self))).tolist()
         return [tuple(flat[start:stop]) for start, stop in zip([0, *stops], stops, strict=False)]
 
 
@@ -83,7 +97,7 @@ def expand(score: Score) -> Units:
     order = np.argsort(starts, kind="stable")
     silence = np.maximum.accumulate(stops[order])[np.searchsorted(starts[order], following) - 1]
     rows["duration"] = np.minimum(following, silence) - onsets
-    return Units(rows, score.bars, score.resolution)
+    return Units(rows, score.bars, score.resolution, score.clock, score.timing)
 
 
 def block_chords(chords: Sequence[Sequence[int]]) -> Units:

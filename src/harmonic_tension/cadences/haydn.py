@@ -15,10 +15,10 @@ import pandas as pd
 
 from harmonic_tension.cadences.labels import OTHER, Cadence, Cadences
 from harmonic_tension.chords.types import bass_of, shape_of
-from harmonic_tension.corpus.datasets import HAYDN_CATEGORIES, HAYDN_POSITIONS
 from harmonic_tension.corpus.pieces import Corpus, Piece
+from harmonic_tension.datasets import HAYDN_CATEGORIES, HAYDN_POSITIONS
 from harmonic_tension.errors import TensionError, TensionWarning, first_line
-from harmonic_tension.notes import read
+from harmonic_tension.formats import read
 
 ORIGIN = "David Sears's annotations; the DC category is rule-derived"
 

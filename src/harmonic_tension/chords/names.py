@@ -65,10 +65,18 @@ def key_signature(types: np.ndarray) -> int:
     return max(_SIGNATURES, key=lambda sharps: heard[7 * np.arange(sharps - 1, sharps + 6) % 12].sum())
 
 
-def chord_names(types: np.ndarray, keys: Sequence[int | None] = ()) -> list[str]:
-    """Each spelled for its own key if it has one, or else for the key that they suggest together."""
-    shared = key_signature(types)
-    return [chord_name(own, shared if key is None else key) for own, key in zip_longest(types.tolist(), keys)]
+def chord_names(types: np.ndarray, labels: Sequence[str] = ()) -> list[str]:
+    """Those without a label are spelled for the key that they all suggest."""
+    key = key_signature(types)
+    return [label or chord_name(own, key) for own, label in zip_longest(types.tolist(), labels)]
+
+
+def key_names(keys: np.ndarray) -> list[str]:
+    """For tonics from 0 in major and from 12 in minor, in their usual spelling; nothing for -1."""
+    major = [f"{_spelled(_place(tonic, -1))} major" for tonic in range(12)]
+    minor = [f"{_spelled(_place(tonic, 1))} minor" for tonic in range(12)]
+    names = [*major, *minor, ""]
+    return [names[key] for key in keys.tolist()]
 
 
 @lru_cache(maxsize=65536)

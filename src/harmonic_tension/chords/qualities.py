@@ -17,6 +17,11 @@ SEVENTHS = {
 QUALITIES = TRIADS | SEVENTHS
 INVERSIONS = ("root", "first", "second", "third")
 
+# The type of each quality on each root.
+ROOT_POSITIONS = np.array(
+    [type_of([root + step for step in steps]) for steps in QUALITIES.values() for root in range(12)]
+)
+
 CLASSED = np.dtype([("quality", "i1"), ("inversion", "i1"), ("root", "i1")])
 
 

@@ -8,7 +8,7 @@ from harmonic_tension.errors import TensionError
 _DEGREES = {1: 0, 2: 2, 3: 4, 4: 5, 5: 7, 6: 9, 7: 10, 9: 2, 11: 5, 13: 9}
 _SIGNS = {"b": -1, "-": -1, "#": 1, "+": 1, "": 0}
 
-_MAJOR = r"(?i:major|maj)|[Mm]a(?!dd)|M(?![Ii])|[Δ△∆^]"
+_MAJOR = r"(?i:major|maj)|[Mm]a(?!dd)|MA(?!DD)|M(?![Ii])|[Δ△∆^]"
 _HEAD = re.compile(
     r"(?:(?P<half>[øØ∅])|(?P<dim>(?i:dim)|[°º˚]|o(?!mit))|(?P<aug>(?i:aug)|\+)|(?i:dom)"
     rf"|(?!{_MAJOR})(?P<minor>(?i:minor|min|mi)|m|-))?"
@@ -18,7 +18,7 @@ _HEAD = re.compile(
 _MODIFIER = re.compile(
     r"[(), ]+|(?i:sus)(?P<sus>2|4|)|(?i:no|omit)(?P<omit>13|11|[13579])"
     r"|(?P<add>(?i:add))?(?P<sign>[b#+-]?)(?P<degree>13|11|[2345679])"
-    rf"|(?P<seventh>(?:{_MAJOR})7)|(?P<alt>(?i:alt))|(?P<aug>(?i:aug)|\+)"
+    rf"|(?P<seventh>(?:{_MAJOR}) ?7)|(?P<alt>(?i:alt))|(?P<aug>(?i:aug)|\+)"
 )
 
 

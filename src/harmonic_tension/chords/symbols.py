@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import TypeAlias
 
+from harmonic_tension.chords.harte import harte_intervals
 from harmonic_tension.chords.suffixes import intervals_of
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.score import STEPS
@@ -14,42 +15,28 @@ Chord: TypeAlias = str | Iterable[int | str]
 
 _LONGEST_CHORD_TEXT = 400
 _BASS_OCTAVE = 48
-_SPELLINGS = str.maketrans({"♭": "b", "♯": "#", "𝄫": "bb", "𝄪": "##", "♮": "", "−": "-", "–": "-", "º": "°"})
+_ACCIDENTALS = str.maketrans({"♭": "b", "𝄬": "b", "♯": "#", "𝄰": "#", "𝄫": "bb", "𝄪": "##"})
+_SPELLINGS = _ACCIDENTALS | str.maketrans({"♮": "", "−": "-", "–": "-", "º": "°"})
 _NOTE = r"([A-Ga-g])(bb?|##?|)"
 _SYMBOL = re.compile(rf"{_NOTE}(.*?)(?:/{_NOTE})?")
+_HARTE = re.compile(r"([A-G])([b#]*)(?=[:/])(?::([^/]+))?(?:/([b#]*[0-9]{1,2}))?")
 _NAMED_PITCH = re.compile(rf"{_NOTE}(-1|[0-9])?")
-_BAR_LINE = r":?[|‖¦]+[:\]]?|[𝄀𝄁𝄂𝄆𝄇]"
-# A bracketed list, a bar line, or a run of anything else, in which round brackets may hold spaces.
-_WORD = re.compile(rf"\[[^\[\]|]*\]|{_BAR_LINE}|(?:\([^()|]*\)|(?!{_BAR_LINE})\S)+")
-_SEPARATOR = re.compile(rf"{_BAR_LINE}|[-–—,;/]+|->|→")
+_NO_CHORD = re.compile(r"\(?(?:(?i:N\.?\s?C\.?|no\s?chord|tacet)|N|X)\)?")
 
 
-def parse_progression(chords: str | Iterable[Chord]) -> list[tuple[int, ...]]:
-    """Each chord's MIDI numbers."""
-    return [parse_chord(chord) for chord in split_progression(chords)]
+def is_no_chord(chord: Chord) -> bool:
+    return isinstance(chord, str) and bool(_NO_CHORD.fullmatch(chord.strip()))
 
 
-def split_progression(chords: str | Iterable[Chord]) -> list[Chord]:
-    """A string may hold several chords, with bar lines between."""
-    if not isinstance(chords, Iterable):
-        raise TensionError(f"expected a list of chords, not {chords!r}")
-    single: list[Chord] = []
-    for item in [chords] if isinstance(chords, str) else chords:
-        single += _words(item) if isinstance(item, str) else [item]
-    if not single:
-        raise TensionError("no chords were given")
-    return single
+def chord_label(chord: Chord) -> str:
+    """A symbol as it was typed, with plain sharps and flats. A list of notes has no label."""
+    text = chord.translate(_ACCIDENTALS).strip() if isinstance(chord, str) else ""
+    return "" if _is_note_list(unicodedata.normalize("NFKC", text)) else text
 
 
-def typed_key(chord: Chord) -> int | None:
-    """The sharps, or minus the flats, of a symbol's root: a key in which its name is spelled as typed."""
-    found = re.match(_NOTE, chord.translate(_SPELLINGS)) if isinstance(chord, str) else None
-    return "FCGDAEB".index(found[1].upper()) - 1 + 7 * _alteration(found[2]) if found else None
-
-
-def _words(text: str) -> list[str]:
-    words = [word.rstrip(",;") for word in _WORD.findall(text) if not _SEPARATOR.fullmatch(word)]
-    return [",".join(words)] if words and all(word.isdecimal() for word in words) else words
+def _is_note_list(text: str) -> bool:
+    is_bracketed = text.startswith("[") and text.endswith("]")
+    return is_bracketed or text[:1].isdecimal() or ("," in text and "(" not in text)
 
 
 def parse_chord(chord: Chord) -> tuple[int, ...]:
@@ -62,16 +49,18 @@ def parse_chord(chord: Chord) -> tuple[int, ...]:
         raise TensionError(f"{chord[:20]!r}... is too long to be a chord")
     text = unicodedata.normalize("NFKC", chord.translate(_SPELLINGS).replace("˚", "°")).strip()
     try:
-        if text.startswith("[") and text.endswith("]"):
-            return _notes(text[1:-1].replace(",", " ").split())
-        if text[:1].isdecimal() or ("," in text and "(" not in text):
-            return _notes(text.replace(",", " ").split())
-        return _symbol(text)
+        if _is_note_list(text):
+            return _notes(text.removeprefix("[").removesuffix("]").replace(",", " ").split())
+        return _symbol(text[1:-1].strip() if text.startswith("(") and text.endswith(")") else text)
     except TensionError as error:
         raise TensionError(f"{chord!r} is not a chord: {error}") from None
 
 
 def _symbol(text: str) -> tuple[int, ...]:
+    if harte := _HARTE.fullmatch(text):
+        root = _pitch_class(harte[1], harte[2])
+        intervals, bass = harte_intervals(harte[3], harte[4])
+        return _voiced(root, intervals, (root + bass) % 12)
     found = _SYMBOL.fullmatch(text)
     if found is None:
         raise TensionError("a symbol starts with a note from A to G, as in Bb, F#m7b5 or G7/B")
@@ -82,7 +71,11 @@ def _symbol(text: str) -> tuple[int, ...]:
         raise TensionError(f"lower case is ambiguous; write {name}{suffix} or {name}m{suffix}")
     root = _pitch_class(letter, accidental)
     bass = _pitch_class(bass_letter, bass_accidental) if bass_letter else root
-    above = {(root + interval - bass) % 12 for interval in intervals_of(suffix)} | {0}
+    return _voiced(root, intervals_of(suffix), bass)
+
+
+def _voiced(root: int, intervals: set[int], bass: int) -> tuple[int, ...]:
+    above = {(root + interval - bass) % 12 for interval in intervals} | {0}
     return tuple(_BASS_OCTAVE + bass + interval for interval in sorted(above))
 
 

@@ -7,7 +7,7 @@ above the bass. Stored models hold these integers, so the layout cannot change.
 
 import numpy as np
 
-from harmonic_tension.units import Units
+from harmonic_tension.units import Units, block_chords
 
 SCHEMES = ("bass_and_set", "set", "ordered")
 NO_BASS = 15
@@ -75,3 +75,13 @@ def over_every_bass(shapes: np.ndarray) -> np.ndarray:
 def type_of(classes: list[int]) -> int:
     """The type of these pitch classes or MIDI numbers, the first of them the bass."""
     return sum({1 << pitch % 12 for pitch in classes}) | classes[0] % 12 << 12
+
+
+def close_position(chord_type: int, lowest: int = 48) -> list[int]:
+    """MIDI numbers from the bass, which lies in the octave from `lowest`."""
+    bass = lowest + ((chord_type >> 12 & 15) - lowest) % 12
+    return [pitch for pitch in range(bass, min(bass + 12, 128)) if chord_type >> pitch % 12 & 1]
+
+
+def units_of_types(types: np.ndarray) -> Units:
+    return block_chords([close_position(own) for own in types.tolist()])

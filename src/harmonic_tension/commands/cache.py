@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harmonic_tension.commands.messages import printable
 from harmonic_tension.commands.tables import aligned
-from harmonic_tension.corpus.datasets import DATASETS
+from harmonic_tension.datasets import DATASETS
 from harmonic_tension.files.cache import cache_folder
 
 

@@ -3,16 +3,15 @@
 import argparse
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from harmonic_tension.commands import scoring
 from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
 from harmonic_tension.commands.tables import WRITERS
-from harmonic_tension.notes import FORMATS
-from harmonic_tension.tension.averages import STEPS
+from harmonic_tension.formats import FORMATS, locate
+from harmonic_tension.tension.curve import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 
 _SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
@@ -38,10 +37,14 @@ def _with_defaults(words: list[str]) -> Iterator[str]:
     for word, following in zip(words, [*words[1:], ""], strict=False):
         if word == "--next" and not following.isdecimal():
             yield f"--next={_NEXT}"
-        elif word == "--plot" and Path(following).suffix.lower() in ("", *FORMATS):
+        elif word == "--plot" and locate(following)[0].suffix.lower() in ("", *FORMATS):
             yield f"--plot={_PLOT}"
         else:
             yield word
+
+
+def _later(module: str, function: str = "run") -> Callable[[argparse.Namespace], None]:
+    return lambda options: getattr(import_module(f"{__package__}.{module}"), function)(options)
 
 
 class _Version(argparse.Action):
@@ -66,10 +69,15 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
     score = command("score", "give the tension of scores")
     score.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="kern, MusicXML, MIDI..., or a folder"
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a score, chart or recording, FILE#N for one of its pieces, or a folder",
     )
-    score.add_argument("--by", choices=STEPS, default="unit", help="average, weighted by duration")
-    score.set_defaults(run=scoring.score)
+    score.add_argument("--by", choices=BY, default="unit", help="average, weighted by duration")
+    score.add_argument("--every", type=float, metavar="SECONDS", help="resample to even steps of time")
+    score.set_defaults(run=_later("score", "score"))
 
     chords = command("chords", "give the tension of a chord progression")
     chords.add_argument(
@@ -78,25 +86,40 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     chords.add_argument(
         "--next", nargs="?", type=int, metavar="N", help=f"rank the N likeliest next chords ({_NEXT})"
     )
-    chords.set_defaults(run=scoring.chords)
+    chords.set_defaults(run=_later("chords", "chords"))
+
+    suggest = command("suggest", "carry a progression on, to follow a curve of tension")
+    suggest.add_argument("chords", nargs="+", metavar="CHORD", help="the opening, as for `tension chords`")
+    suggest.add_argument("--target", required=True, metavar="P,P,...", help="a percentile for each new chord")
+    suggest.add_argument("--count", type=int, default=1, metavar="N", help="give N different answers")
+    suggest.add_argument("--last", metavar="CHORD", help="end on this chord")
+    suggest.add_argument("--only", choices=("triads", "sevenths"), help="keep to one kind of chord")
+    suggest.add_argument("--midi", type=Path, metavar="FILE", help="write it in four parts, as a .mid file")
+    suggest.add_argument("--model", default="listener", help="listener, or a model.npz of that kind")
+    suggest.set_defaults(run=_later("chords", "suggest"))
 
     report = command("report", "write a page that shows tension on the score")
     report.add_argument("file", type=Path, metavar="FILE")
     report.add_argument(
         "-o", "--output", type=Path, metavar="PAGE", help="default: FILE's name with .html, here"
     )
-    report.set_defaults(run=scoring.report)
+    report.set_defaults(run=_later("score", "report"))
 
     for own in (score, chords, report):
         names = ", ".join(SHIPPED)
         own.add_argument("--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})")
-    for own in (score, chords):
+    for own in (score, chords, suggest):
+        own.add_argument("--explain", action="store_true", help="add the parts of tension, and the key heard")
         own.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
         own.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
         own.add_argument(
             "--plot", nargs="?", const=_PLOT, type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})"
         )
     for own in (score, report):
+        own.add_argument("--symbols", action="store_true", help="sound chord symbols under the written notes")
+        own.add_argument(
+            "--tempo", type=float, metavar="BPM", help="quarter notes a minute, if the file has none"
+        )
         purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
         own.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
 
@@ -105,16 +128,19 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         "models", nargs="*", default=SHIPPED, metavar="MODEL", help="default: the shipped ones"
     )
     compare.add_argument("--ratings", action="append", default=[], type=Path, metavar="CSV", help="your own")
+    compare.add_argument(
+        "--cadences", action="append", default=[], type=Path, metavar="DIR", help="a DCML corpus"
+    )
     compare.add_argument("--data-root", type=Path, metavar="DIR", help="default: a cache, filled by download")
     folder = Path("outputs/yardstick")
     compare.add_argument(
         "-o", "--output", type=Path, default=folder, metavar="DIR", help=f"default: {folder}"
     )
-    compare.set_defaults(run=lambda options: import_module(f"{__package__}.compare").run(options))
+    compare.set_defaults(run=_later("compare"))
 
     cache = command("cache", "show the size of the cache, or empty it")
     cache.add_argument("--clear", action="store_true", help="remove the downloads, parsed scores and folds")
-    cache.set_defaults(run=lambda options: import_module(f"{__package__}.cache").run(options))
+    cache.set_defaults(run=_later("cache"))
 
     for name, purpose in _SCRIPTS.items():
         command(name, purpose)

@@ -1,28 +1,37 @@
 """`tension compare`: the yardstick."""
 
 from argparse import Namespace
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
+from harmonic_tension.cadences.dcml import dcml_cadences, sonata_cadences
 from harmonic_tension.cadences.haydn import haydn_cadences
-from harmonic_tension.cadences.sonatas import sonata_cadences
 from harmonic_tension.commands.messages import printable, tell
 from harmonic_tension.commands.tables import aligned
 from harmonic_tension.corpus.collections import paper
 from harmonic_tension.errors import TensionError
-from harmonic_tension.pages.saving import save_figure, save_frame
-from harmonic_tension.pages.yardstick_figure import draw_yardstick
+from harmonic_tension.figures.saving import save_figure, save_frame
+from harmonic_tension.figures.yardstick import draw_yardstick
 from harmonic_tension.tension.storage import load
 from harmonic_tension.yardstick.comparison import compare
 from harmonic_tension.yardstick.measures import Measure, VectorMeasure
-from harmonic_tension.yardstick.ratings import bigand, bowling, user_ratings
+from harmonic_tension.yardstick.own_ratings import user_ratings
+from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.yardstick.spiral import SpiralArray
 
 _NOTE = (
-    "95% bootstrap intervals. The Haydn DC category is rule-derived. "
-    "Bowling rated consonance, so there lower is better."
+    "The Haydn DC category is rule-derived. Bowling rated consonance, so there lower is better.\n"
+    "The excerpts seem to be Lerdahl and Krumhansl's, but their repository names no source or licence."
 )
+_WIDTH = 100
+
+T = TypeVar("T")
 
 
 def run(options: Namespace) -> None:
@@ -31,8 +40,13 @@ def run(options: Namespace) -> None:
     own_ratings = [user_ratings(path) for path in dict.fromkeys(options.ratings)]
     if len({rated.name for rated in own_ratings}) < len(own_ratings):
         raise TensionError("two files of ratings have the same name")
-    ratings = [bigand(root), bowling(root), *own_ratings]
+    own_cadences = [dcml_cadences(folder) for folder in dict.fromkeys(options.cadences)]
+    ratings = [bigand(root), bowling(root), *own_ratings, *_if_available(excerpts, root)]
+    resolutions = _if_available(held_out_resolutions, root)
     cadences = {"Haydn": haydn_cadences(paper(root), root), "Mozart": sonata_cadences(root)}
+    for own in own_cadences:
+        if cadences.setdefault(own.corpus.name, own) is not own:
+            raise TensionError(f"two sets of cadences are named {own.corpus.name}")
 
     measures: list[Measure] = []
     labelled = {piece.digest for own in cadences.values() for piece in own.annotated}
@@ -46,20 +60,39 @@ def run(options: Namespace) -> None:
     else:
         tell("warning", "the spiral array is left out; it needs `pip install partitura`")
 
-    table = compare(measures, cadences, ratings)
+    table = compare(measures, cadences, ratings, resolutions)
     origins = {f"{name} {kind} > PAC": own.origin for name, own in cadences.items() for kind in ("HC", "DC")}
     save_frame(table.assign(labels=table["test"].map(origins)), options.output / "yardstick.csv")
-    figure = draw_yardstick(table, models, _NOTE)
+    figure = draw_yardstick(table, models, f"95% bootstrap intervals. {_NOTE}")
     save_figure(figure, options.output / "yardstick.svg", options.output / "yardstick.png")
 
-    table["cell"] = [
-        "" if np.isnan(row.value) else f"{row.value:.3f} [{row.ci_low:.2f}, {row.ci_high:.2f}]"
-        for row in table.itertuples()
-    ]
+    print(*_blocks(table), f"{_NOTE}\nThe CSV and the figure have 95% intervals.", sep="\n")
+    tell("wrote", options.output / "yardstick.{csv,svg,png}")
+
+
+def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> list[T]:
+    """An offline copy of the data may lack these, and is still good for the other tests."""
+    try:
+        return read(root)
+    except TensionError as error:
+        tell("warning", f"a test is left out: {error}")
+        return []
+
+
+def _blocks(table: pd.DataFrame) -> Iterator[str]:
+    """A table for each statistic, or several if one would be wider than a terminal."""
     names = list(table["measure"].unique())
     for statistic, own in table.groupby("statistic", sort=False):
-        cells = own.pivot(index="measure", columns="test", values="cell").reindex(names).dropna(how="all")
-        columns = {printable(test): cells[test].fillna("").tolist() for test in own["test"].unique()}
-        print(aligned({statistic: [printable(name) for name in cells.index], **columns}))
-    print(_NOTE)
-    tell("wrote", options.output / "yardstick.{csv,svg,png}")
+        values = own.pivot(index="measure", columns="test", values="value").reindex(names)
+        blocks: list[list[str]] = [[]]
+        for test in own["test"].unique():
+            if blocks[-1] and max(map(len, names)) + len("  ".join(["", *blocks[-1], test])) > _WIDTH:
+                blocks.append([])
+            blocks[-1].append(test)
+        for tests in blocks:
+            shown = values[tests].dropna(how="all")
+            cells = {
+                printable(test): ["" if np.isnan(value) else f"{value:.3f}" for value in shown[test]]
+                for test in tests
+            }
+            yield aligned({statistic: [printable(name) for name in shown.index], **cells})

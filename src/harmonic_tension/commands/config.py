@@ -10,15 +10,18 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.utils import get_original_cwd
 from omegaconf import DictConfig, OmegaConf
 
+from harmonic_tension.cadences.haydn import annotated_quartets
 from harmonic_tension.corpus import collections
 from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.corpus.styles import styles
 from harmonic_tension.errors import TensionError
 from harmonic_tension.experiments.conditions import Analysis
 from harmonic_tension.settings import check_choice, check_whole
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
+from harmonic_tension.training.kinds import KINDS
+from harmonic_tension.training.recipe import MODEL_SETTINGS, ModelSettings, Recipe, TrainerSettings
 
-T = TypeVar("T", ModelSettings, TrainerSettings, Formula, Analysis)
+T = TypeVar("T", bound=ModelSettings | TrainerSettings | Formula | Analysis)
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,15 @@ class Setup:
     @classmethod
     def of(cls, config: DictConfig) -> Self:
         check_whole("folds", config.folds, 2, 10_000)
-        check_choice("data.name", config.data.name, ("bundled", "paper", "folder"))
+        check_choice("data.name", config.data.name, ("bundled", "paper", "styles", "folder"))
         root = path_in(config.data, "root")
         read_corpus = _corpus_reader(config.data, root)
-        model = _section(ModelSettings, config, "model")
+        check_choice("model.kind", config.model.kind, KINDS)
+        model = _section(MODEL_SETTINGS[config.model.kind], config, "model")
         trainer = _section(TrainerSettings, config, "trainer")
         return cls(
             Recipe(model, trainer, config.seed),
-            _section(Formula, config, "tension"),
+            _section(KINDS[model.kind].formula, config, "tension"),
             _section(Analysis, config, "analysis"),
             config.folds,
             root,
@@ -77,9 +81,16 @@ def _corpus_reader(data: DictConfig, root: Path | None) -> Callable[[], Corpus]:
         return collections.bundled
     if data.name == "paper":
         return partial(collections.paper, root)
+    if data.name == "styles":
+        return partial(_styles, root)
     if not (folder := path_in(data, "path")):
         raise TensionError("data=folder needs data.path=DIR")
     return partial(collections.folder, folder)
+
+
+def _styles(root: Path | None) -> Corpus:
+    quartets = collections.paper(root)
+    return styles(annotated_quartets(quartets), quartets, root)
 
 
 def _section(kind: type[T], config: DictConfig, name: str) -> T:

@@ -6,10 +6,10 @@ from pathlib import Path
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from harmonic_tension.cadences.dcml import sonata_cadences
 from harmonic_tension.cadences.haydn import annotated_quartets, haydn_cadences
 from harmonic_tension.cadences.labels import Cadences
 from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.cadences.sonatas import sonata_cadences
 from harmonic_tension.cadences.table import table_cadences
 from harmonic_tension.commands.config import Setup, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning

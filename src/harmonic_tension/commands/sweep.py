@@ -19,7 +19,7 @@ _RECORD = "metrics.json"
 
 
 def record(folder: Path, settings: Mapping[str, Any], metrics: Mapping[str, float], labels: str) -> None:
-    from harmonic_tension.pages.board import log_hyperparameters
+    from harmonic_tension.training.board import log_hyperparameters
 
     log_hyperparameters(folder / "tensorboard", {**settings, "labels": labels}, metrics)
     job = HydraConfig.get()
@@ -41,8 +41,8 @@ class Summary(Callback):
     def on_multirun_end(self, config: DictConfig, **kwargs: Any) -> None:
         import pandas as pd
 
-        from harmonic_tension.pages.saving import save_figure, save_frame
-        from harmonic_tension.pages.sweep_figure import draw_sweep
+        from harmonic_tension.figures.saving import save_figure, save_frame
+        from harmonic_tension.figures.sweep import draw_sweep
 
         jobs = pd.DataFrame(json.loads(path.read_text()) for path, _ in self._records() - self.earlier)
         jobs = jobs.sort_values("job", ignore_index=True)

@@ -1,9 +1,10 @@
 """Columns as a table for people, as CSV, or as JSON. Batches are written as they come."""
 
+import io
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TextIO
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TextIO
 
 from harmonic_tension.commands.messages import printable
 from harmonic_tension.files.writing import write_rows
@@ -14,32 +15,50 @@ _SHOWN_AS = {"tension": "{:z.3f}", "percentile": "{:.0f}", "likelihood": "{:.0%}
 _METER = 20  # characters at the 100th percentile
 
 
-def write_csv(out: TextIO, batches: Iterable[Columns]) -> None:
-    for number, columns in enumerate(batches):
-        if not number:
-            write_rows(out, [list(columns)])
-        write_rows(out, zip(*columns.values(), strict=True))
+class Batch(NamedTuple):
+    opening: str  # written only for the first
+    rows: str
 
 
-def write_json(out: TextIO, batches: Iterable[Columns]) -> None:
+class Writer(NamedTuple):
+    batch: Callable[[Columns], Batch]
+    between: str = ""
+    closing: str = ""
+
+    def write(self, out: TextIO, batches: Iterable[Batch]) -> None:
+        for number, batch in enumerate(batches):
+            out.write((self.between if number else batch.opening) + batch.rows)
+            out.flush()
+        out.write(self.closing)
+
+
+def _csv(columns: Columns) -> Batch:
+    header, rows = io.StringIO(), io.StringIO()
+    write_rows(header, [list(columns)])
+    write_rows(rows, zip(*columns.values(), strict=True))
+    return Batch(header.getvalue(), rows.getvalue())
+
+
+def _json(columns: Columns) -> Batch:
     """One list of rows, with null for a missing value."""
-    rows = (dict(zip(own, row, strict=True)) for own in batches for row in zip(*own.values(), strict=True))
-    out.write("[")
-    for number, row in enumerate(rows):
-        plain = {name: None if _is_missing(value) else value for name, value in row.items()}
-        out.write(f"{',' if number else ''}\n{json.dumps(plain)}")
-    out.write("\n]\n")
+    rows = (
+        [None if _is_missing(value) else value for value in row]
+        for row in zip(*columns.values(), strict=True)
+    )
+    return Batch("[", ",".join(f"\n{json.dumps(dict(zip(columns, row, strict=True)))}" for row in rows))
 
 
-def write_table(out: TextIO, batches: Iterable[Columns]) -> None:
+def _table(batch: Columns) -> Batch:
     """Each file is a heading, and a meter shows each percentile."""
-    for number, batch in enumerate(batches):
-        columns = dict(batch)
-        if files := columns.pop("file", None):
-            out.write(f"{chr(10) * bool(number)}{printable(files[0])}\n")
-        cells = {name: [_shown(name, value) for value in values] for name, values in columns.items()}
-        cells[""] = ["" if _is_missing(p) else "|" * round(p * _METER / 100) for p in columns["percentile"]]
-        out.write(aligned(cells))
+    columns = {
+        name: own
+        for name, own in batch.items()
+        if name not in ("measure", "offset") or not _is_missing(own[0])
+    }
+    heading = f"{printable(files[0])}\n" if (files := columns.pop("file", None)) else ""
+    cells = {name: [_shown(name, value) for value in values] for name, values in columns.items()}
+    cells[""] = ["" if _is_missing(p) else "|" * round(p * _METER / 100) for p in columns["percentile"]]
+    return Batch("", heading + aligned(cells))
 
 
 def aligned(columns: Mapping[str, Sequence[str]]) -> str:
@@ -55,12 +74,12 @@ def _shown(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "" if math.isnan(value) else _SHOWN_AS.get(column, "{:.2f}").format(value)
-    return str(value)
+        return "" if math.isnan(value) else _SHOWN_AS.get(column, "{:z.2f}").format(value)
+    return printable(str(value))
 
 
 def _is_missing(value: object) -> bool:
     return isinstance(value, float) and math.isnan(value)
 
 
-WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
+WRITERS = {"table": Writer(_table, "\n"), "csv": Writer(_csv), "json": Writer(_json, ",", "\n]\n")}

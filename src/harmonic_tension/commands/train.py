@@ -22,14 +22,15 @@ from harmonic_tension.experiments.conditions import cadence_conditions, chord_co
 from harmonic_tension.experiments.cross_validation import Folds
 from harmonic_tension.experiments.metrics import tension_metrics
 from harmonic_tension.experiments.unit_table import unit_table
-from harmonic_tension.pages.board import log_projector
+from harmonic_tension.files.archive import Arrays
 from harmonic_tension.settings import check_whole
 from harmonic_tension.tension.storage import save
+from harmonic_tension.training.board import log_projector
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.store import Entry
-from harmonic_tension.vectors import Vectors
 
 log = logging.getLogger(__name__)
 
@@ -45,28 +46,27 @@ def train(config: DictConfig) -> None:
     if config.fold is not None:
         check_whole("fold", config.fold, 0, setup.folds - 1)
     folder = Path(hydra.runtime.output_dir)
+    kind = KINDS[setup.recipe.model.kind]
     callbacks = build_callbacks(config.get("callbacks"))
     with reporting_warnings(log_warning):
         corpus, held_out = _split(setup.read_corpus(), setup, config.fold)
 
-        def learn() -> Vectors:
+        def learn() -> Arrays:
             start = _start(config, folder, setup.recipe.fingerprint(corpus.pieces))
             from pytorch_lightning.loggers import TensorBoardLogger
-
-            from harmonic_tension.training.word2vec.fit import fit
 
             logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
             logger.hparams.update(flattened(config))
             run = Run(held_out.pieces, logger, callbacks, start, folder / _CHECKPOINT)
-            return fit(corpus.pieces, setup.recipe, run)
+            return kind.learn(corpus.pieces, setup.recipe, run)
 
         # Jobs that differ only in `tension` share their training, unless a callback is to see it.
         if hydra.mode == RunMode.MULTIRUN and not callbacks:
             store = as_typed(Path(hydra.sweep.dir)) / ".vectors"
-            vectors = Entry(store, corpus.pieces, setup.recipe).recall_or_train(learn)
+            learned = Entry(store, corpus.pieces, setup.recipe).recall_or_train(learn)
         else:
-            vectors = learn()
-        model = calibrate(vectors, setup.formula, corpus, asdict(setup.recipe))
+            learned = learn()
+        model = calibrate(kind.scorer(learned, setup.formula, corpus.pieces), corpus, asdict(setup.recipe))
         save(model, folder / "model.npz")
 
         cadences = rule_cadences(held_out if held_out.pieces else corpus)
@@ -74,13 +74,13 @@ def train(config: DictConfig) -> None:
         conditions = chord_conditions(table, setup.analysis) | cadence_conditions(table, setup.analysis)
         labels = f"{cadences.origin} of the {'held-out' if held_out.pieces else 'training'} pieces"
         record(folder, flattened(config), tension_metrics(conditions), labels)
-        log_projector(folder / "tensorboard", vectors)
+        log_projector(folder / "tensorboard", model._scorer.vectors)
     log.info(f"wrote {folder / 'model.npz'}")
 
 
 def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corpus]:
     if fold is None:
-        return corpus, Corpus(corpus.name, [])
+        return corpus, Corpus(corpus.name, corpus.held_out)
     folds = deal(corpus.pieces, setup.folds, setup.recipe.seed, annotated_quartets(corpus))
     dealt = list(zip(corpus.pieces, folds, strict=True))
     training, held_out = ([piece for piece, own in dealt if (own == fold) == held] for held in (False, True))

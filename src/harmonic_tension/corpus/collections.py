@@ -4,10 +4,11 @@ from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
 
-from harmonic_tension.corpus.datasets import HAYDN_QUARTETS, MOZART_QUARTETS, MOZART_SONATAS
 from harmonic_tension.corpus.pieces import Corpus, read_corpus
+from harmonic_tension.datasets import HAYDN_QUARTETS, MOZART_QUARTETS
 from harmonic_tension.errors import TensionError
-from harmonic_tension.notes import find_scores
+from harmonic_tension.formats import is_recording, locate
+from harmonic_tension.formats.folders import find_scores
 
 _BUNDLED_QUARTETS = (
     "haydn/opus1no1",
@@ -25,7 +26,7 @@ def bundled() -> Corpus:
     paths = [path for work in _BUNDLED_QUARTETS for path in sorted((root / work).glob("*.mxl"))]
     if not paths:
         raise TensionError(f"{root}: this copy of music21 has no scores; use data=paper or data=folder")
-    return read_corpus("bundled", _named(paths, root))
+    return read_corpus("bundled", _named(paths, root), quiet=True)
 
 
 def paper(root: Path | None = None) -> Corpus:
@@ -34,16 +35,13 @@ def paper(root: Path | None = None) -> Corpus:
     return read_corpus("paper", {path.stem: path for path in paths})
 
 
-def mozart_sonatas(root: Path | None = None) -> Corpus:
-    paths = [path for path in MOZART_SONATAS.fetch(root) if path.parent.name == "notes"]
-    return read_corpus("mozart_sonatas", _named(paths, paths[0].parent))
-
-
 def folder(path: Path) -> Corpus:
-    """Every score below a folder. One that cannot be read is named and skipped."""
+    """Every score below a folder, or in one file. One that cannot be read is named and skipped."""
+    if locate(path)[0].is_file():
+        return read_corpus(path.name, {path.name: path}, skip_unreadable=True)
     if not path.is_dir():
         raise TensionError(f"{path}: no such folder (data.path)")
-    if not (paths := find_scores(path)):
+    if not (paths := [own for own in find_scores(path) if not is_recording(own)]):
         raise TensionError(f"{path}: the corpus is empty: the folder holds no scores")
     return read_corpus(path.resolve().name, _named(paths, path), skip_unreadable=True)
 

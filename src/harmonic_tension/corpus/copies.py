@@ -43,7 +43,7 @@ def _overlaps(rows: Sequence[Piece], columns: Sequence[Piece]) -> sparse.csr_arr
 
 def _runs(piece: Piece) -> np.ndarray:
     """Hashes of the piece's runs of changing chords, the same in every key."""
-    types = piece.types[np.diff(piece.types, prepend=0) != 0]
+    types = piece.changes
     moves = shape_of(types) * 12 + np.diff(bass_of(types), prepend=bass_of(types[0])) % 12
     padded = np.pad(moves, (0, max(_RUN - len(moves), 0))).astype(np.uint64)
     return np.unique(sliding_window_view(padded, _RUN) @ _MIXERS)

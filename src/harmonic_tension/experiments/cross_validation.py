@@ -11,13 +11,13 @@ from tqdm import tqdm
 from harmonic_tension.corpus.copies import find_originals
 from harmonic_tension.corpus.folds import deal
 from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.files.archive import Arrays
 from harmonic_tension.files.cache import cache_folder
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.scorer import Scorer
-from harmonic_tension.training.calibration import fit_scorer
+from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.store import Entry
-from harmonic_tension.vectors import Vectors
 
 log = logging.getLogger(__name__)
 
@@ -44,27 +44,24 @@ def cross_validate(
     annotated: Sequence[Piece] = (),
     workers: int | None = None,
 ) -> Folds:
+    kind = KINDS[recipe.model.kind]
     folds = deal(pieces, count, recipe.seed, annotated).tolist()
     sides = [[p for p, own in zip(pieces, folds, strict=True) if own != fold] for fold in range(count)]
     entries = [Entry(cache_folder("folds"), side, recipe) for side in sides]
-    trained = {fold: vectors for fold, entry in enumerate(entries) if (vectors := entry.recall())}
+    trained = {fold: learned for fold, entry in enumerate(entries) if (learned := entry.recall())}
     missing = [fold for fold in range(count) if fold not in trained]
     log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
     if missing:
-        on_cpu = recipe.trainer.accelerator in ("auto", "cpu")  # a GPU takes one fold at a time
+        on_cpu = not kind.is_on_gpu(recipe)  # a GPU takes one fold at a time
         workers = min(workers or max(on_cpu * joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
         # The initializer makes new workers. Those that read the scores would seem to leak on importing torch.
-        start = {"initializer": import_module, "initargs": ("harmonic_tension.training.word2vec.fit",)}
+        start = {"initializer": import_module, "initargs": (kind.module,)}
         pool = joblib.Parallel(workers, backend="loky", return_as="generator", **start)
         results = pool(joblib.delayed(_train)(entries[fold], sides[fold], recipe) for fold in missing)
         trained.update(zip(missing, tqdm(results, "Training folds", len(missing), unit="fold"), strict=True))
-    scorers = [fit_scorer(trained[fold], formula, side) for fold, side in enumerate(sides)]
+    scorers = [kind.scorer(trained[fold], formula, side) for fold, side in enumerate(sides)]
     return Folds(scorers, pieces, folds)
 
 
-def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Vectors:
-    from harmonic_tension.training.word2vec.fit import (
-        fit,
-    )  # only a process that trains pays for importing torch
-
-    return entry.recall_or_train(lambda: fit(pieces, recipe))
+def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Arrays:
+    return entry.recall_or_train(lambda: KINDS[recipe.model.kind].learn(pieces, recipe))

@@ -14,6 +14,7 @@ from harmonic_tension.errors import TensionError, first_line, naming
 from harmonic_tension.files.writing import atomic
 
 MAX_UNPACKED_BYTES = 1_000_000_000
+HEADINGS = ("format", "version", "header")
 
 Arrays = Mapping[str, np.ndarray]
 

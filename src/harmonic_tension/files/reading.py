@@ -18,14 +18,19 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+def check_file(path: Path) -> int:
+    """Its size."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise TensionError("is a folder, not a file" if path.is_dir() else "is not a regular file")
-    if status.st_size > limit:
-        raise TensionError(f"the file is larger than the limit of {limit // 1_000_000} MB")
     if not status.st_size:
         raise TensionError("the file is empty")
+    return status.st_size
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    if check_file(path) > limit:
+        raise TensionError(f"the file is larger than the limit of {limit // 1_000_000} MB")
     return path.read_bytes()
 
 

@@ -76,3 +76,17 @@ def beat_lengths(bars: np.ndarray, resolution: int) -> np.ndarray:
     """Each bar's beat in ticks. In 6/8, 9/8 and other compound metres a beat is three of the written unit."""
     is_compound = (bars["count"] % 3 == 0) & (bars["count"] > 3)
     return np.where(is_compound, 12, 4) * resolution // bars["unit"]
+
+
+def beat_starts(bars: np.ndarray, end: int, resolution: int) -> np.ndarray:
+    """The tick of every beat. `resolution` is a multiple of 8."""
+    starts = bars["start"].copy()
+    lengths = np.diff(starts, append=end)
+    beats = beat_lengths(bars, resolution).clip(min=resolution // 8)
+    if len(bars) > 1 and int(lengths[0]) * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution:
+        missing = -lengths[0] % beats[0]  # a pickup's beats are counted back from the bar line
+        starts[0] -= missing
+        lengths[0] += missing
+    counts = -(-lengths // beats)
+    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.asarray((np.repeat(starts, counts) + within * np.repeat(beats, counts)).clip(min=0))

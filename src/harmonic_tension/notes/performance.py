@@ -5,45 +5,66 @@ A player strikes and releases a chord's notes a few milliseconds apart, and each
 
 import numpy as np
 
+from harmonic_tension.notes.articulation import meant_stops
+from harmonic_tension.notes.clock import Clock
+
 DEFAULT_TOLERANCE = 35.0  # milliseconds: less than a fast trill's notes are apart
 GRID = 96  # every division below is a whole number of 96ths of a quarter note
 
 _SIMPLE_DIVISIONS = (1, 2, 4, 3, 6, 8)
 _WRITTEN_DIVISIONS = (12, 16)
 _QUANTISED_SHARE = 0.9
+_BUNCHING = 0.5  # 1 for times on a grid, and near 0 for times that ignore it
+
+Span = tuple[int, int, int]  # start, stop, pitch
 
 
 def tidy_timing(
-    spans: list[tuple[int, int, int]],
+    spans: list[Span],
+    lifts: list[int],
     resolution: int,
-    tempos: list[tuple[int, int]],
+    clock: Clock,
     tolerance: float | None,
-) -> list[tuple[int, int, int]]:
-    """Notes (start, stop, pitch) with near strikes joined, and near releases moved to those strikes.
+    is_free: bool = False,
+) -> tuple[list[Span], bool]:
+    """Notes with near strikes joined and releases moved to those, and whether they keep the file's beat.
 
-    With no tolerance given, timing that is already quantised is taken literally: a triplet against
-    sixteenths can be as close as a player's slip.
+    `lifts` is when the pedal lets each go. With no tolerance given, timing that is already quantised is
+    taken literally: a triplet against sixteenths can be as close as a player's slip. `is_free` says
+    that the ticks count no beat.
     """
     if not spans or tolerance == 0:
-        return spans
-    starts, stops, pitches = np.array(spans, dtype=np.int64).T
-    changes, lengths = np.array(tempos, dtype=np.int64).T
+        return spans, True
+    table = np.column_stack([np.array(spans, dtype=np.int64), lifts])
+    starts, stops, pitches, pedal = table[np.argsort(table[:, 0], kind="stable")].T
+    slip = (tolerance or DEFAULT_TOLERANCE) / 1000
 
     def reach(ticks: np.ndarray) -> np.ndarray:
         """The tolerance in ticks at the tempo of each moment."""
-        quarter = lengths[np.searchsorted(changes, ticks, side="right") - 1] / 1000
-        return (tolerance or DEFAULT_TOLERANCE) / quarter * resolution
+        return slip / clock.pace(ticks / resolution) * resolution
 
-    new_starts = starts
-    if tolerance or not _is_quantised(starts, resolution):
-        strikes, which = np.unique(starts, return_inverse=True)
-        new_starts = _join_strikes(strikes, reach(strikes), resolution)[which]
-    new_stops = stops
-    if tolerance or new_starts is not starts or not _is_quantised(stops, resolution):
+    is_loose = is_free or not _is_quantised(starts, resolution)
+    # A file that was merely roughened keeps near the beat with its releases too. A player's legato does not.
+    has_beat = not is_loose or (not is_free and _keeps_the_beat(starts, resolution))
+    is_played = is_loose and not (has_beat and _keeps_the_beat(stops, resolution))
+    new_starts, new_stops = starts, stops
+    if tolerance or is_loose:
+        firsts = _chord_starts(starts, stops, pitches, reach(starts), is_played)
+        new_starts = _join_strikes(starts, firsts, reach(starts) * has_beat, resolution)
+    if has_beat and (tolerance or is_loose or not _is_quantised(stops, resolution)):
         new_stops = _move_releases(stops, reach(stops), starts, new_starts, resolution)
     # A very short note still sounds at its own strike.
     new_stops = np.where(new_stops > new_starts, new_stops, new_starts + 1)
-    return list(zip(new_starts.tolist(), new_stops.tolist(), pitches.tolist(), strict=True))
+    if is_played:
+        pedal = np.where(pedal > stops, np.maximum(pedal, new_stops + 1), new_stops)
+        struck, released, lifted = (clock.seconds(own / resolution) for own in (new_starts, new_stops, pedal))
+        meant = meant_stops(struck, released, pitches, lifted, slip)
+        strike = np.searchsorted(struck, meant).clip(max=len(struck) - 1)
+        elsewhere = np.where(
+            meant == released, new_stops, (clock.quarters(meant) * resolution).round().astype(np.int64)
+        )
+        new_stops = np.where(struck[strike] == meant, new_starts[strike], elsewhere)
+    return list(zip(new_starts.tolist(), new_stops.tolist(), pitches.tolist(), strict=True)), has_beat
 
 
 def _is_quantised(ticks: np.ndarray, resolution: int) -> bool:
@@ -53,13 +74,36 @@ def _is_quantised(ticks: np.ndarray, resolution: int) -> bool:
     return bool(np.mean(np.min(misses, axis=0) < GRID) >= _QUANTISED_SHARE)
 
 
-def _join_strikes(strikes: np.ndarray, reach: np.ndarray, resolution: int) -> np.ndarray:
-    """Each strike's new time. A chord is the strikes within reach of its first."""
-    firsts, limit = [], -1.0
-    for index, (tick, span) in enumerate(zip(strikes.tolist(), reach.tolist(), strict=True)):
-        if tick > limit:
+def _keeps_the_beat(ticks: np.ndarray, resolution: int) -> bool:
+    """Whether the times bunch around some division of it."""
+    phases = 2j * np.pi * (ticks % resolution) / resolution
+    return any(abs(np.exp(phases * parts).mean()) > _BUNCHING for parts in _SIMPLE_DIVISIONS)
+
+
+def _chord_starts(
+    starts: np.ndarray, stops: np.ndarray, pitches: np.ndarray, reach: np.ndarray, may_roll: bool
+) -> np.ndarray:
+    """Each chord's first note. A chord is the strikes within reach of that.
+
+    A rolled chord may take twice as long. Unlike a run, it holds its notes on, and moves by more than steps.
+    """
+    firsts: list[int] = []
+    first, last, limit, held, keys = 0, -1, -1.0, 0, set[int]()
+    notes = zip(starts.tolist(), stops.tolist(), pitches.tolist(), reach.tolist(), strict=True)
+    for index, (start, stop, pitch, span) in enumerate(notes):
+        is_rolled = may_roll and start - first < 2 * (limit - first) and held > 2 * start - first
+        if start > limit and not (
+            start == last or (is_rolled and keys.isdisjoint(range(pitch - 2, pitch + 3)))
+        ):
             firsts.append(index)
-            limit = tick + span
+            first, limit, held, keys = start, start + span, stop, set()
+        held, last = min(held, stop), start
+        keys.add(pitch)
+    return np.array(firsts)
+
+
+def _join_strikes(strikes: np.ndarray, firsts: np.ndarray, reach: np.ndarray, resolution: int) -> np.ndarray:
+    """Each strike's new time."""
     sizes = np.diff(firsts, append=len(strikes))
     middles = (strikes[firsts] + strikes[firsts + sizes - 1]) // 2
     # Staying short of halfway to either neighbour keeps the chords apart and in order.

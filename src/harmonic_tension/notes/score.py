@@ -6,14 +6,15 @@ Pitch is the sounding MIDI number. A tie's continuation is a note of its own, ma
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.bars import BarLine, Metre, lay_out_bars
+from harmonic_tension.notes.clock import FASTEST, SLOWEST, Clock
 
 MAX_NOTES = 1_000_000
 MAX_QUARTERS = 1_000_000
@@ -26,14 +27,22 @@ Time = int | Fraction
 Note = tuple[Time, Time, int, bool]  # onset, duration, pitch, tied
 
 
+class Timing(StrEnum):
+    WRITTEN = "written"
+    PLAYED = "played"  # its beats need not be the music's
+    BARLESS = "barless"  # timed in seconds alone, a quarter note to each
+
+
 @dataclass(frozen=True, eq=False)
 class Score:
     notes: np.ndarray  # of NOTE
     bars: np.ndarray  # of BAR
     resolution: int  # ticks in a quarter note
     title: str = ""
-    tempos: tuple[tuple[float, float], ...] = ()  # (onset in quarter notes, quarter notes a minute)
+    clock: Clock = field(default_factory=Clock)
     doubts: tuple[str, ...] = ()  # where the reader had to guess
+    labels: tuple[str, ...] = ()  # if it is made of chord symbols alone, each as it was written
+    timing: Timing = Timing.WRITTEN
 
     @classmethod
     def from_ticks(
@@ -53,18 +62,18 @@ class Score:
         check_length(end, resolution)
         if strays := [pitch for _, _, pitch, _ in notes if not 0 <= pitch <= 127]:
             raise TensionError(f"pitch {strays[0]} is outside the MIDI range of 0 to 127")
-        playable = {onset: tempo for onset, tempo in tempos if 1 <= tempo <= 10_000}
+        playable = {onset: tempo for onset, tempo in tempos if SLOWEST <= tempo <= FASTEST}
         return cls(
             np.array(notes, dtype=NOTE),
             lay_out_bars(lines, metres, end, resolution),
             resolution,
             " ".join(title.split()),
-            tuple(sorted(playable.items())),
+            Clock(tuple(sorted(playable.items()))),
             tuple(doubts),
         )
 
     @classmethod
-    def from_quarters(
+    def from_fractions(
         cls,
         notes: Sequence[Note],
         lines: Sequence[BarLine],
@@ -72,21 +81,44 @@ class Score:
         title: str = "",
         tempos: Iterable[tuple[float, float]] = (),
         doubts: Iterable[str] = (),
+        quarter: int = 1,
     ) -> "Score":
-        """As `from_ticks`, from times that are fractions of a quarter note."""
-        times = [time for note in notes for time in note[:2]]
-        times += [line.start for line in lines] + [metre.start for metre in metres]
-        resolution = resolution_for(times)
-        ticks = partial(to_ticks, resolution=resolution)
+        """As `from_ticks`, from times that may be fractions, of which `quarter` make a quarter note."""
+        check_note_count(len(notes))
+        times = {time for onset, duration, _, _ in notes for time in (onset, onset + duration)}
+        times |= {line.start for line in lines} | {metre.start for metre in metres}
+        tick, resolution = _in_ticks(times, quarter)
         return cls.from_ticks(
-            [(ticks(onset), ticks(duration), pitch, tied) for onset, duration, pitch, tied in notes],
-            [line._replace(start=ticks(line.start)) for line in lines],
-            [metre._replace(start=ticks(metre.start)) for metre in metres],
+            [
+                (tick[at], max(tick[at + length] - tick[at], 1), pitch, tied)
+                for at, length, pitch, tied in notes
+            ],
+            [line._replace(start=tick[line.start]) for line in lines],
+            [metre._replace(start=tick[metre.start]) for metre in metres],
             resolution,
             title,
             tempos,
             doubts,
         )
+
+
+def key_accidentals(sharps: int) -> dict[str, int]:
+    """Each letter's sharps, or minus its flats, under a key signature."""
+    return {letter: (sharps + 6 - place) // 7 for place, letter in enumerate("FCGDAEB")}
+
+
+def _in_ticks(times: set[Time], quarter: int) -> tuple[dict[Time, int], int]:
+    """Each time in the longest ticks that hold them all, and how many make a quarter note.
+
+    Times that a score's many odd tuplets keep from being exact are rounded, and equal ones stay equal.
+    """
+    finer = 1
+    for denominator in sorted({time.denominator for time in times}):
+        if (wanted := math.lcm(finer, denominator)) * quarter <= MAX_RESOLUTION:
+            finer = wanted
+    rounded = {time: round(time * finer) for time in times}
+    common = math.gcd(quarter * finer, *rounded.values())
+    return {time: own // common for time, own in rounded.items()}, quarter * finer // common
 
 
 def resolution_for(times: Iterable[Time], resolution: int = 1) -> int:
@@ -107,6 +139,6 @@ def check_note_count(count: int) -> None:
         raise TensionError(f"the score has more than the limit of {MAX_NOTES:,} notes")
 
 
-def check_length(end: int, resolution: int) -> None:
+def check_length(end: Time, resolution: int) -> None:
     if end > MAX_QUARTERS * resolution:
         raise TensionError(f"the score is longer than the limit of {MAX_QUARTERS:,} quarter notes")

@@ -1,1 +1,1 @@
-"""Figures and pages."""
+"""HTML pages: a score with its tension, and the report of an evaluation."""

@@ -28,24 +28,46 @@ _OPTIONS = {
 def main() -> None:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
-    toolkit.setOptions(_OPTIONS | {"inputFrom": sys.argv[1]})
-    if not toolkit.loadData(sys.stdin.buffer.read().decode()):
+    request = json.load(sys.stdin)
+    if "source" in request:
+        _load(toolkit, request["source"], inputFrom=request["format"], breaks="none")
+        mei = toolkit.getMEI()
+        answer: Any = {"mei": mei, "bars": _bars(toolkit, _parsed(mei))}
+    else:
+        _load(toolkit, _labelled(_parsed(request["mei"]), request["labels"]), inputFrom="mei")
+        answer = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
+    print("\n" + json.dumps(answer))
+
+
+def _load(toolkit: Any, text: str, **options: str) -> None:
+    toolkit.setOptions(_OPTIONS | options)
+    if not toolkit.loadData(text):
         sys.exit(1)
-    pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-    print("\n" + json.dumps({"pages": pages, "bars": _bars(toolkit)}))
 
 
-def _bars(toolkit: Any) -> list[dict[str, Any]]:
+def _parsed(mei: str) -> ElementTree.Element:
+    root = ElementTree.fromstring(mei)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def _labelled(root: ElementTree.Element, labels: dict[str, str]) -> str:
+    """With each label above the top staff, where the note of that ID is."""
+    for measure in root.iter("measure"):
+        top = next((staff.get("n", "1") for staff in measure.iter("staff")), "1")
+        for name in [name for note in measure.iter("note") if (name := note.get(_ID, "")) in labels]:
+            place = {"staff": top, "startid": f"#{name}", "place": "above", "n": "found", "type": "found"}
+            ElementTree.SubElement(measure, "harm", place).text = labels[name]
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _bars(toolkit: Any, root: ElementTree.Element) -> list[dict[str, Any]]:
     """When the pitched notes start. Grace notes and arpeggios go first, or they would be timed as played."""
-    root = ElementTree.fromstring(toolkit.getMEI())
     for parent in root.iter():
-        parent.tag = parent.tag.rpartition("}")[2]
-        parent[:] = [
-            own for own in parent if not (own.get("grace") or own.tag.endswith(("graceGrp", "arpeg")))
-        ]
+        parent[:] = [own for own in parent if not (own.get("grace") or own.tag in ("graceGrp", "arpeg"))]
     pitched = {note.get(_ID) for note in root.iter("note") if note.get("pname") or note.get("tab.fret")}
-    toolkit.setOptions({"inputFrom": "mei", "breaks": "none"})
-    toolkit.loadData(ElementTree.tostring(root, encoding="unicode"))
+    _load(toolkit, ElementTree.tostring(root, encoding="unicode"), inputFrom="mei", breaks="none")
 
     bars: list[dict[str, Any]] = []
     for moment in toolkit.renderToTimemap({"includeMeasures": True}):

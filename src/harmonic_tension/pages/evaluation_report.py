@@ -8,9 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from harmonic_tension.experiments.evaluation import Evaluation
+from harmonic_tension.figures.paper import PLOTS, draw_plot
+from harmonic_tension.figures.saving import save_figure, save_frame
 from harmonic_tension.files.writing import write_text
-from harmonic_tension.pages.paper_figures import PLOTS, draw_plot
-from harmonic_tension.pages.saving import render, save_figure, save_frame
+from harmonic_tension.pages.rendering import render
 
 VERDICT_COLUMNS = ["experiment", "hypothesis", "claim", "direction", "d", "p", "verdict"]
 

@@ -1,20 +1,28 @@
 """A piano roll as SVG, a few bars to a line, for music with no notation to engrave."""
 
+from html import escape
 from itertools import pairwise
 
 import numpy as np
 
 from harmonic_tension.notes.score import Score
-from harmonic_tension.units import Units
+from harmonic_tension.pages.marks import Marks
+from harmonic_tension.pages.ruler import Ruler
 
-_WIDTH, _MARGIN, _TOP, _KEY = 1160, 30, 16, 4
+_WIDTH, _MARGIN, _TOP, _KEY = 1160, 30, 32, 4
 _UNITS_IN_A_LINE = 80
 _BARS_IN_A_LINE = (1, 16)
+_SECONDS = 2  # between the lines that stand in for bar lines
+_LETTER = 7.5  # the width of one in a harmony's name
 
 
-def piano_roll(score: Score, units: Units, levels: np.ndarray) -> list[str]:
-    """The lines. `levels` is each unit's colour class."""
-    notes, bars = score.notes, score.bars
+def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
+    """The lines."""
+    notes, bars, units = score.notes, score.bars, marks.units
+    if not ruler.has_bars:
+        seconds = np.arange(0, ruler.end, max(_SECONDS, ruler.spans.duration[0]))
+        bars = np.rec.fromarrays([seconds * score.resolution, seconds], [("start", "i8"), ("number", "i8")])
+    changes = units.rows["onset"][marks.firsts]
     starts, stops = notes["onset"], notes["onset"] + notes["duration"]
     unit = units.at(starts).clip(min=0)
     size = int(np.clip(_UNITS_IN_A_LINE * len(bars) // len(units), *_BARS_IN_A_LINE))
@@ -37,19 +45,25 @@ def piano_roll(score: Score, units: Units, levels: np.ndarray) -> list[str]:
         pitches = notes["pitch"][own].astype(int)
         high, low = pitches.max() + 2, pitches.min() - 2
         bottom = _TOP + (high - low + 1) * _KEY
-        marks = []
+        drawn = []
         for c in range(low + -low % 12, high + 1, 12):
             y = _TOP + (high - c + 1) * _KEY
-            marks.append(f'<path d="M{_MARGIN} {y}H{_WIDTH}"/><text y="{y}">C{c // 12 - 1}</text>')
+            drawn.append(f'<path d="M{_MARGIN} {y}H{_WIDTH}"/><text y="{y}">C{c // 12 - 1}</text>')
         for bar in bars[line * size : (line + 1) * size]:
             x = _MARGIN + (bar["start"] - start) * scale
-            marks.append(
-                f'<path d="M{x:.1f} 4V{bottom}"/><text x="{x + 3:.1f}" y="12">{bar["number"]}</text>'
-            )
+            label = ruler.label(bar["number"])
+            drawn.append(f'<path d="M{x:.1f} 4V{bottom}"/><text x="{x + 3:.1f}" y="12">{label}</text>')
+        free = 0.0
+        for harmony in range(*np.searchsorted(changes, [start, stop])):
+            name, x = marks.harmonies[harmony], _MARGIN + (changes[harmony] - start) * scale
+            if free <= x:
+                x = min(x + 2, _WIDTH - _LETTER * len(name))
+                drawn.append(f'<text class="found" x="{x:.1f}" y="28">{escape(name)}</text>')
+                free = x + _LETTER * len(name) + 4
         for x, end, pitch, index in zip(left, right, pitches, unit[own], strict=True):
             y, width = _TOP + (high - pitch) * _KEY, max(end - x - 1, 1.5)
             place = f'x="{x:.1f}" y="{y}" width="{width:.1f}" height="{_KEY + 1}"'
-            marks.append(f'<rect class="note {levels[index]}" data-unit="{index}" {place}/>')
-        system = f'<g class="system">{"".join(marks)}</g>'
+            drawn.append(f'<rect class="note {marks.colours[index]}" data-unit="{index}" {place}/>')
+        system = f'<g class="system">{"".join(drawn)}</g>'
         lines.append(f'<svg class="roll" viewBox="0 0 {_WIDTH} {bottom + 12}">{system}</svg>')
     return lines

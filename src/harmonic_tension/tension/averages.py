@@ -1,20 +1,21 @@
-"""Units gathered into beats or bars. A unit counts in each for as long as it sounds there."""
+"""Units gathered into spans of time. A unit counts in each for as long as it sounds there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harmonic_tension.notes.bars import beat_lengths
+from harmonic_tension.notes.bars import beat_starts
+from harmonic_tension.tension.scorers.base import Hearing
 from harmonic_tension.units import UNIT, Units
 
-STEPS = ("unit", "beat", "bar")
+STEPS = ("unit", "beat", "bar")  # those that a model knows its corpus by
 
 _FINER = 8  # so that beats down to a thirty-second note are whole ticks
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """The beats or bars in which anything sounds, and the slices of units that fill them."""
+    """The spans, and the slices of units that fill them."""
 
     units: Units  # a row for each span, with the pitches of its longest slice
     span: np.ndarray  # of each slice
@@ -26,42 +27,53 @@ class Spans:
         own = values[self.unit]
         weights = self.length * ~np.isnan(own)
         with np.errstate(invalid="ignore"):
-            return np.bincount(self.span, weights * np.nan_to_num(own)) / np.bincount(self.span, weights)
+            return np.asarray(self._sum(weights * np.nan_to_num(own)) / self._sum(weights))
 
-    def all(self, flags: np.ndarray) -> np.ndarray:
-        return np.bincount(self.span, ~flags[self.unit]) == 0
+    def prevailing(self, labels: np.ndarray) -> np.ndarray:
+        """Of the units' labels, which count from 0, the one that is heard longest; -1 in silence."""
+        count = labels.max() + 1
+        pairs, first, which = np.unique(
+            self.span * count + labels[self.unit], return_index=True, return_inverse=True
+        )
+        order = np.lexsort((-first, np.bincount(which, self.length).round(9)))
+        found = np.full(len(self.units), -1)
+        found[pairs[order] // count] = pairs[order] % count  # the last to be written stays
+        return found
+
+    def hearing(self, heard: Hearing) -> Hearing:
+        return Hearing(
+            self.mean(heard.tension),
+            {name: self.mean(values) for name, values in heard.parts.items()},
+            self._sum(~heard.known[self.unit]) == 0,
+            None if heard.keys is None else self.prevailing(heard.keys),
+        )
+
+    def _sum(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.span, values, len(self.units))
 
 
 def gather(units: Units, step: str) -> Spans:
-    bars = units.bars.copy()
-    bars["start"] *= _FINER
-    resolution = units.resolution * _FINER
-    onsets = units.rows["onset"] * _FINER
-    stops = onsets + units.rows["duration"] * _FINER
-    bars = bars[bars["start"] < stops[-1]]
-    edges = bars["start"] if step == "bar" else _beats(bars, stops[-1], resolution)
+    """The beats or bars in which anything sounds."""
+    units = units.finer(_FINER)
+    bars = units.bars[units.bars["start"] < units.end]
+    edges = bars["start"] if step == "bar" else beat_starts(bars, units.end, units.resolution)
+    return between(units, edges)
 
+
+def between(units: Units, edges: np.ndarray, keep_silent: bool = False) -> Spans:
+    """A span from each of these ticks to the next, or to the end."""
+    onsets = units.rows["onset"]
+    stops = onsets + units.rows["duration"]
     cuts = np.unique(np.concatenate([edges, onsets, stops]))
     unit = np.searchsorted(onsets, cuts[:-1], side="right") - 1
     sounds = (unit >= 0) & (cuts[:-1] < stops[unit])
     unit, length = unit[sounds], np.diff(cuts)[sounds]
-    filled, span = np.unique(np.searchsorted(edges, cuts[:-1][sounds], side="right") - 1, return_inverse=True)
+    span = np.searchsorted(edges, cuts[:-1][sounds], side="right") - 1
+    kept = np.arange(len(edges)) if keep_silent else np.unique(span)
 
-    rows = np.zeros(len(filled), dtype=UNIT)
-    rows["onset"], rows["duration"] = edges[filled], np.diff(edges, append=stops[-1])[filled]
-    longest = np.lexsort((-length, span))[np.searchsorted(span, np.arange(len(filled)))]
-    rows["keys"] = units.rows["keys"][unit[longest]]
-    return Spans(Units(rows, bars, resolution), span, unit, length / resolution)
-
-
-def _beats(bars: np.ndarray, end: int, resolution: int) -> np.ndarray:
-    starts = bars["start"].copy()
-    lengths = np.diff(starts, append=end)
-    beats = beat_lengths(bars, resolution).clip(min=resolution // _FINER)
-    if len(bars) > 1 and lengths[0] * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution:
-        missing = -lengths[0] % beats[0]  # a pickup's beats are counted back from the bar line
-        starts[0] -= missing
-        lengths[0] += missing
-    counts = -(-lengths // beats)
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    return (np.repeat(starts, counts) + within * np.repeat(beats, counts)).clip(min=0)
+    rows = np.zeros(len(kept), dtype=UNIT)
+    rows["onset"], rows["duration"] = edges[kept], np.diff(edges, append=stops[-1])[kept]
+    spans = Spans(replace(units, rows=rows), np.searchsorted(kept, span), unit, length / units.resolution)
+    longest = spans.prevailing(np.arange(len(units)))
+    rows["keys"] = units.rows["keys"][longest] * (longest >= 0)[:, None]
+    return spans

@@ -8,21 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harmonic_tension.chords.names import chord_name, key_signature
-from harmonic_tension.chords.symbols import (
-    Chord,
-    parse_chord,
-    parse_progression,
-    split_progression,
-    typed_key,
-)
-from harmonic_tension.chords.types import chord_types, type_of
-from harmonic_tension.notes import Source, read
+from harmonic_tension.chords.progressions import typed_units
+from harmonic_tension.chords.qualities import ROOT_POSITIONS
+from harmonic_tension.chords.symbols import Chord
+from harmonic_tension.chords.types import chord_types, units_of_types
+from harmonic_tension.formats import Source, read
+from harmonic_tension.formats.reading import Reading
+from harmonic_tension.notes.score import Score
 from harmonic_tension.settings import check_whole
-from harmonic_tension.tension.curve import Curve, Quantiles, percentiles
-from harmonic_tension.tension.scorer import Scorer
-from harmonic_tension.tension.successions import likely_after
+from harmonic_tension.tension.curve import Curve, Quantiles, Rows, percentiles
+from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.tracker import Tracker
-from harmonic_tension.units import Units, block_chords, expand
+from harmonic_tension.units import Units, expand
 
 
 class NextChord(NamedTuple):
@@ -36,53 +33,79 @@ class Model:
     """Made by `load`. `settings` and `corpus` tell how it was trained, and on what."""
 
     def __init__(
-        self,
-        scorer: Scorer,
-        quantiles: Quantiles,
-        successions: np.ndarray,
-        training: Mapping[str, Any],
-        corpus: Mapping[str, Any],
+        self, scorer: Scorer, quantiles: Quantiles, training: Mapping[str, Any], corpus: Mapping[str, Any]
     ) -> None:
         self.settings = {**training, "tension": asdict(scorer.formula)}
         self.corpus = dict(corpus)
         self._scorer = scorer
         self._quantiles = quantiles
-        self._successions = successions
 
     def __repr__(self) -> str:
-        return f"<Model: {self._scorer.vectors.kind}, trained on {len(self.corpus['pieces'])} pieces>"
+        return f"<Model: {self._scorer.kind}, trained on {len(self.corpus['pieces'])} pieces>"
 
-    def score(self, source: Source, *, tolerance: float | None = None) -> Curve:
-        """The tension of a file or a music21 stream.
+    def score(
+        self,
+        source: Source,
+        *,
+        tolerance: float | None = None,
+        symbols: bool = False,
+        tempo: float | None = None,
+    ) -> Curve:
+        """The tension of a file, of the piece FILE#N in one, or of a music21 stream.
 
-        `tolerance` is the milliseconds within which the notes of a MIDI file count as struck together.
+        `tolerance` is the milliseconds within which played notes count as struck together. `symbols` sounds
+        chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
         """
         name = os.fspath(source) if isinstance(source, str | os.PathLike) else "stream"
-        return self._curve(name, expand(read(source, tolerance)))
+        return self._score(name, read(source, Reading(tolerance, symbols, tempo)))
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""
-        typed = split_progression(chords)
-        units = block_chords([parse_chord(chord) for chord in typed])
-        return self._curve("chords", units, [typed_key(chord) for chord in typed])
+        return self._curve("chords", *typed_units(chords))
 
     def next_chords(self, chords: str | Iterable[Chord], count: int = 10) -> list[NextChord]:
-        """The `count` chords that most often follow the last of `chords`, from least tense to most."""
-        check_whole("the number of next chords", count, 1, 108)
-        heard = block_chords(parse_progression(chords))
-        candidates, likelihoods = likely_after(chord_types(heard)[-1], self._successions, count)
-        if not candidates:
+        """The `count` triads and sevenths that are likeliest to follow `chords`, from least tense to most."""
+        check_whole("the number of next chords", count, 1, len(ROOT_POSITIONS))
+        heard, _ = typed_units(chords)
+        weights = self._scorer.likelihoods(heard)
+        order = np.argsort(-weights, kind="stable")[: min(count, np.count_nonzero(weights))]
+        if not len(order):
             return []
-        tension, _ = self._scorer.after(self._scorer.directions(heard), block_chords(candidates))
+        tension = self._scorer.past(heard).tension(units_of_types(ROOT_POSITIONS[order]))
         key = key_signature(chord_types(heard))
-        names = [chord_name(type_of(chord), key) for chord in candidates]
-        ranks = percentiles(tension, self._quantiles["unit"])
+        names = [chord_name(own, key) for own in ROOT_POSITIONS[order].tolist()]
+        likelihoods, ranks = weights[order] / weights.sum(), percentiles(tension, self._quantiles["unit"])
         rows = map(NextChord, names, likelihoods.tolist(), tension.tolist(), ranks.tolist())
         return sorted(rows, key=lambda row: row.tension)
+
+    def suggest(
+        self,
+        chords: str | Iterable[Chord],
+        target: Iterable[float],
+        *,
+        count: int = 1,
+        last: Chord | None = None,
+        only: str | None = None,
+    ) -> list[Curve]:
+        """`count` ways to carry `chords` on, best first, with one more chord for each percentile in `target`.
+
+        `last` fixes the last chord, and `only` keeps to "triads" or "sevenths". It needs a `listener`.
+        """
+        from harmonic_tension.tension.suggestions import continuations
+
+        typed = [chords] if isinstance(chords, str) or not isinstance(chords, Iterable) else list(chords)
+        heard, _ = typed_units(typed)
+        found = continuations(self._scorer, self._quantiles["unit"], heard, target, count, last, only)
+        names = [f"answer {number}" for number in range(1, len(found) + 1)] if count > 1 else ["chords"]
+        return [
+            self._curve(name, *typed_units([*typed, *own])) for name, own in zip(names, found, strict=False)
+        ]
 
     def tracker(self) -> Tracker:
         return Tracker(self._scorer)
 
-    def _curve(self, name: str, units: Units, keys: Sequence[int | None] = ()) -> Curve:
-        tension, known = self._scorer.tension(units), self._scorer.knows(units)
-        return Curve(name, units, tension, known, self._quantiles, keys=keys)
+    def _score(self, name: str, score: Score) -> Curve:
+        return self._curve(name, expand(score), score.labels)
+
+    def _curve(self, name: str, units: Units, labels: Sequence[str]) -> Curve:
+        return Curve(name, Rows.of_units(units, labels), self._scorer.hear([units])[0], self._quantiles)

@@ -7,55 +7,41 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.archive import Format, checked
-from harmonic_tension.tension import successions
 from harmonic_tension.tension.averages import STEPS
-from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.model import Model
-from harmonic_tension.tension.scorer import SHAPES, Scorer
-from harmonic_tension.vectors import KINDS
+from harmonic_tension.tension.scorers import KINDS
 
-SHIPPED = ("invariant", "paper")
+SHIPPED = ("invariant", "paper", "listener")
 DEFAULT = "invariant"
 
-_FORMAT = Format("harmonic-tension model", version=1)
+_FORMAT = Format("harmonic-tension model", version=2)
 
 
 def load(model: str | os.PathLike[str] = DEFAULT) -> Model:
-    """A model by name ("invariant" or "paper"), or from a model.npz or the run folder that holds one."""
+    """A model by name ("listener", "invariant" or "paper"), or from a model.npz or its run folder."""
     with _FORMAT.open(_locate(model)) as (header, arrays):
-        scorer = Scorer(
-            KINDS[header["kind"]].from_arrays(arrays),
-            Formula(**header["settings"]["tension"]),
-            checked(arrays, "rarity", "f", SHAPES),
-        )
+        scorer = KINDS[header["kind"]](arrays, header["settings"]["tension"])
         if not {"name", "pieces", "digest"} <= header["corpus"].keys():
             raise ValueError("bad corpus")
-        return Model(
-            scorer,
-            dict(zip(STEPS, checked(arrays, "quantiles", "f", len(STEPS), None), strict=True)),
-            checked(arrays, "successions", "i", *successions.SHAPE),
-            header["settings"],
-            header["corpus"],
-        )
+        quantiles = dict(zip(STEPS, checked(arrays, "quantiles", "f", len(STEPS), None), strict=True))
+        return Model(scorer, quantiles, header["settings"], header["corpus"])
 
 
 def save(model: Model, path: Path) -> None:
-    scorer = model._scorer
-    header = {"kind": scorer.vectors.kind, "settings": model.settings, "corpus": model.corpus}
-    arrays = {
-        "rarity": scorer.rarity,
-        "quantiles": np.array([model._quantiles[step] for step in STEPS]),
-        "successions": model._successions,
-    }
-    _FORMAT.save(path, header, {**scorer.vectors.arrays(), **arrays})
+    header = {"kind": model._scorer.kind, "settings": model.settings, "corpus": model.corpus}
+    quantiles = np.array([model._quantiles[step] for step in STEPS])
+    _FORMAT.save(path, header, {**model._scorer.arrays(), "quantiles": quantiles})
 
 
 def _locate(model: str | os.PathLike[str]) -> Path:
     if not isinstance(model, str | os.PathLike):
         raise TensionError(f"expected a model's name or path, not {type(model).__name__}")
-    if model in SHIPPED:
+    # A run folder could be called listener before a model was.
+    if model in SHIPPED and not (model == "listener" and Path("listener/model.npz").is_file()):
         return Path(__file__).parent / "models" / f"{model}.npz"
     path = Path(model).expanduser()
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
-        raise TensionError(f"{model}: no such model; give the path of a model.npz, or {' or '.join(SHIPPED)}")
+        raise TensionError(
+            f"{model}: no such model; give the path of a model.npz, or one of {', '.join(SHIPPED)}"
+        )
     return path / "model.npz" if path.is_dir() else path

@@ -1,9 +1,9 @@
 """Tension as the music arrives."""
 
-import numpy as np
+import math
 
-from harmonic_tension.chords.symbols import Chord, parse_chord
-from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.chords.symbols import Chord, is_no_chord, parse_chord
+from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.units import block_chords
 
 
@@ -12,14 +12,12 @@ class Tracker:
 
     def __init__(self, scorer: Scorer) -> None:
         self._scorer = scorer
-        self._heard = scorer.directions(block_chords([[0]]))[:0]
+        self._past = scorer.past()
 
     def push(self, chord: Chord) -> float:
-        """Hear a chord and return its tension, which is NaN for the first."""
-        tension, direction = self._scorer.after(self._heard, block_chords([parse_chord(chord)]))
-        self._heard = np.vstack([self._heard, direction])[-self._scorer.formula.context :]
-        return float(tension[0])
+        """Hear a chord and return its tension, which is NaN for the first, and for N.C."""
+        return math.nan if is_no_chord(chord) else self._past.hear(block_chords([parse_chord(chord)]))
 
     def reset(self) -> None:
         """Forget what was heard, as between pieces."""
-        self._heard = self._heard[:0]
+        self._past = self._scorer.past()

@@ -1,1 +1,1 @@
-"""Learning chord vectors. The only package that imports torch, Lightning and numba."""
+"""Learning models. The only package that imports Lightning and numba."""

@@ -1,4 +1,4 @@
-"""The weights after the last whole epoch. Epochs are seeded by number, so that is all that resuming needs."""
+"""What a learner holds after its last whole epoch. Epochs are seeded by number, so that is enough."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from harmonic_tension.files.archive import Format, checked
+from harmonic_tension.files.archive import HEADINGS, Format, checked
 
-_FORMAT = Format("harmonic-tension checkpoint", version=1)
+_FORMAT = Format("harmonic-tension checkpoint", version=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,8 @@ class Checkpoint:
     def load(cls, path: Path) -> Self:
         with _FORMAT.open(path) as (header, arrays):
             weights = {
-                name: checked(arrays, name, "f", *arrays[name].shape) for name in ("inputs", "outputs")
+                name: checked(arrays, name, "f", *arrays[name].shape)
+                for name in arrays
+                if name not in HEADINGS
             }
             return cls(str(header["fingerprint"]), int(header["epochs"]), weights)

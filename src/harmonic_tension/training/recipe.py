@@ -3,14 +3,13 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self
 
 from harmonic_tension.chords.types import SCHEMES
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
 from harmonic_tension.settings import check_choice, check_flag, check_number, check_whole
-from harmonic_tension.vectors import KINDS
 
 OBJECTIVES = ("negative", "hierarchical", "both")
 
@@ -34,7 +33,7 @@ class ModelSettings:
     divide_error: bool = False
 
     def __post_init__(self) -> None:
-        check_choice("model.kind", self.kind, KINDS)
+        check_choice("model.kind", self.kind, MODEL_SETTINGS)
         check_choice("model.chord_types", self.chord_types, SCHEMES)
         check_choice("model.objective", self.objective, OBJECTIVES)
         check_whole("model.dim", self.dim, 1, 1200)
@@ -51,13 +50,46 @@ class ModelSettings:
             raise TensionError("model.transpositions must be a list of semitones, such as [0] or [-1,0,1]")
         for semitones in self.transpositions:
             check_whole("each of model.transpositions", semitones, -11, 11)
-        if self.kind == "invariant":
-            check_choice("with model=invariant, model.objective", self.objective, ["negative"])
-            check_choice("with model=invariant, model.chord_types", self.chord_types, ["bass_and_set"])
+        if self.kind != "paper":
+            check_choice(f"with model={self.kind}, model.objective", self.objective, ["negative"])
+            check_choice(f"with model={self.kind}, model.chord_types", self.chord_types, ["bass_and_set"])
             if self.dim % 12:
                 raise TensionError(
-                    f"with model=invariant, model.dim must be a multiple of 12, not {self.dim}"
+                    f"with model={self.kind}, model.dim must be a multiple of 12, not {self.dim}"
                 )
+
+    def marks(self, piece: Piece) -> object:
+        """All that training sees of a piece."""
+        return piece.digest
+
+
+@dataclass(frozen=True)
+class ListenerSettings(ModelSettings):
+    kind: str = "listener"
+    transpositions: Sequence[int] = (0,)
+    vector_epochs: int = 5
+    hidden: int = 128
+    memory: int = 64
+    network_learning_rate: float = 0.004
+    weight_decay: float = 0.05
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_whole("model.vector_epochs", self.vector_epochs, 1, 100_000)
+        check_whole("model.hidden", self.hidden, 1, 2048)
+        check_whole("model.memory", self.memory, 8, 1024)
+        check_number("model.network_learning_rate", self.network_learning_rate, 1e-9, 10)
+        check_number("model.weight_decay", self.weight_decay, 0, 10)
+
+    def marks(self, piece: Piece) -> object:
+        return piece.digest, piece.style, piece.tonic, piece.is_chart
+
+    def of_vectors(self) -> ModelSettings:
+        own = {field.name: getattr(self, field.name) for field in fields(ModelSettings)}
+        return replace(ModelSettings(**own), kind="invariant")
+
+
+MODEL_SETTINGS = {"paper": ModelSettings, "invariant": ModelSettings, "listener": ListenerSettings}
 
 
 @dataclass(frozen=True)
@@ -90,10 +122,12 @@ class Recipe:
     @classmethod
     def from_dict(cls, settings: Mapping[str, Any]) -> Self:
         return cls(
-            ModelSettings(**settings["model"]), TrainerSettings(**settings["trainer"]), settings["seed"]
+            MODEL_SETTINGS[settings["model"]["kind"]](**settings["model"]),
+            TrainerSettings(**settings["trainer"]),
+            settings["seed"],
         )
 
     def fingerprint(self, pieces: Sequence[Piece]) -> str:
         """Equal only for the same recipe on the same music."""
-        text = json.dumps([asdict(self), [piece.digest for piece in pieces]], sort_keys=True)
+        text = json.dumps([asdict(self), [self.model.marks(piece) for piece in pieces]], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,4 +1,4 @@
-"""Trained vectors kept by recipe and music, so that nothing is trained twice. Jobs may share a store."""
+"""What was learned, kept by recipe and music, so that nothing is trained twice. Jobs may share a store."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,9 +7,8 @@ from filelock import FileLock
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.archive import Format
+from harmonic_tension.files.archive import Arrays, Format
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.vectors import KINDS, Vectors
 
 # Raise this with any change to what a recipe produces, so that it is trained again.
 VERSION = 2
@@ -21,15 +20,15 @@ class Entry:
     def __init__(self, folder: Path, pieces: Sequence[Piece], recipe: Recipe) -> None:
         self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}-{VERSION}.npz"
 
-    def recall(self) -> Vectors | None:
+    def recall(self) -> Arrays | None:
         """None if the entry is missing or damaged."""
         try:
-            with _FORMAT.open(self._path) as (header, arrays):
-                return KINDS[header["kind"]].from_arrays(arrays)
+            with _FORMAT.open(self._path) as (_, arrays):
+                return arrays
         except TensionError:
             return None
 
-    def recall_or_train(self, train: Callable[[], Vectors]) -> Vectors:
+    def recall_or_train(self, train: Callable[[], Arrays]) -> Arrays:
         """A job that finds another at work on the entry waits for its result."""
         lock = FileLock(self._path.with_suffix(".lock"))
         try:
@@ -38,9 +37,9 @@ class Entry:
         except OSError:  # a store that cannot be written costs time and nothing else
             return train()
         try:
-            if (vectors := self.recall()) is None:
-                vectors = train()
-                _FORMAT.save(self._path, {"kind": vectors.kind}, vectors.arrays())
-            return vectors
+            if (learned := self.recall()) is None:
+                learned = train()
+                _FORMAT.save(self._path, {}, learned)
+            return learned
         finally:
             lock.release()

@@ -5,6 +5,6 @@ from typing import TypeAlias
 from harmonic_tension.vectors.composed import ComposedVectors
 from harmonic_tension.vectors.table import TableVectors
 
-Vectors: TypeAlias = TableVectors | ComposedVectors
+__all__ = ["ComposedVectors", "TableVectors", "Vectors"]
 
-KINDS: dict[str, type[Vectors]] = {TableVectors.kind: TableVectors, ComposedVectors.kind: ComposedVectors}
+Vectors: TypeAlias = TableVectors | ComposedVectors

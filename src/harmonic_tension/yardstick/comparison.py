@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from tqdm import tqdm
 from harmonic_tension.cadences.labels import Cadences
 from harmonic_tension.chords.types import shape_of
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.experiments.bootstrap import draw_counts, interval
+from harmonic_tension.experiments.bootstrap import draw_counts, interval, resampled_means
 from harmonic_tension.experiments.metrics import outranks
 from harmonic_tension.yardstick.measures import Measure
 from harmonic_tension.yardstick.ratings import Place, Ratings
@@ -29,13 +29,20 @@ class Estimate(NamedTuple):
 
 
 def compare(
-    measures: Sequence[Measure], cadences: dict[str, Cadences], ratings: Sequence[Ratings]
+    measures: Sequence[Measure],
+    cadences: dict[str, Cadences],
+    ratings: Sequence[Ratings],
+    resolutions: Sequence[Place] = (),
 ) -> pd.DataFrame:
-    """A row for each measure and test. A chord rated alone is measured wherever the labelled music has it."""
+    """A row for each measure and test.
+
+    A chord rated alone is measured wherever the first two sets of `cadences` have it.
+    """
     arrivals = {name: _arrivals(own) for name, own in cadences.items()}
-    contexts = _Contexts([piece for own in cadences.values() for piece in own.annotated])
+    contexts = _Contexts([piece for own in islice(cadences.values(), 2) for piece in own.annotated])
     heard = {rated: [contexts.of(place) for place in rated.places] for rated in ratings}
-    places = [*chain(*arrivals.values()), *chain(*chain(*heard.values()))]
+    dominants = [(piece, unit - 1) for piece, unit in resolutions]
+    places = [*chain(*arrivals.values()), *chain(*chain(*heard.values())), *dominants, *resolutions]
 
     rows: list[tuple[object, ...]] = []
     for measure in measures:
@@ -46,13 +53,17 @@ def compare(
                     (name, f"{test} {kind} > PAC", "AUC", *_auc(tension, own, kind)) for kind in ("HC", "DC")
                 ]
             for rated, items in heard.items():
-                means = np.array(
-                    [pd.Series([values[place] for place in item], dtype=float).mean() for item in items]
+                means = np.array([_mean([values[place] for place in item]) for item in items])
+                rows.append((name, rated.name, "r", *correlation(means, rated.values, rated.curves)))
+            if resolutions:
+                falls = np.array(
+                    [values[one] - values[two] for one, two in zip(dominants, resolutions, strict=True)]
                 )
-                rows.append((name, rated.name, "r", *correlation(means, rated.values)))
+                rows.append((name, "ii-V-I falls", "share", *_share(falls, resolutions)))
     for rated in ratings:
         rows += [
-            (name, rated.name, "r", *correlation(own, rated.values)) for name, own in rated.peers.items()
+            (name, rated.name, "r", *correlation(own, rated.values, rated.curves))
+            for name, own in rated.peers.items()
         ]
     return pd.DataFrame(rows, columns=["measure", "test", "statistic", *Estimate._fields])
 
@@ -104,13 +115,42 @@ def _auc(values: np.ndarray, cadences: Cadences, category: str) -> Estimate:
     return Estimate(sum(wins.shape), float(wins.mean()), *interval(resampled))
 
 
-def correlation(values: np.ndarray, ratings: np.ndarray) -> Estimate:
-    """Pearson's r, with the rated items resampled."""
-    x, y = values[~np.isnan(values)], ratings[~np.isnan(values)]
-    if len(x) < 3:
+def _mean(values: Sequence[float]) -> float:
+    known = [value for value in values if not np.isnan(value)]
+    return sum(known) / len(known) if known else np.nan
+
+
+def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
+    """Of the falls that are above 0, with the charts resampled."""
+    known = ~np.isnan(falls)
+    if not known.any():
         return Estimate()
-    weights = np.vstack([np.ones(len(x)), draw_counts(len(x), _RESAMPLES, _SEED)]) / len(x)
-    dx, dy = (own - (weights @ own)[:, None] for own in (x, y))
-    spread = np.sqrt((weights * dx**2).sum(axis=1) * (weights * dy**2).sum(axis=1))
-    r = (weights * dx * dy).sum(axis=1) / np.where(spread > 1e-12, spread, np.nan)
-    return Estimate(len(x), float(r[0]), *interval(r[1:]))
+    charts = np.unique([piece.name for piece, _ in places], return_inverse=True)[1]
+    counts, does_fall = draw_counts(charts.max() + 1, _RESAMPLES, _SEED), falls[known] > 0
+    return Estimate(
+        len(does_fall), float(does_fall.mean()), *interval(resampled_means(does_fall, charts[known], counts))
+    )
+
+
+def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] = ()) -> Estimate:
+    """Pearson's r, or its mean over the curves, with the rated items resampled."""
+    names, known = np.array(curves or [""] * len(values)), ~np.isnan(values)
+    groups = [own for name in dict.fromkeys(names) if (own := known & (names == name)).sum() >= 3]
+    groups = [own for own in groups if np.ptp(ratings[own])]
+    if not groups:
+        return Estimate()
+    r = np.mean(
+        [_resampled_r(values[own], ratings[own], _SEED + at) for at, own in enumerate(groups)], axis=0
+    )
+    return Estimate(int(np.sum(groups)), float(r[0]), *interval(r[1:]))
+
+
+def _resampled_r(x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:
+    """Of the items as they are, and then of each resample."""
+    weights = np.vstack([np.ones(len(x)), draw_counts(len(x), _RESAMPLES, seed)]) / len(x)
+    dx, dy = x - x.mean(), y - y.mean()
+    mean_x, mean_y, xx, yy, xy = (weights @ own for own in (dx, dy, dx**2, dy**2, dx * dy))
+    variances = (xx - mean_x**2) * (yy - mean_y**2)
+    return np.asarray(
+        (xy - mean_x * mean_y) / np.sqrt(np.where(variances > 1e-12 * xx[0] * yy[0], variances, np.nan))
+    )

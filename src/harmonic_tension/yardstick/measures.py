@@ -12,7 +12,8 @@ from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.experiments.cross_validation import cross_validate
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.model import Model
-from harmonic_tension.tension.scorer import Scorer
+from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.vectors.table import TableVectors
 
@@ -53,7 +54,9 @@ class VectorMeasure:
     def of_pitch_classes(cls) -> Self:
         """The paper's formula with nothing learned."""
         sets = np.arange(1, 1 << 12) | NO_BASS << 12
-        return cls(["Pitch-class vectors"], Scorer(TableVectors("set", sets, pitch_classes(sets)), Formula()))
+        return cls(
+            ["Pitch-class vectors"], DistanceScorer(TableVectors("set", sets, pitch_classes(sets)), Formula())
+        )
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
         scorer = self.strangers.get(piece.digest, self.scorer)

@@ -1,27 +1,29 @@
-"""Listeners' ratings: two published sets, and the user's own."""
+"""Listeners' ratings: the published sets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from harmonic_tension.chords.qualities import QUALITIES
-from harmonic_tension.chords.symbols import parse_progression
-from harmonic_tension.corpus.datasets import BIGAND, BOWLING
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.corpus.positions import unit_at
+from harmonic_tension.datasets import BIGAND, BOWLING, EXCERPTS
 from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.files.reading import decode, read_bytes
 from harmonic_tension.files.spreadsheet import Row, read_table
-from harmonic_tension.notes import read
+from harmonic_tension.formats import read
 from harmonic_tension.units import block_chords, expand
 
 Place = tuple[Piece, int]  # the rated unit. A piece of one unit is a chord heard alone.
 
 _BIGAND_QUALITIES = {"major": "major", "minor": "minor", "seventh": "dominant7", "minor_seventh": "minor7"}
 _BIGAND_PEERS = {"Roughness": "roughness", "Lerdahl's distance": "lerdahl_distance"}
-_FEWEST_RATINGS = 4
+_CURVES = {
+    "listeners": "groundtruth",
+    "Lerdahl's model": "tension",
+    "Lerdahl's, automatic": "tension-default",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,9 @@ class Ratings:
     places: Sequence[Place]
     values: np.ndarray
     peers: dict[str, np.ndarray] = field(default_factory=dict)  # predictions that came with the data
+    curves: Sequence[
+        str
+    ] = ()  # for each place. Each curve has a correlation of its own, and those are averaged.
 
 
 def bigand(root: Path | None = None) -> Ratings:
@@ -61,31 +66,43 @@ def bowling(root: Path | None = None) -> Ratings:
     return Ratings("Bowling", places, np.array(values))
 
 
-def user_ratings(path: Path) -> Ratings:
-    """Each row has a `rating`, and either `chords` or a `file`, `measure` and `offset`."""
+def excerpts(root: Path | None = None) -> list[Ratings]:
+    """A curve for each of four excerpts, and then all four together. The first unit is left out."""
+    paths, found = EXCERPTS.fetch(root), []
+    for score in (path for path in paths if path.suffix == ".xml"):
+        piece = Piece(score.stem, expand(read(score)), score)
+        heard, *predicted = (
+            _curve(score.with_name(f"{score.stem}-{name}.csv"), piece) for name in _CURVES.values()
+        )
+        heard = np.where(heard > 1000, heard / 1000, heard)  # one value has lost its decimal point
+        places = [(piece, unit) for unit in range(1, len(piece.units))]
+        found.append(
+            Ratings(
+                f"{score.stem.title()} excerpt",
+                places,
+                heard,
+                dict(zip(list(_CURVES)[1:], predicted, strict=True)),
+            )
+        )
+    together = Ratings(
+        "Excerpts' mean",
+        [place for own in found for place in own.places],
+        np.concatenate([own.values for own in found]),
+        {name: np.concatenate([own.peers[name] for own in found]) for name in found[0].peers},
+        [own.name for own in found for _ in own.places],
+    )
+    return [*found, together]
 
-    @cache
-    def piece_in(name: str) -> Piece:
-        return Piece(name, expand(read(path.parent / name)), path.parent / name)
 
+def _curve(path: Path, piece: Piece) -> np.ndarray:
     with naming(path):
-        rows, places = list(read_table(path, "rating")), []
-        for row in rows:
-            if row.cells.get("chords"):
-                with naming(f"line {row.line}"):
-                    places.append(_last(parse_progression(row.cells["chords"])))
-            elif all(row.cells.get(column) for column in ("file", "measure", "offset")):
-                with naming(f"line {row.line}"):
-                    piece = piece_in(row.cells["file"])
-                if not (unit := unit_at(row, piece)):
-                    raise row.fault("the first chord of a piece has no tension")
-                places.append((piece, unit))
-            else:
-                raise row.fault("give either chords, or file, measure and offset")
-        values = _numbers(rows, "rating")
-        if len(rows) < _FEWEST_RATINGS or not np.ptp(values):
-            raise TensionError(f"a correlation needs at least {_FEWEST_RATINGS} ratings, not all the same")
-    return Ratings(path.name, places, values)
+        values = [
+            float(Row(1, {"a value": cell.strip()}).number("a value"))
+            for cell in decode(read_bytes(path)).split(",")
+        ]
+        if len(values) != len(piece.units):
+            raise TensionError(f"{len(values)} values for {len(piece.units)} units")
+    return np.array(values[1:])
 
 
 def _numbers(rows: Sequence[Row], column: str) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.recfunctions import append_fields
 
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.notes import read
+from harmonic_tension.formats import read
 
 _FIELDS = {
     "Cloud diameter": "cloud_diameter",
@@ -29,7 +29,7 @@ class SpiralArray:
         if piece.path is None:
             chords = piece.units.pitches
             middles = 2.0 * np.arange(len(chords)) + 1
-            return _measure(_blocks(chords), _blocks(chords[:-1]), middles)[:, units]
+            return _measure(_blocks(chords), _blocks(chords[:-1] or chords), middles)[:, units]
         score = read(piece.path)
         notes = np.zeros(len(score.notes), _NOTE)
         notes["onset_beat"], notes["duration_beat"] = (

@@ -57,3 +57,27 @@ class Player {
   }
 }
 
+// Plays an <audio> element, with a Player's interface.
+class RecordingPlayer {
+  constructor(audio, onTime, onStop) {
+    Object.assign(this, { audio, onTime, onStop, playing: false });
+    audio.addEventListener("ended", () => this.stop());
+  }
+
+  play(from, speed) {
+    clearInterval(this.timer);
+    Object.assign(this.audio, { currentTime: from, playbackRate: speed });
+    this.playing = true;
+    // A pause before the sound has started is no failure.
+    this.audio.play().catch((error) => error.name === "AbortError" || this.stop());
+    this.timer = setInterval(() => this.onTime(Math.max(this.audio.currentTime, from)), 30);
+  }
+
+  stop() {
+    clearInterval(this.timer);
+    this.playing = false;
+    this.audio.pause();
+    this.onStop();
+  }
+}
+

@@ -1,6 +1,6 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const [curve, score, cursor, button] = ["curve", "score", "cursor", "play"].map(byId);
+const [curve, score, cursor, button, byHarmony] = ["curve", "score", "cursor", "play", "by-harmony"].map(byId);
 const columns = curve.querySelectorAll("rect");
 const unknown = new Set(data.unknown);
 const last = data.onset.length - 1;
@@ -21,14 +21,36 @@ function placeOf(list, value) {
   return low;
 }
 
+const clock = (seconds) => `${Math.floor(seconds / 60)}:${(Math.floor((seconds % 60) * 10) / 10).toFixed(1).padStart(4, "0")}`;
+const make = (tag, textContent = "") => Object.assign(document.createElement(tag), { textContent });
+
 function describe(unit) {
-  const [bar, tension] = [data.bar[unit], data.tension[unit]];
-  const words = [`Bar ${data.bars.number[bar]}`];
+  const [bar, harmony, tension] = [data.bar[unit], data.harmony[unit], data.tension[unit]];
+  const words = [data.bars ? `Bar ${data.bars.number[bar]}` : clock(data.seconds[unit])];
   if (tension === null) words.push("the first chord has no tension");
   else words.push(`tension ${tension.toFixed(3)}`, `percentile ${data.percentile[unit]}`);
-  if (data.bars.tension[bar] !== null) words.push(`bar mean ${data.bars.tension[bar].toFixed(3)}`);
+  words.push(`harmony ${data.harmonies.chord[harmony]} ${data.harmonies.tension[harmony]?.toFixed(3) ?? ""}`.trim());
+  if (data.bars && data.bars.tension[bar] !== null) words.push(`bar mean ${data.bars.tension[bar].toFixed(3)}`);
+  if (data.key) words.push(`in ${data.key[unit]}`);
   if (unknown.has(unit)) words.push("new to the model");
   return words.join(" · ");
+}
+
+const largestPart = Math.max(...data.parts.map(([, own]) => own.reduce((most, v) => Math.max(most, Math.abs(v)), 0.01)));
+
+// Each part as a number and a bar, which runs right for more tension and left for less.
+function partsOf(unit) {
+  return data.parts.flatMap(([name, values]) => {
+    const value = values[unit];
+    if (value === null) return [];
+    const [part, track, bar] = [make("span", name), make("i"), make("b")];
+    const width = (50 * Math.abs(value)) / largestPart;
+    Object.assign(bar.style, { left: `${value < 0 ? 50 - width : 50}%`, width: `${width}%` });
+    bar.style.background = value < 0 ? "#1f1f8a" : "#e66218";
+    track.append(bar);
+    part.append(track, `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`);
+    return [part];
+  });
 }
 
 function show(unit) {
@@ -37,8 +59,8 @@ function show(unit) {
   for (const element of marks(shown)) element.classList.remove("marked");
   for (const element of marks(unit)) element.classList.add("marked");
   shown = unit;
-  const name = Object.assign(document.createElement("strong"), { textContent: data.chord[unit] });
-  byId("readout").replaceChildren(name, ` · ${describe(unit)}`);
+  byId("readout").replaceChildren(make("strong", data.chord[unit]), ` · ${describe(unit)}`);
+  byId("parts").replaceChildren(...partsOf(unit));
   byId("needle").style.left = `${(100 * data.onset[unit]) / data.end}%`;
   curve.setAttribute("aria-valuenow", unit);
   curve.setAttribute("aria-valuetext", byId("readout").textContent);
@@ -65,8 +87,9 @@ function reveal() {
   if (box.top < header || box.bottom > innerHeight) scrollBy(0, box.top - header - 16);
 }
 
-const player = new Player(
-  data.sounds,
+const recording = byId("recording");
+const player = new (recording ? RecordingPlayer : Player)(
+  recording ?? data.sounds,
   (seconds) => {
     const unit = placeOf(data.seconds, seconds);
     if (unit === shown) return;
@@ -121,7 +144,7 @@ document.addEventListener("keydown", (event) => {
     Object.assign(moves, { PageUp: nextBar, PageDown: previousBar });
   }
   if (event.key in moves) choose(moves[event.key]);
-  else if (event.key === " " && event.target !== button) toggle();
+  else if (event.key === " " && event.target !== button && event.target !== byHarmony) toggle();
   else return;
   event.preventDefault();
 });
@@ -134,6 +157,9 @@ function follow(hash) {
 for (const link of document.querySelectorAll("nav a")) link.addEventListener("click", () => follow(link.hash));
 button.addEventListener("click", toggle);
 byId("speed").addEventListener("change", () => player.playing && play());
+const recolour = () => score.classList.toggle("by-harmony", byHarmony.checked);
+byHarmony.addEventListener("change", recolour);
+recolour();
 addEventListener("resize", placeCursor);
 show(0);
 follow(location.hash);

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError, TensionWarning
+from harmonic_tension.files.archive import Arrays
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.runner import train
@@ -29,3 +30,7 @@ def fit(pieces: Sequence[Piece], recipe: Recipe, run: Run = Run()) -> Vectors:
         message = "subsampling left no chords to learn from; add music or set model.subsample=0"
         warnings.warn(message, TensionWarning, stacklevel=2)
     return network.vectors()
+
+
+def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
+    return fit(pieces, recipe, run).arrays()

@@ -1,0 +1,60 @@
+"""`tension chords` and `tension suggest`."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from harmonic_tension.commands.messages import tell
+from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
+from harmonic_tension.commands.tables import WRITERS, Columns
+from harmonic_tension.errors import TensionError
+from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.model import NextChord
+from harmonic_tension.tension.storage import load
+
+_OF_SCORES = ("file", "onset", "duration", "measure", "offset", "seconds")  # which a person need not see here
+
+
+def chords(options: Namespace) -> None:
+    check_outputs(options)
+    model = load(options.model)
+    curve = model.score_chords(options.chords)
+    if options.next is None:
+        _write([_columns(curve, options)], options)
+    else:
+        rows = model.next_chords(options.chords, options.next)
+        _write([{name: [getattr(row, name) for row in rows] for name in NextChord._fields}], options)
+    if options.plot:
+        write_plot([curve], options)
+
+
+def suggest(options: Namespace) -> None:
+    check_outputs(options)
+    if options.midi and options.midi.suffix.lower() not in (".mid", ".midi"):
+        raise TensionError(f"{options.midi}: --midi needs a file that ends in .mid")
+    try:
+        target = [float(word) for word in options.target.replace(",", " ").split()]
+    except ValueError:
+        raise TensionError(f"--target takes percentiles such as 40,70,90,5, not {options.target!r}") from None
+    model = load(options.model)
+    curves = model.suggest(options.chords, target, count=options.count, last=options.last, only=options.only)
+    _write([_columns(curve, options, is_named=len(curves) > 1) for curve in curves], options)
+    if options.plot:
+        write_plot(curves, options)
+    for number, curve in enumerate(curves if options.midi else (), 1):
+        from harmonic_tension.formats.midi.writing import write_progression
+
+        path = options.midi.with_stem(options.midi.stem + f"-{number}" * (number > 1))
+        write_progression(path, curve._units)
+        tell("wrote", path)
+
+
+def _columns(curve: Curve, options: Namespace, is_named: bool = False) -> Columns:
+    columns = curve.to_dict(explain=options.explain)
+    if table_format(options) != "table":
+        return columns
+    names = ["file"] * is_named + ["index", "chord"] + [name for name in columns if name not in _OF_SCORES]
+    return {name: columns[name] for name in names}
+
+
+def _write(tables: Sequence[Columns], options: Namespace) -> None:
+    write_table(map(WRITERS[table_format(options)].batch, tables), options)

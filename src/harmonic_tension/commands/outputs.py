@@ -1,0 +1,65 @@
+"""Where the scoring commands' tables and plots go."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from harmonic_tension.commands.messages import tell
+from harmonic_tension.commands.tables import WRITERS, Batch
+from harmonic_tension.errors import TensionError
+from harmonic_tension.figures.saving import IMAGE_SUFFIXES, save_figure
+from harmonic_tension.files.writing import atomic_text
+from harmonic_tension.formats import FORMATS, locate
+from harmonic_tension.tension.curve import Curve
+
+SCORE_SUFFIXES = tuple(suffix for suffix in FORMATS if suffix != ".txt")  # a table may go to a .txt
+
+
+def check_outputs(options: Namespace, inputs: Sequence[str] = ()) -> None:
+    """Before any work, and so that a slip of the shell cannot overwrite a score."""
+    if (plot := getattr(options, "plot", None)) and plot.suffix.lower() not in IMAGE_SUFFIXES:
+        raise TensionError(f"{plot}: --plot needs a file that ends in {', '.join(IMAGE_SUFFIXES)}")
+    if (output := options.output) and (
+        output.suffix.lower() in (*SCORE_SUFFIXES, ".npz")
+        or output.resolve() in (locate(name)[0].resolve() for name in inputs)
+        or _is_chart(options)
+    ):
+        raise TensionError(f"{output}: that names a score or a model; write to a .csv, .json or .html")
+
+
+def _is_chart(options: Namespace) -> bool:
+    from harmonic_tension.formats.folders import holds_music
+
+    return bool(options.output.suffix.lower() == ".txt" and holds_music(options.output))
+
+
+def table_format(options: Namespace) -> str:
+    if options.format:
+        return str(options.format)
+    if options.output:
+        return {".json": "json", ".txt": "table"}.get(options.output.suffix.lower(), "csv")
+    return "table" if sys.stdout.isatty() else "csv"
+
+
+def write_table(batches: Iterable[Batch], options: Namespace) -> None:
+    """With nothing to write, an existing output is left as it is."""
+    remaining = iter(batches)
+    if (first := next(remaining, None)) is None:
+        return
+    writer = WRITERS[table_format(options)]
+    if options.output:
+        with atomic_text(options.output) as out:
+            writer.write(out, chain([first], remaining))
+    else:
+        writer.write(sys.stdout, chain([first], remaining))
+
+
+def write_plot(curves: Sequence[Curve], options: Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 0.4 + 2.8 * len(curves)), layout="constrained")
+    for place, curve in enumerate(curves, 1):
+        curve.plot(figure.add_subplot(len(curves), 1, place), explain=options.explain)
+    save_figure(figure, options.plot)
+    tell("wrote", options.plot)

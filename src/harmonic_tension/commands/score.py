@@ -1,0 +1,133 @@
+"""`tension score` and `tension report`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from harmonic_tension.commands.messages import reporting_warnings, tell
+from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
+from harmonic_tension.commands.tables import WRITERS, Batch
+from harmonic_tension.commands.workers import in_order
+from harmonic_tension.errors import TensionError
+from harmonic_tension.files.writing import write_text
+from harmonic_tension.formats import is_recording, locate, named_entries, read_entry
+from harmonic_tension.formats.folders import find_scores
+from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.tension.curve import Curve, check_step
+from harmonic_tension.tension.storage import load
+
+_MOST_PLOTS = 24
+
+_load_once = cache(load)
+
+
+@dataclass
+class _Outcome:
+    warnings: list[str]
+    error: str = ""
+    batch: Batch | None = None
+    curve: Curve | None = None  # if it may be plotted
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Scores the pieces of one file, in this process or another."""
+
+    model: str
+    reading: Reading
+    by: str
+    every: float | None
+    explain: bool
+    format: str
+    keeps_curves: bool
+
+    def __call__(self, file: str) -> list[_Outcome]:
+        try:
+            if Path(file).is_dir():
+                raise TensionError(f"{file}: the folder holds no scores")
+            found = named_entries(file)
+        except (TensionError, OSError) as error:
+            return [_Outcome([], str(error))]
+        return [
+            self._piece(name, entry, place < _MOST_PLOTS) for place, (name, entry) in enumerate(found.items())
+        ]
+
+    def _piece(self, name: str, entry: Entry, is_early: bool) -> _Outcome:
+        outcome = _Outcome([])
+        try:
+            with reporting_warnings(outcome.warnings.append):
+                curve = _load_once(self.model)._score(name, read_entry(name, entry, self.reading)).by(self.by)
+                curve = curve.every(self.every) if self.every else curve
+        except TensionError as error:
+            outcome.error = str(error)
+        else:
+            outcome.batch = WRITERS[self.format].batch(curve.to_dict(explain=self.explain))
+            outcome.curve = curve if self.keeps_curves and is_early else None
+        return outcome
+
+
+def score(options: Namespace) -> None:
+    check_outputs(options, options.files)
+    if options.every is not None:
+        check_step(options.every)
+    _load_once.cache_clear()
+    _load_once(options.model)
+    choices = options.by, options.every, options.explain, table_format(options), bool(options.plot)
+    job = _Job(options.model, _reading(options), *choices)
+    files = list(_files(options.files))
+    plotted: list[Curve] = []
+    scored = failed = 0
+
+    def batches() -> Iterator[Batch]:
+        nonlocal scored, failed
+        for outcome in (outcome for outcomes in in_order(job, files) for outcome in outcomes):
+            for warning in outcome.warnings:
+                tell("warning", warning)
+            if outcome.batch is None:
+                tell("error", outcome.error)
+                failed += 1
+                continue
+            scored += 1
+            if outcome.curve and len(plotted) < _MOST_PLOTS:
+                plotted.append(outcome.curve)
+            yield outcome.batch
+
+    write_table(batches(), options)
+    things = "files" if failed + scored == len(files) else "pieces"
+    if plotted:
+        write_plot(plotted, options)
+        if scored > len(plotted):
+            tell("warning", f"{options.plot} shows the first {len(plotted)} of {scored} {things}")
+    if failed and failed + scored > 1:
+        tell("error", f"{failed} of {failed + scored} {things} could not be scored")
+    if failed:
+        sys.exit(1)
+
+
+def report(options: Namespace) -> None:
+    from harmonic_tension.pages.score_page import score_page
+
+    check_outputs(options, [options.file])
+    page = score_page(options.file, load(options.model), Path(options.model).name, _reading(options))
+    path, number = locate(options.file)
+    output = options.output or Path(f"{path.stem}{f'-{number}' * bool(number)}.html")
+    write_text(output, page)
+    tell("wrote", output)
+
+
+def _reading(options: Namespace) -> Reading:
+    return Reading(options.tolerance, options.symbols, options.tempo)
+
+
+def _files(names: Sequence[Path]) -> Iterator[str]:
+    for name in names:
+        found = find_scores(name) if name.is_dir() else []
+        scores = [path for path in found if not is_recording(path)]
+        if scores and scores != found and not find_spec("onnxruntime"):
+            tell("warning", f"{name}: its recordings are passed over, as they need the audio extra")
+            found = scores
+        yield from map(str, found or [name])

@@ -1,0 +1,79 @@
+"""Four styles in one corpus, without the music that models are measured on."""
+
+import json
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from harmonic_tension.corpus.collections import music21_scores
+from harmonic_tension.corpus.copies import copy_groups
+from harmonic_tension.corpus.pieces import Corpus, Piece, read_corpus
+from harmonic_tension.datasets import CHORD_LISTS
+from harmonic_tension.errors import TensionError, first_line, naming
+from harmonic_tension.files.reading import read_bytes
+from harmonic_tension.units import block_chords
+
+_RATED_CHORALE = "bwv281"
+_ONE_IN = 10
+
+
+def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = None) -> Corpus:
+    """The `annotated` quartet movements are held out, and a tenth of each other style."""
+    tested = {piece.name for piece in annotated}
+    training: list[Piece] = []
+    held_out: list[Piece] = []
+    for piece in quartets.pieces:
+        (held_out if piece.name in tested else training).append(replace(piece, style="quartets"))
+    for pieces in (chorales(), *chord_lists(root)):
+        for piece, is_held in zip(pieces, held_out_tenth(pieces), strict=True):
+            (held_out if is_held else training).append(piece)
+    return Corpus("styles", training, held_out)
+
+
+def held_out_tenth(pieces: Sequence[Piece]) -> np.ndarray:
+    """By name, whatever the seed. Copies go with the first of them."""
+    _, firsts, groups = np.unique(copy_groups(pieces), return_index=True, return_inverse=True)
+    return np.asarray(
+        np.array([zlib.crc32(pieces[at].name.encode()) % _ONE_IN == 0 for at in firsts])[groups]
+    )
+
+
+def chorales() -> list[Piece]:
+    paths = sorted((music21_scores() / "bach").glob("bwv*.mxl"))
+    if not paths:
+        raise TensionError(f"{music21_scores()}: this copy of music21 has no scores")
+    # music21's scores are not the user's to mend, so their irregular bars are not reported.
+    pieces = read_corpus("chorales", {path.stem: path for path in paths}, quiet=True).pieces
+    groups = copy_groups(pieces)
+    rated = {group for piece, group in zip(pieces, groups, strict=True) if piece.name == _RATED_CHORALE}
+    return [
+        replace(own, style="chorales")
+        for own, group in zip(pieces, groups, strict=True)
+        if group not in rated
+    ]
+
+
+def chord_lists(root: Path | None = None) -> tuple[list[Piece], list[Piece]]:
+    """The jazz charts, with their written keys, and the pop songs."""
+    jazz, pop = CHORD_LISTS.fetch(root)
+    return _charts(jazz, "jazz"), _charts(pop, "pop")
+
+
+def _charts(path: Path, style: str) -> list[Piece]:
+    with naming(path):
+        try:
+            return [
+                Piece(
+                    f"{style} {place}: {chart['description']}",
+                    block_chords(chart["chords"]),
+                    style=style,
+                    tonic=None if chart["keysig"] is None else (7 * chart["keysig"] + chart["mode"]) % 12,
+                    is_chart=True,
+                )
+                for place, chart in enumerate(json.loads(read_bytes(path)), 1)
+            ]
+        except (ValueError, LookupError, TypeError) as error:
+            raise TensionError(f"not a list of charts ({first_line(error)})") from error

@@ -1,0 +1,115 @@
+"""Music in any format, as notes. A file may hold several pieces, and FILE#N names the Nth."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from harmonic_tension.errors import TensionError, TensionWarning, naming
+from harmonic_tension.files.reading import read_bytes
+from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.notes.score import Score
+
+if TYPE_CHECKING:
+    from music21.stream import Stream
+
+Source: TypeAlias = "str | os.PathLike[str] | Stream"
+
+RECORDINGS = (".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus")
+# The module that finds each type's pieces. It is imported only when needed, so that scoring starts quickly.
+FORMATS = {
+    **dict.fromkeys((".krn", ".kern"), "kern"),
+    **dict.fromkeys((".mid", ".midi", ".kar", ".rmi"), "midi"),
+    **dict.fromkeys((".musicxml", ".xml", ".mxl", ".mei"), "xml_scores"),
+    ".abc": "abc",
+    ".tsv": "dcml",
+    ".lab": "timelines",
+    **dict.fromkeys((".txt", ".chart", ".cho", ".chopro", ".chordpro", ".crd"), "charts"),
+    **dict.fromkeys((".nwctxt", ".musedata", ".tntxt"), "streams"),
+    **dict.fromkeys(RECORDINGS, "audio"),
+}
+MAX_PIECES = 20_000
+
+
+def pieces(file: str | os.PathLike[str]) -> list[str]:
+    """The names of the pieces in a file: FILE#1, FILE#2 and so on, or FILE itself if it holds one."""
+    if not isinstance(file, str | os.PathLike):
+        raise TensionError(f"expected a path, not {type(file).__name__}")
+    return list(named_entries(file))
+
+
+def named_entries(file: str | os.PathLike[str]) -> dict[str, Entry]:
+    name = os.fspath(file)
+    path, number = locate(name)
+    with naming(name):
+        found = entries_in(path)
+        if number is not None and not 1 <= number <= len(found):
+            raise TensionError(f"the file holds {len(found)} piece{'s' * (len(found) > 1)}, counted from 1")
+    if number is not None or len(found) == 1:
+        return {name: found[(number or 1) - 1]}
+    return {f"{name}#{place}": entry for place, entry in enumerate(found, 1)}
+
+
+def locate(name: str | os.PathLike[str]) -> tuple[Path, int | None]:
+    """The file and the piece of FILE#N. A file that really has such a name comes first."""
+    found = re.fullmatch(r"(.+)#([0-9]{1,9})", os.fspath(name), re.DOTALL)
+    return (Path(found[1]), int(found[2])) if found and not os.path.lexists(name) else (Path(name), None)
+
+
+def first_entry(file: str | os.PathLike[str]) -> tuple[str, Entry]:
+    found = named_entries(file)
+    if len(found) > 1:
+        message = f"the file holds {len(found)} pieces, and this is the first; add #N to its name for another"
+        warnings.warn(f"{os.fspath(file)}: {message}", TensionWarning, stacklevel=4)
+    return next(iter(found.items()))
+
+
+def read(source: Source, reading: Reading = Reading()) -> Score:
+    """The notes of one piece or of a music21 stream, with a warning for each thing that had to be guessed."""
+    if isinstance(source, str | os.PathLike):
+        return read_entry(*first_entry(source), reading)
+    from harmonic_tension.formats.streams import stream_entry
+
+    return read_entry("music21 stream", stream_entry(source), reading)
+
+
+def read_entry(name: str, entry: Entry, reading: Reading) -> Score:
+    with naming(name):
+        score = entry.read(reading)
+    doubts = list(score.doubts)
+    if reading.tempo:
+        score = replace(score, clock=replace(score.clock, otherwise=reading.tempo))
+        if score.clock.tempos:
+            doubts.append("the file has a tempo of its own, which is kept")
+    for doubt in doubts:
+        warnings.warn(f"{name}: {doubt}", TensionWarning, stacklevel=4)
+    return score
+
+
+def entries_in(path: Path) -> Sequence[Entry]:
+    if is_recording(path):  # too large to be read whole
+        from harmonic_tension.formats.audio import recording_entry
+
+        return [recording_entry(path)]
+    return entries(read_bytes(path), path.suffix.lower())
+
+
+@lru_cache(maxsize=1)  # a tunebook is split once, however many of its tunes are asked for
+def entries(data: bytes, suffix: str) -> Sequence[Entry]:
+    if suffix not in FORMATS:
+        raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
+    found: list[Entry] = []
+    for entry in import_module(f"{__name__}.{FORMATS[suffix]}").entries(data, suffix):
+        found.append(entry)
+        if len(found) > MAX_PIECES:
+            raise TensionError(f"the file has more than the limit of {MAX_PIECES:,} pieces")
+    return found
+
+
+def is_recording(path: Path) -> bool:
+    return path.suffix.lower() in RECORDINGS

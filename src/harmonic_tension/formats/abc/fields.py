@@ -1,0 +1,107 @@
+"""The values of the fields that bear on pitch and time."""
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.staves import Signature, signature
+from harmonic_tension.notes.score import key_accidentals
+
+ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
+
+_MODES = {
+    "": 0, "maj": 0, "ion": 0, "lyd": 1, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4,
+    "loc": -5,
+}  # fmt: skip
+_TONIC = re.compile(r"([A-G])([#b♯♭]?)\s*((?i:maj|ion|mix|dor|min|aeo|phr|loc|lyd)[A-Za-z]*|[mM](?![a-z=]))?")
+_EXPLICIT = re.compile(r"(\^\^|__|[\^_=])([A-Ga-g])")
+_OPTION = re.compile(r'([\w-]+)\s*=\s*("[^"]*"|[^\s"]*)|"[^"]*"|(\S+)')
+_CLEF = re.compile(
+    r"(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none|[GCFP](?=\d|[+^_-]|$))[a-z]*\d?(?:([+^_-])(8|15))?"
+)
+_FRACTION = r"([0-9]{1,4})\s*/\s*([1-9][0-9]{0,3})"
+
+
+@dataclass(frozen=True)
+class Staff:
+    """What K: and V: say."""
+
+    key: tuple[tuple[str, int], ...] = ()  # each letter's sharps
+    transpose: int = 0
+    octave: int = 0
+    clef_octave: int = 0
+    is_percussion: bool = False
+
+    @property
+    def shift(self) -> int:
+        return self.transpose + 12 * (self.octave + self.clef_octave)
+
+
+def with_key(staff: Staff, value: str) -> tuple[Staff, list[str]]:
+    """The staff after a K: field, and the words that were not understood."""
+    key = dict(staff.key)
+    if found := re.match(r"(?i:none)|H[Pp]|$", value):
+        key, value = key_accidentals(2 * found[0].startswith("H")), value[found.end() :]
+    elif found := _TONIC.match(value):
+        mode = (found[3] or "")[:3].lower() if found[3] != "M" else ""
+        sharps = "FCGDAEB".index(found[1]) - 1 + 7 * ((found[2] in ("#", "♯")) - (found[2] in ("b", "♭")))
+        key, value = key_accidentals(sharps + _MODES[mode]), value[found.end() :]
+    others = []
+    for word in value.split():
+        if word.lower() == "exp":
+            key = {}
+        elif not _EXPLICIT.sub("", word):
+            key |= {letter.upper(): ACCIDENTALS[sign] for sign, letter in _EXPLICIT.findall(word)}
+        else:
+            others.append(word)
+    return with_options(replace(staff, key=tuple(key.items())), " ".join(others))
+
+
+def with_options(staff: Staff, text: str) -> tuple[Staff, list[str]]:
+    strays = []
+    for name, value, bare in _OPTION.findall(text):
+        if name in ("transpose", "t", "octave") and re.fullmatch(r"[+-]?[0-9]{1,3}", value):
+            staff = (
+                replace(staff, octave=int(value))
+                if name == "octave"
+                else replace(staff, transpose=int(value))
+            )
+        elif (name in ("clef", "cl") or bare) and (clef := _CLEF.fullmatch(value or bare)):
+            # ^8 and _8 only draw the figure.
+            octaves = {"+": 1, "-": -1}.get(clef[2], 0) * (1 + (clef[3] == "15"))
+            staff = replace(staff, clef_octave=octaves, is_percussion=clef[1] in ("perc", "P"))
+        elif bare in ("+8", "-8", "+8va", "-8va"):
+            staff = replace(staff, clef_octave=int(bare[:2]) // 8)
+        elif name in ("shift", "sound", "instrument", "transpose", "octave") or (
+            bare and bare not in ("merge", "up", "down")
+        ):
+            strays.append(bare or f"{name}={value}")
+    return staff, strays
+
+
+def metre_of(value: str) -> Signature | None:
+    if value in ("C", "C|"):
+        return (4, 4) if value == "C" else (2, 2)
+    terms = re.findall(r"\(?([0-9][0-9+ ]{0,40})\)?\s*/\s*([0-9]{1,4})", value.split("=")[0])
+    if not terms and value.lower() not in ("", "none"):
+        raise TensionError(f"{value[:20]!r} is not a metre")
+    return signature([(sum(map(int, re.findall("[0-9]+", beats))), int(unit)) for beats, unit in terms])
+
+
+def length_of(value: str) -> Fraction:
+    """In whole notes."""
+    found = re.fullmatch(rf"{_FRACTION}|([1-9])", value)
+    if not found or not int(found[1] or found[3]):
+        raise TensionError(f"{value[:20]!r} is not a note length")
+    return Fraction(int(found[1] or found[3]), int(found[2] or 1))
+
+
+def tempo_of(value: str, unit: Fraction) -> float:
+    """Quarter notes a minute, or 0 for words alone. An older form counts unit lengths."""
+    beat, _, count = re.sub(r'"[^"]*"', "", value).rpartition("=")
+    if not (found := re.match(r"\s*([0-9]{1,5}(\.[0-9]+)?)(?![0-9/])", count)):
+        return 0
+    units = re.fullmatch(r"\s*[CL]([0-9]{1,2})\s*", beat)
+    length = sum(Fraction(int(top), int(bottom)) for top, bottom in re.findall(_FRACTION, beat))
+    return float(found[1]) * 4 * float(length or unit * (int(units[1]) if units else 1))

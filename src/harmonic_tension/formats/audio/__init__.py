@@ -1,0 +1,48 @@
+"""Recordings: transcribed to notes, which are then read as a performance."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from harmonic_tension.errors import TensionError, first_line
+from harmonic_tension.files.reading import check_file
+from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.performance import GRID, tidy_timing
+from harmonic_tension.notes.score import Score, Timing
+
+_TICKS = 100 * GRID  # in a second
+_TOLERANCE = 45.0  # milliseconds: a player's, and a frame for the transcription's own error
+_LEAST_STEADY, _DOUBTFUL = 0.12, 0.3
+_LEAST_COVER = 0.1  # of the time that is not silent
+
+
+def recording_entry(path: Path) -> Entry:
+    check_file(path)
+    return Entry(partial(_read, path))
+
+
+def _read(path: Path, reading: Reading) -> Score:
+    try:
+        from harmonic_tension.formats.audio.listening import survey
+        from harmonic_tension.formats.audio.picking import pick_notes
+        from harmonic_tension.formats.audio.transcription import FRAME, activations
+    except (ImportError, OSError) as error:
+        advice = 'install harmonic-tension[audio], as with `pip install ".[audio]"` in a clone'
+        raise TensionError(f"recordings need the audio extra: {advice} ({first_line(error)})") from None
+
+    sound = survey(path)
+    if sound.steadiness < _LEAST_STEADY:
+        raise TensionError("it holds too few steady pitches to be music, and may be speech, drums or noise")
+    picked = pick_notes(*activations(path, sound))
+    tick = FRAME * sound.stretch * _TICKS
+    spans = [(round(start * tick), round(stop * tick), pitch) for start, stop, pitch in picked]
+    if sum(stop - start for start, stop, _ in spans) < _LEAST_COVER * sound.seconds_heard * _TICKS:
+        raise TensionError("too few notes can be heard in it")
+    clock = Clock(((0, 60),))
+    tolerance = _TOLERANCE if reading.tolerance is None else reading.tolerance
+    spans, _ = tidy_timing(spans, [stop for _, stop, _ in spans], _TICKS, clock, tolerance, is_free=True)
+    doubts = ["much of it is not steady pitch, so the notes heard may be far from those played"]
+    notes = [(start, stop - start, pitch, False) for start, stop, pitch in spans]
+    score = Score.from_ticks(notes, [], [], _TICKS, doubts=doubts * (sound.steadiness < _DOUBTFUL))
+    return replace(score, clock=clock, timing=Timing.BARLESS)

@@ -1,0 +1,113 @@
+"""Note tables of the DCML corpora, as ms3 writes them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.files.reading import decode
+from harmonic_tension.files.spreadsheet import Row, read_rows
+from harmonic_tension.formats.reading import Entry
+from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.notes.score import Note, Score, check_note_count
+
+_COLUMNS = ("mn", "mn_onset", "timesig", "duration", "midi")
+_THROUGH, _SKIPPING = "quarterbeats_all_endings", "quarterbeats"
+
+
+def entries(data: bytes, _: str) -> Iterator[Entry]:
+    yield Entry(lambda _: _read(decode(data)))
+
+
+def is_note_table(opening: str) -> bool:
+    return bool(re.search(r"""(?im)(^|[\t,;|"'])\s*midi\s*($|[\t,;|"'])""", opening))
+
+
+def _read(text: str) -> Score:
+    check_note_count(text.count("\n") - 1)
+    rows, doubts = list(read_rows(text, _COLUMNS)), Doubts()
+    notes: list[Note] = []
+    lines: dict[Fraction, BarLine] = {}
+    metres: dict[Fraction, Metre] = {}
+    tied_from_grace = set()
+    for row, onset in zip(rows, onsets(rows, rows, doubts), strict=True):
+        duration, pitch = 4 * row.number("duration"), row.whole("midi")
+        if onset < 0 or duration < 0:
+            raise row.fault("a negative time")
+        tie = row.whole("tied") if row.cells.get("tied") else None
+        if duration:  # grace notes have none
+            notes.append((onset, duration, pitch, tie in (0, -1)))
+        elif tie == 1:
+            tied_from_grace.add((onset, pitch))
+        # A pickup counts its onsets from where a full bar would have begun.
+        start = max(onset - 4 * row.number("mn_onset"), Fraction(0))
+        if start not in lines:
+            lines[start], metres[start] = BarLine(start, row.whole("mn")), Metre(start, *_metre(row))
+    notes = [
+        (at, length, pitch, tied and (at, pitch) not in tied_from_grace) for at, length, pitch, tied in notes
+    ]
+    return Score.from_fractions(notes, list(lines.values()), list(metres.values()), doubts=doubts)
+
+
+def onsets(rows: Sequence[Row], notes: Sequence[Row], doubts: Doubts) -> list[Fraction]:
+    """Quarter notes from the start, through every ending, for the rows of any table of the piece."""
+    for column in (_THROUGH, _SKIPPING):
+        if all(row.cells.get(column) for row in (*rows, *notes)):
+            return [row.number(column) for row in rows]
+    if not all({"mc", "mc_onset"} <= own[0].cells.keys() for own in (rows, notes) if own):
+        raise TensionError(
+            f"the table needs {_THROUGH}, or mc and mc_onset; export it again with a newer ms3"
+        )
+    starts = _bar_starts(notes, doubts)
+    for row in rows:
+        if row.whole("mc") not in starts:
+            raise row.fault(f"the notes have no mc {row.cells['mc']}")
+    return [starts[row.whole("mc")] + 4 * row.number("mc_onset") for row in rows]
+
+
+def _bar_starts(notes: Sequence[Row], doubts: Doubts) -> dict[int, Fraction]:
+    """Older tables time only the last ending, or nothing. The other bars are timed by their metre."""
+    firsts: dict[int, Row] = {}
+    filled: dict[int, Fraction] = {}
+    for row in notes:
+        count = row.whole("mc")
+        firsts.setdefault(count, row)
+        filled[count] = max(
+            filled.get(count, Fraction(0)), 4 * (row.number("mc_onset") + row.number("duration"))
+        )
+    order = sorted(firsts)
+    check_note_count(order[-1] - order[0] if order else 0)
+    missing = {count: 4 * (row.number("mn_onset") - row.number("mc_onset")) for count, row in firsts.items()}
+    stated = {
+        count: row.number(_SKIPPING) - 4 * row.number("mc_onset")
+        for count, row in firsts.items()
+        if row.cells.get(_SKIPPING)
+    }
+    starts: dict[int, Fraction] = {}
+    now = stated.get(order[0], Fraction(0)) if order else Fraction(0)
+    for count, following in zip(order, [*order[1:], order[-1] + 1] if order else [], strict=True):
+        beats, unit = _metre(firsts[count])
+        full = Fraction(4 * beats, unit)
+        if count in stated and following in stated:
+            length = stated[following] - stated[count]
+        else:
+            # A bar stops short where the next one, or a pickup that a repeat leads back to, completes it.
+            length = (missing.get(count + 1) or full) - missing[count]
+            if firsts[count].cells.get("volta") and filled[count] in missing.values() and filled[count]:
+                length = filled[count]
+            if filled[count] < length or following > count + 1:
+                doubts.add(
+                    f"bar {firsts[count].cells['mn']}", "a bar without a time is taken to fill its metre"
+                )
+            length = max(length, filled[count]) + full * (following - count - 1)
+        starts |= {own: now + min(length, full) * (own - count) for own in range(count, following)}
+        now += length
+    return starts
+
+
+def _metre(row: Row) -> tuple[int, int]:
+    found = re.fullmatch(r"([0-9]{1,3})/([1-9][0-9]{0,3})", row.cells["timesig"])
+    if not found:
+        raise row.fault(f"{row.cells['timesig']!r} is not a time signature")
+    return int(found[1]), int(found[2])

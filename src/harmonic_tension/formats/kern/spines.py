@@ -1,0 +1,255 @@
+"""The spines of one piece of kern, walked line by line.
+
+A line's tokens start together, and the next line starts when the first sounding token ends. So a rhythm
+error in one spine is reported, and does not shift that spine against the others for the rest of the piece.
+Kern is written at sounding pitch.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import groupby
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.kern.tokens import parse_token
+from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.notes.score import Note, Score, check_note_count, resolution_for, to_ticks
+
+MAX_SPINES = 1000
+
+_BAR_NUMBER = re.compile(r"=+([0-9]{1,9})")
+_METRE = re.compile(r"\*M([0-9]{1,3}(?:\+[0-9]{1,3})*)/([0-9]{1,4})(?![0-9%])")
+_TEMPO = re.compile(r"\*MM([0-9]{1,4}(?:\.[0-9]+)?)")
+_TITLE = re.compile(r"^!!!OTL[^:\n]{0,8}:(.*)", re.MULTILINE)
+_KERN = "**kern"
+_UNDECLARED = ""
+_LOOK_AHEAD = 200  # lines, for the time that a token without a duration must take
+
+Line = tuple[int, list[str]]  # its number and its tokens
+Timed = tuple[int, list[tuple[int, int, bool]]]  # a token's length and its notes, in ticks
+
+
+@dataclass
+class _Spine:
+    kind: str
+    is_percussion: bool = False
+    is_alternative: bool = False  # an ossia, or another edition's reading
+    end: int = 0  # when its latest token stops
+
+
+@dataclass
+class _Reader:
+    """Walks the lines once. Time is in ticks, which are subdivided whenever a new rhythm needs it."""
+
+    text: list[Line]
+    spines: list[_Spine] = field(default_factory=list)
+    now: int = 0
+    resolution: int = 1
+    notes: list[Note] = field(default_factory=list)
+    lines: list[BarLine] = field(default_factory=list)
+    metres: list[Metre] = field(default_factory=list)
+    tempos: list[tuple[float, float]] = field(default_factory=list)
+    doubts: Doubts = field(default_factory=Doubts)
+    tied_from_grace: set[int] = field(default_factory=set)
+    tokens: int = 0
+    faults: list[str] = field(default_factory=list)
+    saw_kern: bool = False
+    timed: dict[str, Timed] = field(default_factory=dict)
+
+    def read_line(self, index: int) -> None:
+        number, tokens = self.text[index]
+        if not self.spines:
+            if not all(token.startswith("**") for token in tokens):
+                raise TensionError("expected a line of spine types, such as **kern")
+            self.spines = [_Spine(_UNDECLARED, end=self.now) for _ in tokens]
+        if len(tokens) != len(self.spines):
+            raise TensionError(f"{len(tokens)} tab-separated tokens for {len(self.spines)} spines")
+        kind = _kind(tokens)
+        if kind:
+            for spine, token in zip(self.spines, tokens, strict=True):
+                if token[0] != kind and spine.kind == _KERN:
+                    line = "bar lines" if kind == "=" else "interpretations"
+                    self.doubts.add(f"line {number}", f"{token[:20]!r} stands among {line}, and is left out")
+        if kind == "*":
+            self._interpret(tokens)
+        elif kind == "=":
+            found = _BAR_NUMBER.match(next(token for token in tokens if token[0] == "="))
+            self.lines.append(BarLine(self.now, int(found[1]) if found else None))
+        else:
+            self._sound(index)
+
+    def _sound(self, index: int) -> None:
+        (number, tokens), takes_time = self.text[index], False
+        for place, (spine, text) in enumerate(zip(self.spines, tokens, strict=True)):
+            if text == "." or spine.kind != _KERN:
+                continue
+            self.tokens += 1
+            length, notes = self.timed.get(text) or self._time(index, place)
+            if not length:
+                continue
+            if spine.end != self.now:
+                self.doubts.add(f"line {number}", "the spines' rhythms do not add up")
+            spine.end = self.now + length
+            takes_time = True
+            if not (spine.is_percussion or spine.is_alternative):
+                for duration, pitch, tied in notes:
+                    if pitch in self.tied_from_grace:
+                        self.tied_from_grace.remove(pitch)
+                        tied = False
+                    self.notes.append((self.now, duration, pitch, tied))
+        if takes_time:
+            self.now = min(spine.end for spine in self.spines if spine.end > self.now)
+            check_note_count(len(self.notes))
+
+    def _time(self, index: int, place: int) -> Timed:
+        number, tokens = self.text[index]
+        token = parse_token(tokens[place])
+        length = self._time_left(index, place) if token.length is None else token.length
+        durations = [duration or length for duration, _, _ in token.notes]
+        self._make_room_for([length, *durations])
+        notes = [
+            (to_ticks(own, self.resolution), *note[1:])
+            for own, note in zip(durations, token.notes, strict=True)
+        ]
+        timed = to_ticks(length, self.resolution), notes
+        self.tied_from_grace.update(token.grace_ties)
+        if token.fault:
+            self.faults.append(f"line {number}: {token.fault.partition(', and ')[0]}")
+            self.doubts.add(f"line {number}", token.fault)
+            if len(self.faults) > max(self.tokens / 2, 100):
+                raise TensionError("most of the tokens so far are not kern")
+        elif not token.grace_ties:
+            self.timed[tokens[place]] = timed
+        return timed
+
+    def _time_left(self, index: int, place: int) -> Fraction:
+        """What a token without a duration must last, for its spine to meet another, or to fill the bar."""
+        ends = {
+            other: Fraction(spine.end - self.now, self.resolution)
+            for other, spine in enumerate(self.spines)
+            if spine.kind == _KERN and other != place
+        }
+        own = Fraction(0)  # the spine's later tokens, so far
+        for at, (_, tokens) in enumerate(self.text[index : index + _LOOK_AHEAD]):
+            if (kind := _kind(tokens)) == "=" or len(tokens) != len(self.spines):
+                break
+            lengths = [None if kind or token == "." else parse_token(token).length for token in tokens]
+            moving = [other for other in ends if lengths[other] and (at or other > place)]
+            if at and lengths[place] and moving:
+                return max(ends[moving[0]] - own, Fraction(0))
+            own += lengths[place] or 0
+            for other in moving:
+                ends[other] += lengths[other] or 0
+        bar = self.metres[-1] if self.metres else Metre(0, 4, 4)
+        elapsed = Fraction(self.now - (self.lines[-1].start if self.lines else 0), self.resolution)
+        room = max(ends.values(), default=0) or Fraction(4 * bar.beats, bar.unit) - elapsed
+        return room - own if room > own else Fraction(1)
+
+    def _make_room_for(self, durations: list[Fraction]) -> None:
+        factor = resolution_for(durations, self.resolution) // self.resolution
+        if factor == 1:
+            return
+        self.resolution *= factor
+        self.now *= factor
+        for spine in self.spines:
+            spine.end *= factor
+        self.notes = [(onset * factor, span * factor, pitch, tied) for onset, span, pitch, tied in self.notes]
+        self.lines = [line._replace(start=line.start * factor) for line in self.lines]
+        self.metres = [metre._replace(start=metre.start * factor) for metre in self.metres]
+        self.timed.clear()
+
+    def _interpret(self, tokens: list[str]) -> None:
+        strands = [
+            token for token in tokens if token.startswith("*S/") and token not in ("*S/ossia", "*S/fin")
+        ]
+        main = "*S/sic" if "*S/sic" in strands or not strands else strands[0]
+        for spine, token in zip(self.spines, tokens, strict=True):
+            if token.startswith("**"):
+                if " " in token:
+                    raise TensionError("spines must be separated by tabs, not spaces")
+                spine.kind = _KERN if token.lower() == _KERN else token
+                self.saw_kern |= spine.kind == _KERN
+            elif spine.kind == _UNDECLARED:
+                raise TensionError("an added spine has no type, such as **kern")
+            elif token.startswith(("*S/", "*S-", "*Xstrophe")):
+                spine.is_alternative = token.startswith("*S/") and token not in (main, "*S/fin")
+            elif token.startswith("*clef"):
+                spine.is_percussion = token.startswith("*clefX")
+            elif metre := _METRE.match(token):
+                beats = sum(map(int, metre[1].split("+")))
+                self.metres.append(Metre(self.now, beats, int(metre[2]) or 1))
+            elif tempo := _TEMPO.match(token):
+                self.tempos.append((self.now / self.resolution, float(tempo[1])))
+        self._follow_paths(tokens)
+
+    def _follow_paths(self, tokens: list[str]) -> None:
+        spines = self.spines.copy()
+        exchanged = [index for index, token in enumerate(tokens) if token == "*x"]
+        if len(exchanged) % 2:
+            raise TensionError("a spine exchange (*x) has no partner")
+        for left, right in zip(exchanged[::2], exchanged[1::2], strict=True):
+            spines[left], spines[right] = spines[right], spines[left]
+        self.spines = []
+        for token, pairs in groupby(zip(tokens, spines, strict=True), key=lambda pair: pair[0]):
+            run = [spine for _, spine in pairs]
+            if token == "*v":
+                if len(run) == 1:
+                    raise TensionError("a spine merge (*v) has no neighbour to merge with")
+                # A voice may still be sounding as it merges; the one that is free carries on.
+                self.spines.append(min(run, key=lambda spine: (spine.end < self.now, spine.end)))
+                self.spines[-1].is_alternative = all(spine.is_alternative for spine in run)
+            elif token != "*-":
+                for spine in run:
+                    self.spines.append(spine)
+                    if token == "*^":
+                        self.spines.append(replace(spine))
+                    elif token == "*+":
+                        self.spines.append(_Spine(_UNDECLARED, end=self.now))
+        if len(self.spines) > MAX_SPINES:
+            raise TensionError(f"more than the limit of {MAX_SPINES:,} spines")
+
+
+def _kind(tokens: list[str]) -> str:
+    """The mark of a line that is mostly interpretations or bar lines, or else nothing."""
+    first = tokens[0][0]
+    if first not in "*=" and tokens[-1][0] not in "*=":
+        return ""
+    marks = [token[0] for token in tokens]
+    return next((mark for mark in "*=" if 2 * marks.count(mark) + (first == mark) > len(marks)), "")
+
+
+def _lines(text: str, first_line: int) -> Iterator[Line]:
+    for number, raw in enumerate(text.split("\n"), first_line):
+        if (line := raw.strip()) and line[0] != "!":
+            tokens = line.split("\t")
+            is_padded = " " in line or "" in tokens or not line.isascii()
+            yield number, [bare for token in tokens if (bare := token.strip())] if is_padded else tokens
+
+
+def read_spines(text: str, first_line: int) -> Score:
+    reader = _Reader(list(_lines(text, first_line)))
+    for index, (number, _) in enumerate(reader.text):
+        try:
+            reader.read_line(index)
+        except TensionError as error:
+            raise TensionError(f"line {number}: {error}") from None
+    if not reader.saw_kern:
+        raise TensionError("the file has no **kern spine")
+    if reader.spines:
+        last = reader.text[-1][0]
+        raise TensionError(f"line {last}: the file ends before its spines do (no *-); is it truncated?")
+    if 2 * len(reader.faults) > reader.tokens:
+        raise TensionError(f"{reader.faults[0]}, and most of the tokens are not kern")
+    title = _TITLE.search(text)
+    return Score.from_ticks(
+        reader.notes,
+        reader.lines,
+        reader.metres,
+        reader.resolution,
+        html.unescape(title[1]) if title else "",
+        reader.tempos,
+        reader.doubts,
+    )

@@ -1,0 +1,72 @@
+"""One reading of an edition: editorial choices made, and copies filled in."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from xml.etree.ElementTree import Element
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.xml_files import MAX_ELEMENTS
+
+ID = "{http://www.w3.org/XML/1998/namespace}id"
+
+_MOST_COPIES = MAX_ELEMENTS // 20
+_TRANSPARENT = {
+    "abbr", "add", "corr", "damage", "expan", "lem", "orig", "rdg", "reg", "restore", "sic", "subst",
+    "supplied", "unclear", "rdgGrp",
+}  # fmt: skip
+_PREFERRED = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "rdgGrp": ("lem",)}
+
+
+class Markup:
+    def __init__(self, names: dict[str, Element], is_transcoded: bool) -> None:
+        """A transcoded file states how each note sounds and lasts, and its notation may only come near."""
+        self._names, self._copied, self.is_transcoded = names, 0, is_transcoded
+
+    def children(self, element: Element) -> Iterator[Element]:
+        """The editor's own text: a lemma before other readings, a correction before its error."""
+        for child in element:
+            if child.tag in _PREFERRED:
+                options = [own for own in child if own.tag != "annot"]
+                holder = Element("rdg")
+                holder.extend([own for own in options if own.tag in _PREFERRED[child.tag]][:1] or options[:1])
+                yield from self.children(holder)
+            elif child.tag in _TRANSPARENT or (child.tag == "del" and element.tag == "restore"):
+                yield from self.children(child)
+            elif child.tag != "del":
+                yield self._filled(child) if "copyof" in child.attrib or "sameas" in child.attrib else child
+
+    def _filled(self, element: Element) -> Element:
+        name = (element.get("copyof") or element.get("sameas") or "").strip().lstrip("#")
+        if (original := self._names.get(name)) is None:
+            if element.get("copyof") and not len(element):
+                element = Element("gap", reason=f"a copy of {name[:20]!r}, which the file lacks,")
+            return element
+        original = self._filled(original) if original.get("copyof") else original
+        self._copied += sum(1 for _ in original.iter())
+        if self._copied > _MOST_COPIES:
+            raise TensionError(f"the file copies more than the limit of {_MOST_COPIES:,} elements")
+        copy = Element(element.tag, original.attrib | {ID: ""} | element.attrib)
+        copy.extend(list(element if len(element) else original))
+        return copy
+
+
+def references(text: str | None) -> list[str]:
+    return [name.lstrip("#") for name in (text or "").split()]
+
+
+def number(element: Element, name: str, default: int = 0) -> Fraction | int:
+    text = element.get(name)
+    if text is None or not text.strip():
+        return default
+    if (value := _decimal(text)) is None:
+        raise TensionError(f"<{element.tag}> has {name}={text[:20]!r}, which is not a number")
+    return value
+
+
+@lru_cache(maxsize=4096)
+def _decimal(text: str) -> Fraction | int | None:
+    if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.[0-9]{0,20})?", text := text.strip()):
+        return None
+    return Fraction(text) if "." in text else int(text)

@@ -1,0 +1,45 @@
+"""MusicXML, partwise or timewise."""
+
+from xml.etree.ElementTree import Element
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.musicxml.part import read_part
+from harmonic_tension.formats.sheet import Sheet
+from harmonic_tension.formats.staves import lay_out
+from harmonic_tension.notes.doubts import Doubts
+
+_DRUM_CHANNEL = "10"
+
+
+def read_musicxml(root: Element) -> Sheet:
+    if root.tag not in ("score-partwise", "score-timewise"):
+        raise TensionError(f"not a MusicXML score (its root element is <{root.tag[:40]}>)")
+    doubts, drums = Doubts(), _drum_kits(root)
+    parts = [read_part(measures, name in drums, doubts) for name, measures in _measures_by_part(root)]
+    titles = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
+    return lay_out(parts, ", ".join(dict.fromkeys(filter(None, titles))), doubts)
+
+
+def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:
+    if root.tag == "score-partwise":
+        return [(part.get("id"), part.findall("measure")) for part in root.findall("part")]
+    parts: dict[str | None, list[Element]] = {}
+    for measure in root.findall("measure"):
+        for content in measure.findall("part"):
+            own = Element("measure", measure.attrib)
+            own.extend(list(content))
+            parts.setdefault(content.get("id"), []).append(own)
+    return list(parts.items())
+
+
+def _drum_kits(root: Element) -> set[str | None]:
+    """The channel alone would not do: some programs give it to the tenth part, whatever that is."""
+    return {
+        part.get("id")
+        for part in root.iterfind("part-list/score-part")
+        if (players := part.findall("midi-instrument"))
+        and all(
+            own.findtext("midi-channel") == _DRUM_CHANNEL and own.findtext("midi-unpitched")
+            for own in players
+        )
+    }

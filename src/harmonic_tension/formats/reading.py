@@ -1,0 +1,30 @@
+"""What a user may say about how to read, and what a format gives for each piece in a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from harmonic_tension.notes.clock import FASTEST, SLOWEST
+from harmonic_tension.notes.score import Score
+from harmonic_tension.settings import check_flag, check_number
+
+
+@dataclass(frozen=True)
+class Reading:
+    tolerance: float | None = None  # milliseconds within which played notes count as struck together
+    symbols: bool = False  # sound chord symbols under the written notes
+    tempo: float | None = None  # quarter notes a minute, where the file gives none
+
+    def __post_init__(self) -> None:
+        if self.tolerance is not None:
+            check_number("tolerance", self.tolerance, 0, 1000)
+        check_flag("symbols", self.symbols)
+        if self.tempo is not None:
+            check_number("tempo", self.tempo, SLOWEST, FASTEST)
+
+
+class Entry(NamedTuple):
+    """One piece of a file, found but not yet read."""
+
+    read: Callable[[Reading], Score]
+    notation: Callable[[], tuple[str, str]] | None = None  # verovio's name for the format, and the text

@@ -1,0 +1,61 @@
+"""Written notes and chord symbols, and which of them sound."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from harmonic_tension.chords.symbols import chord_label, is_no_chord, parse_chord
+from harmonic_tension.errors import TensionError
+from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.notes.score import Note, Score, Time, check_note_count
+
+
+class Symbol(NamedTuple):
+    onset: Time
+    text: str
+    place: str
+
+
+@dataclass
+class Sheet:
+    resolution: int
+    title: str = ""
+    doubts: Doubts = field(default_factory=Doubts)
+    end: Time = 0
+    notes: list[Note] = field(default_factory=list)
+    symbols: list[Symbol] = field(default_factory=list)
+    lines: list[BarLine] = field(default_factory=list)
+    metres: list[Metre] = field(default_factory=list)
+    tempos: list[tuple[float, float]] = field(default_factory=list)
+
+    def score(self, with_symbols: bool = False) -> Score:
+        """Symbols sound if they are asked for, or if there is nothing else."""
+        chords, labels = self._chords() if with_symbols or not self.notes else ([], [])
+        if self.symbols and not (self.notes or chords):
+            raise TensionError(
+                next(iter(self.doubts), "the score has no pitched notes, and no chord but N.C.")
+            )
+        parts = self.notes + chords, self.lines, self.metres, self.title, self.tempos, self.doubts
+        score = Score.from_fractions(*parts, self.resolution)
+        return score if self.notes else replace(score, labels=tuple(labels))
+
+    def _chords(self) -> tuple[list[Note], list[str]]:
+        """Each lasts until the next. Of two at once, as an alternative or another part's copy, the first."""
+        distinct = {symbol.onset: symbol for symbol in reversed(self.symbols) if symbol.onset < self.end}
+        symbols = sorted(distinct.values())
+        floor = min((pitch for _, _, pitch, _ in self.notes), default=128)
+        notes: list[Note] = []
+        labels = []
+        for symbol, stop in zip(symbols, [*(own.onset for own in symbols[1:]), self.end], strict=False):
+            try:
+                pitches = () if is_no_chord(symbol.text) else parse_chord(symbol.text)
+            except TensionError as error:
+                self.doubts.add(symbol.place, f"{error}; it is read as no chord")
+                continue
+            if pitches:
+                drop = 12 * min(max(math.ceil((pitches[-1] + 1 - floor) / 12), 0), pitches[0] // 12)
+                notes += [(symbol.onset, stop - symbol.onset, pitch - drop, False) for pitch in pitches]
+                labels.append(chord_label(symbol.text))
+                check_note_count(len(notes))
+        return notes, labels

@@ -1,0 +1,139 @@
+"""music21 streams, and the text formats that music21 alone reads."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from itertools import accumulate
+
+from music21 import chord, converter, harmony, instrument, meter, note, percussion, spanner, stream, tempo
+
+from harmonic_tension.errors import TensionError, first_line
+from harmonic_tension.files.reading import decode
+from harmonic_tension.formats.reading import Entry
+from harmonic_tension.formats.sheet import Sheet, Symbol
+from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.doubts import MICROTONES
+
+MAX_TEXT = 500_000  # characters. These formats are terse, and music21 reads them slowly.
+
+_NAMES = {".nwctxt": "noteworthytext", ".musedata": "musedata", ".tntxt": "tinynotation"}
+
+
+def entries(data: bytes, suffix: str) -> Iterator[Entry]:
+    text, name = decode(data), _NAMES[suffix]
+    if len(text) > MAX_TEXT:
+        raise TensionError(f"the file is larger than the limit of {MAX_TEXT // 1000} kB for {name}")
+    with _music21_errors(name):
+        parsed = converter.parseData(text, format=name)
+    yield from map(stream_entry, parsed.scores if isinstance(parsed, stream.Opus) else [parsed])
+
+
+def stream_entry(music: stream.Stream) -> Entry:
+    if not isinstance(music, stream.Stream):
+        raise TensionError(f"expected a path or a music21 stream, not {type(music).__name__}")
+    return Entry(lambda reading: _sheet(music).score(reading.symbols))
+
+
+@contextmanager
+def _music21_errors(format_name: str) -> Iterator[None]:
+    """music21 meets bad input with errors of every type."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except TensionError:
+        raise
+    except Exception as error:
+        raise TensionError(f"cannot be read as {format_name} ({first_line(error)})") from error
+
+
+def _sheet(music: stream.Stream) -> Sheet:
+    if isinstance(music, stream.Opus):
+        if len(music.scores) != 1:
+            raise TensionError(f"holds {len(music.scores)} pieces; give them one at a time")
+        music = music.scores[0]
+    if music[spanner.Ottava] or any(player.transposition for player in music[instrument.Instrument]):
+        with _music21_errors("a score at sounding pitch"):
+            music = music.toSoundingPitch()
+
+    sheet = Sheet(1, (music.metadata and music.metadata.bestTitle) or "")
+    for start, section in _sections(music):
+        if isinstance(section, stream.Measure):
+            sheet.lines.append(BarLine(start, _bar_number(section)))
+        sheet.end = max(sheet.end, start + Fraction(section.highestTime))
+        for onset, element in _elements(section, start):
+            if isinstance(element, meter.TimeSignature):
+                sheet.metres.append(Metre(onset, element.numerator, element.denominator))
+            elif isinstance(element, tempo.MetronomeMark) and (speed := element.getQuarterBPM()):
+                sheet.tempos.append((float(onset), float(speed)))
+            elif isinstance(element, stream.Measure):
+                sheet.lines.append(BarLine(onset, _bar_number(element)))
+            elif isinstance(element, harmony.Harmony):
+                sheet.symbols.append(Symbol(onset, _symbol_text(element), _place(element)))
+            elif isinstance(element, note.NotRest) and (length := Fraction(element.quarterLength)):
+                for member in _pitched_members(element):
+                    is_tied = member.tie is not None and member.tie.type in ("stop", "continue")
+                    sheet.notes.append((onset, length, math.floor(member.pitch.ps + 0.5), is_tied))
+                    if member.pitch.ps % 1:
+                        sheet.doubts.add(_place(element), MICROTONES)
+    if not any(line.number for line in sheet.lines):
+        sheet.lines = [BarLine(line.start, None) for line in sheet.lines]
+    return sheet
+
+
+def _symbol_text(symbol: harmony.Harmony) -> str:
+    """Its notes, since music21 spells its symbols in a way of its own."""
+    names = [pitch.name.replace("-", "b") for pitch in sorted(symbol.pitches)]
+    return f"[{' '.join(names)}]" if names else "N.C."
+
+
+def _place(element: note.NotRest) -> str:
+    return f"bar {element.measureNumber or 1}"
+
+
+def _sections(music: stream.Stream) -> Iterator[tuple[Fraction, stream.Stream]]:
+    """The score's measures and their starts, or the whole stream if it is not laid out so.
+
+    music21 times each part by itself, so one short bar would shift a part to the end of the piece.
+    """
+    parts = list(music.getElementsByClass(stream.Part))
+    measures = [list(part.getElementsByClass(stream.Measure)) for part in parts]
+    has_loose_notes = any(holder.notes for holder in (music, *parts))
+    if has_loose_notes or len({len(own) for own in measures}) != 1 or not measures[0]:
+        yield Fraction(0), music
+        return
+    offsets = [[Fraction(bar.offset) for bar in own] for own in measures]
+    if any(part.offset for part in parts) or all(own == offsets[0] for own in offsets):
+        yield Fraction(0), music
+        return
+    columns = list(zip(*measures, strict=True))
+    lengths = [_column_length(column) for column in columns]
+    for start, column in zip(accumulate(lengths, initial=Fraction(0)), columns, strict=False):
+        for measure in column:
+            yield start, measure
+
+
+def _column_length(column: Sequence[stream.Measure]) -> Fraction:
+    """A silent part often has a full bar's rest beside a pickup, so parts with notes decide."""
+    deciding = [measure for measure in column if measure.recurse().notes] or column
+    return max(Fraction(measure.highestTime) for measure in deciding)
+
+
+def _elements(holder: stream.Stream, start: Fraction) -> Iterator[tuple[Fraction, object]]:
+    for element in holder.elements:
+        offset = start + Fraction(holder.elementOffset(element))
+        yield offset, element
+        if isinstance(element, stream.Stream):
+            yield from _elements(element, offset)
+
+
+def _pitched_members(element: note.NotRest) -> list[note.Note]:
+    members = element.notes if isinstance(element, chord.Chord | percussion.PercussionChord) else [element]
+    return [member for member in members if isinstance(member, note.Note)]
+
+
+def _bar_number(measure: stream.Measure) -> int | None:
+    """Notation programs number the uncounted half of a split bar X1, X2..."""
+    return None if "X" in (measure.numberSuffix or "") else measure.number

@@ -1,0 +1,116 @@
+"""The parts of each kind of model, on soft chords. These mirror `tension/scorers`."""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from harmonic_tension.nn.predictor import Expectation, Predictor, sameness
+from harmonic_tension.nn.rolls import Chords, recent, windows_of
+from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.tension.scorers.distance import DistanceScorer
+from harmonic_tension.tension.scorers.listener import PARTS, STRANGERS, Listener
+from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS
+
+_TINY = 1e-12
+
+
+class _Constants(nn.Module):
+    def keep(self, **tables: np.ndarray) -> None:
+        for name, table in tables.items():
+            dtype = torch.int64 if table.dtype.kind == "i" else torch.get_default_dtype()
+            self.register_buffer(name, torch.tensor(np.ascontiguousarray(table), dtype=dtype))
+
+
+class Distance(_Constants):
+    """The paper's formula, on invariant vectors."""
+
+    intervals: Tensor  # what each adds to a vector over C, with the bass's own part as the first
+    shapes: Tensor
+    vocabulary: Tensor
+    rotations: Tensor
+    weights: Tensor
+
+    def __init__(self, scorer: Scorer) -> None:
+        super().__init__()
+        parts, self.scale_opening = scorer.vectors.vectors, scorer.formula.scale_opening
+        intervals = parts[1][ROTATIONS] + np.concatenate([parts[:1], parts[2:SHARED_PARTS]])
+        self.keep(
+            intervals=intervals.reshape(12, -1),
+            shapes=parts[SHARED_PARTS:].reshape(len(parts) - SHARED_PARTS, -1),
+            vocabulary=scorer.vectors.vocabulary,
+            rotations=ROTATIONS,
+            weights=scorer.formula.weights,
+        )
+
+    def forward(self, chords: Chords) -> Tensor:
+        lower, upper = chords.shapes()
+        known = lower.index_select(-1, self.vocabulary >> 1 & 31) * upper.index_select(
+            -1, self.vocabulary >> 6
+        )
+        over_c = (chords.above @ self.intervals + known @ self.shapes).unflatten(-1, (12, -1))
+        vectors = (chords.bass[..., self.rotations].mT @ over_c).flatten(2)
+        directions = vectors * (vectors.square().sum(-1, keepdim=True) + _TINY).rsqrt()
+        context = recent(functional.pad(directions, (0, 1), value=1), chords.sounds, self.weights)
+        total = -(context[..., :-1] * directions).sum(-1) / len(self.weights)
+        return total * self.weights.sum() / context[..., -1].clamp(min=1e-6) if self.scale_opening else total
+
+
+class InvariantParts(_Constants):
+    rarity: Tensor
+
+    def __init__(self, scorer: DistanceScorer) -> None:
+        super().__init__()
+        self.distance, self.has_rarity = Distance(scorer), bool(scorer.formula.rarity)
+        self.keep(rarity=scorer.rarity)
+
+    def forward(self, chords: Chords) -> dict[str, Tensor]:
+        rarity = {"rarity": chords.look_up(self.rarity)} if self.has_rarity else {}
+        return {"distance": self.distance(chords), **rarity}
+
+
+class ListenerParts(_Constants):
+    centres: Tensor
+    weights: Tensor
+    dissonance: Tensor
+    strangers: Tensor
+
+    def __init__(self, scorer: Listener) -> None:
+        super().__init__()
+        trained = scorer.predictor
+        self.distance, self.carry, self.memory = Distance(scorer), scorer.formula.carry, trained.memory
+        self.network = Predictor(len(trained.second), trained.chosen.shape[1], trained.memory)
+        self.network.weights.load_state_dict(
+            {name: torch.tensor(getattr(trained, name)) for name in self.network.weights}
+        )
+        self.keep(
+            centres=scorer.centres, weights=scorer.weights, dissonance=scorer.dissonance, strangers=STRANGERS
+        )
+
+    def forward(self, chords: Chords) -> dict[str, Tensor]:
+        rows, sounds, last = chords.rows, chords.sounds, self.weights.new_ones(1)
+        changes = 1 - sameness(rows[..., None, :], recent(rows, sounds, last)[..., None, :])[..., 0, 0]
+        expected = self.network.listen(windows_of(rows, sounds * changes, self.memory).flatten(0, 1))
+        surprise = self._surprise(expected, rows) * changes
+        keys = expected.keys.exp().unflatten(0, sounds.shape)
+        off_home = 1 - ((keys[..., :12] + keys[..., 12:]) * chords.bass).sum(-1)
+        outside = (keys @ self.strangers * chords.classes).sum(-1) / chords.classes.sum(-1).clamp(min=0.5)
+        terms = (
+            torch.stack([self.distance(chords), surprise, off_home, outside], -1) - self.centres
+        ) * self.weights
+        parts = torch.stack(
+            [*terms.unbind(-1)[:2], terms[..., 2:].sum(-1), chords.look_up(self.dissonance)], -1
+        )
+
+        # The first chord has no tension to carry.
+        is_later = (sounds.cumsum(1) - sounds).clamp(max=1)[..., None]
+        before = recent(
+            functional.pad(parts, (0, 1), value=1) * is_later * is_later * (3 - 2 * is_later), sounds, last
+        )
+        parts = parts + self.carry * (before[..., :-1] - before[..., -1:] * parts)
+        return dict(zip(PARTS, parts.unbind(-1), strict=True))
+
+    def _surprise(self, expected: Expectation, rows: Tensor) -> Tensor:
+        """Each step's, from what was expected after the step before. The first step's means nothing."""
+        following = self.network.surprise(expected, rows.roll(-1, 1).flatten(0, 1))
+        return functional.pad(following.view(rows.shape[:2])[:, :-1], (1, 0))

@@ -1,0 +1,43 @@
+"""Quarter notes to seconds, and back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+ASSUMED_TEMPO = 100.0
+SLOWEST, FASTEST = 1, 10_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    tempos: tuple[tuple[float, float], ...] = ()  # (onset in quarter notes, quarter notes a minute)
+    otherwise: float | None = None  # the tempo until the first of those
+
+    @property
+    def is_assumed(self) -> bool:
+        return not (self.tempos or self.otherwise)
+
+    def seconds(self, quarters: np.ndarray) -> np.ndarray:
+        changes, elapsed, paces = self._stretches
+        last = np.searchsorted(changes, quarters, side="right") - 1
+        return np.asarray(elapsed[last] + (quarters - changes[last]) * paces[last])
+
+    def pace(self, quarters: np.ndarray) -> np.ndarray:
+        """The seconds that a quarter note takes at each time."""
+        changes, _, paces = self._stretches
+        return np.asarray(paces[np.searchsorted(changes, quarters, side="right") - 1])
+
+    def quarters(self, seconds: np.ndarray) -> np.ndarray:
+        changes, elapsed, paces = self._stretches
+        last = np.searchsorted(elapsed, seconds, side="right") - 1
+        return np.asarray(changes[last] + (seconds - elapsed[last]) / paces[last])
+
+    @cached_property
+    def _stretches(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Where each tempo starts, in quarter notes and in seconds, and its seconds a quarter note."""
+        # A mark over the first full bar holds for the pickup too.
+        is_near = bool(self.tempos) and self.tempos[0][0] <= 4
+        opening = self.tempos[0][1] if is_near else self.otherwise or ASSUMED_TEMPO
+        changes, tempos = np.array(sorted({0.0: opening, **dict(self.tempos)}.items())).T
+        return changes, np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1])), 60 / tempos

@@ -1,0 +1,24 @@
+"""Where a reader had to guess, gathered so that each kind of guess takes one line."""
+
+from collections.abc import Iterator
+
+_MOST_KINDS, _MOST_PLACES = 20, 6
+
+MICROTONES = "microtones are rounded to the nearest semitone"
+
+
+class Doubts:
+    def __init__(self) -> None:
+        self._places: dict[str, dict[str, None]] = {}
+
+    def add(self, place: str, doubt: str) -> None:
+        """`place` is such as "bar 3" or "line 12"."""
+        self._places.setdefault(doubt, {})[place] = None
+
+    def __iter__(self) -> Iterator[str]:
+        for doubt, places in list(self._places.items())[:_MOST_KINDS]:
+            first, *others = places
+            more = f" and {len(others) - _MOST_PLACES} more" * (len(others) > _MOST_PLACES)
+            yield f"{first}: {doubt}" + f" (also {', '.join(others[:_MOST_PLACES])}{more})" * bool(others)
+        if len(self._places) > _MOST_KINDS:
+            yield f"{len(self._places) - _MOST_KINDS} more kinds of fault are not listed"

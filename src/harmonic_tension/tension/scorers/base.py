@@ -1,0 +1,79 @@
+"""What every kind of model can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from harmonic_tension.chords.types import chord_types
+from harmonic_tension.files.archive import Arrays
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.units import Units
+from harmonic_tension.vectors import Vectors
+from harmonic_tension.vectors.table import directions
+
+SHAPES = 1 << 12
+
+
+@dataclass(frozen=True, eq=False)
+class Hearing:
+    """What a model makes of each unit of a piece, or of each span."""
+
+    tension: np.ndarray
+    parts: dict[str, np.ndarray]  # which sum to the tension
+    known: np.ndarray
+    keys: np.ndarray | None = None  # the tonic's pitch class, and 12 more in minor
+
+
+class Past(Protocol):
+    """The chords heard so far, as much of them as a model remembers."""
+
+    def tension(self, candidates: Units) -> np.ndarray:
+        """Of each candidate, if it came next."""
+
+    def hear(self, chord: Units) -> float:
+        """Takes in one chord, and gives its tension."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer(ABC):
+    vectors: Vectors
+    formula: Formula
+
+    @property
+    @abstractmethod
+    def kind(self) -> str: ...
+
+    @abstractmethod
+    def hear(self, pieces: Sequence[Units]) -> list[Hearing]: ...
+
+    @abstractmethod
+    def past(self, heard: Units | None = None) -> Past: ...
+
+    @abstractmethod
+    def likelihoods(self, heard: Units) -> np.ndarray:
+        """For each of ROOT_POSITIONS, in proportion to the chance that it comes next."""
+
+    @abstractmethod
+    def arrays(self) -> Arrays: ...
+
+    def tension(self, units: Units) -> np.ndarray:
+        return self.hear([units])[0].tension
+
+    def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
+        """The paper's formula, for each piece."""
+        types = [self._types(units) for units in pieces]
+        distinct = np.unique(np.concatenate(types))
+        rows = directions(self.vectors.of(distinct))
+        return [self.formula.distances(rows, np.searchsorted(distinct, own)) for own in types]
+
+    def directions(self, units: Units) -> np.ndarray:
+        return directions(self.vectors.of(self._types(units)))
+
+    def knows(self, units: Units) -> np.ndarray:
+        return self.vectors.knows(self._types(units))
+
+    def _types(self, units: Units) -> np.ndarray:
+        return chord_types(units, self.vectors.scheme)

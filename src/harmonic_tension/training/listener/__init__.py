@@ -1,0 +1,1 @@
+"""The listener: invariant vectors, and a network that predicts the next chord and the key."""

@@ -1,0 +1,24 @@
+"""Pieces in, the vectors and the network's weights out."""
+
+from collections.abc import Sequence
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.files.archive import Arrays
+from harmonic_tension.training.listener.data import ChordHistories
+from harmonic_tension.training.listener.learner import ListenerLearner
+from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
+from harmonic_tension.training.run import Run
+from harmonic_tension.training.runner import train
+from harmonic_tension.training.word2vec.fit import fit
+
+
+def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
+    """`trainer` and `run` are the network's. The vectors take a second, so a resumed run makes them again."""
+    settings, trainer = recipe.model, recipe.trainer
+    assert isinstance(settings, ListenerSettings)
+    vectors = fit(pieces, Recipe(settings.of_vectors(), TrainerSettings(settings.vector_epochs), recipe.seed))
+    data = ChordHistories(pieces, run.held_out, settings.memory, trainer.batch_size, recipe.seed)
+    learner = ListenerLearner(settings, trainer.max_epochs * len(data.training), recipe.seed)
+    train(learner, data, trainer, run, recipe.fingerprint(pieces))
+    weights = {f"network.{name}": own.detach().cpu().numpy() for name, own in learner.network.weights.items()}
+    return {**vectors.arrays(), **weights}

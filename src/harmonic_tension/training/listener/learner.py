@@ -1,0 +1,85 @@
+"""The LightningModule: the network's two losses, and its optimiser."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from harmonic_tension.files.archive import Arrays
+from harmonic_tension.nn.predictor import Predictor
+from harmonic_tension.tension.scorers.predictor import chord_rows
+from harmonic_tension.training.listener.data import Batch
+from harmonic_tension.training.recipe import ListenerSettings
+from harmonic_tension.training.runner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
+
+_KEY_WEIGHT = 0.5
+_WARMING = 0.05  # of all steps. The learning rate rises over these, and then falls to 0.
+_MOMENTS = ("step", "exp_avg", "exp_avg_sq")
+
+
+class ListenerLearner(Learner):
+    network: Predictor
+    chords: Tensor  # a row for each type
+    rate_setting = "model.network_learning_rate"
+    steps_between_logs = 16
+
+    def __init__(self, settings: ListenerSettings, steps: int, seed: int) -> None:
+        super().__init__()
+        self.settings, self.steps = settings, steps
+        self.network = Predictor(settings.hidden, -(-3 * settings.hidden // 8), settings.memory, seed)
+        self.register_buffer(
+            "chords", torch.tensor(chord_rows(np.arange(12 << 12))).float(), persistent=False
+        )
+        self._moments: dict[int, dict[str, Tensor]] = {}
+
+    def configure_optimizers(self) -> Any:
+        rate, decay = self.settings.network_learning_rate, self.settings.weight_decay
+        optimiser = torch.optim.AdamW(
+            self.parameters(), rate, weight_decay=decay, fused=self.device.type != "mps"
+        )
+        optimiser.load_state_dict(optimiser.state_dict() | {"state": self._moments})
+        done = int(self._moments[0]["step"]) if self._moments else 0
+
+        def share(step: int) -> float:
+            progress = (done + step + 0.5) / self.steps
+            return max(min(progress / _WARMING, (1 - progress) / (1 - _WARMING)), 0)
+
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, share)
+        return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+    def training_step(self, batch: Batch, index: int) -> Tensor:
+        expected = self.network.listen(self.chords[batch.windows])
+        follows = batch.following > 0
+        surprise = self.network.surprise(expected, self.chords[batch.following])
+        chord, key = (
+            (surprise * follows).sum() / follows.sum().clamp(min=1),
+            -(batch.keys * expected.keys).sum(1).mean(),
+        )
+        self.log(EPOCH_LOSS, chord, on_step=False, on_epoch=True, batch_size=len(surprise))
+        if not index or not (self.global_step + 1) % self.steps_between_logs:
+            rate = self.trainer.optimizers[0].param_groups[0]["lr"]
+            self.log_dict({"loss/training": chord, "loss/key": key, "learning_rate": rate})
+        return chord + _KEY_WEIGHT * key
+
+    def validation_step(self, styled: tuple[str, Batch], _: int) -> None:
+        style, batch = styled
+        surprise = self.network.surprise(
+            self.network.listen(self.chords[batch.windows]), self.chords[batch.following]
+        )
+        for name in (HELD_OUT_LOSS, f"{HELD_OUT_LOSS}/{style}")[: 1 + bool(style)]:
+            self.log(name, surprise.mean(), batch_size=len(surprise))
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        state = self.trainer.optimizers[0].state_dict()["state"]
+        moments = {
+            f"{name}.{place}": own[name].cpu().numpy() for place, own in state.items() for name in _MOMENTS
+        }
+        return super().snapshot() | moments
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        places = range(len(self.network.weights))
+        self._moments = {
+            place: {name: torch.tensor(arrays[f"{name}.{place}"]) for name in _MOMENTS} for place in places
+        }

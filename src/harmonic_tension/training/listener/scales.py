@@ -1,0 +1,65 @@
+"""The listener's dissonance of each shape, and the scale of each term. Every style counts alike."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.files.archive import Arrays
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.scorers.base import SHAPES
+from harmonic_tension.tension.scorers.listener import TERMS, Listener, ListenerFormula
+from harmonic_tension.tension.scorers.predictor import Predictor
+from harmonic_tension.training.listener.keys import home_key
+from harmonic_tension.vectors import ComposedVectors
+
+_HARMONICS = np.arange(1, 11)
+_ALL_TERMS = TERMS + 2
+
+
+def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> Listener:
+    assert isinstance(formula, ListenerFormula)
+    network = ComposedVectors.from_arrays(learned), formula, Predictor.from_arrays(learned)
+    plain = Listener(*network, np.zeros(TERMS), np.ones(TERMS), np.zeros(SHAPES))
+    tables = np.column_stack([roughness(), _rarity_at_rest(pieces)])
+    terms = np.vstack([own[1:] for own, _ in plain.terms([piece.units for piece in pieces])])
+    terms = np.hstack([terms, tables[shape_of(np.concatenate([piece.types[1:] for piece in pieces]))]])
+    shares = _style_shares([piece.style for piece in pieces for _ in piece.types[1:]])
+    centres = shares @ terms
+    spreads = np.sqrt(shares @ (terms - centres) ** 2)
+    weights = np.divide(1 / _ALL_TERMS, spreads, out=np.zeros(_ALL_TERMS), where=spreads > 1e-6)
+    dissonance = (tables - centres[TERMS:]) @ (weights[TERMS:] * [1, formula.rarity])
+    return replace(plain, centres=centres[:TERMS], weights=weights[:TERMS], dissonance=dissonance)
+
+
+@cache
+def roughness() -> np.ndarray:
+    """Hutchinson and Knopoff's beating of partials, for each shape over C3 with the rest above C4."""
+    pitches = np.append(48, 60 + np.arange(1, 12))
+    hertz = (440 * 2 ** ((pitches[:, None] - 69) / 12) * _HARMONICS).ravel()
+    levels = np.tile(1 / _HARMONICS, 12)
+    apart = abs(hertz[:, None] - hertz) / (1.72 * ((hertz[:, None] + hertz) / 2) ** 0.65)  # in critical bands
+    beating = np.where(apart < 1.2, (4 * apart * np.exp(1 - 4 * apart)) ** 2, 0) * levels[:, None] * levels
+    between_notes = beating.reshape(12, len(_HARMONICS), 12, -1).sum(axis=(1, 3))
+    notes = pitch_classes(np.arange(SHAPES) | 1)
+    return np.asarray(
+        (notes @ between_notes * notes).sum(axis=1) / 2 / (notes.sum(axis=1) * (levels @ levels) / 12)
+    )
+
+
+def _rarity_at_rest(pieces: Sequence[Piece]) -> np.ndarray:
+    """-log of how often a shape stands on the home note, where a major seventh, for one, is not rare."""
+    resting = [shape_of(piece.types[bass_of(piece.types) == home_key(piece) % 12]) for piece in pieces]
+    shares = _style_shares([piece.style for piece, own in zip(pieces, resting, strict=True) for _ in own])
+    return np.asarray(
+        -np.log(np.bincount(np.concatenate(resting), shares, SHAPES) + 0.5 / max(len(shares), 1))
+    )
+
+
+def _style_shares(styles: list[str]) -> np.ndarray:
+    sizes = Counter(styles)
+    return np.array([1 / sizes[style] / len(sizes) for style in styles])

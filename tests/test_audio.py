@@ -1,0 +1,89 @@
+"""Recordings, through the real network."""
+
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+from music import synthesised
+
+import harmonic_tension as ht
+from harmonic_tension.formats.audio import decoding
+
+CHORDS = [[48, 64, 67], [53, 60, 69], [55, 62, 71], [57, 60, 64], [50, 65, 69], [55, 59, 65]]
+NAMES = ["C", "F", "G", "Am", "Dm", "G7"]
+
+pytestmark = pytest.mark.usefixtures("network")
+
+
+def written(path, samples, rate=22_050, **options):
+    soundfile.write(path, samples, rate, **options)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "channels", "pitch"),
+    [
+        ("a.wav", 44_100, [1, 1], 440), ("b.WAV", 8000, [1], 440),
+        ("a.flac", 96_000, [1, 0, 0, 1, 0, 0], 440),
+        ("a.mp3", 48_000, [1, 0.5], 440), ("a.ogg", 22_050, [1], 440), ("flat.wav", 22_050, [1], 429),
+        ("out of phase.wav", 22_050, [1, -1], 440), ("quiet.wav", 22_050, [0.01], 440),
+    ],
+)  # fmt: skip
+def test_chords_are_heard_at_their_times(tmp_path, name, rate, channels, pitch):
+    samples = np.outer(np.append(np.zeros(3 * rate), synthesised(CHORDS, rate, pitch)), channels)
+    curve = ht.load().score(written(tmp_path / name, samples, rate))
+    harmonies = curve.by("harmony")
+    assert harmonies.chord == NAMES
+    np.testing.assert_allclose(harmonies.seconds, 3 + np.arange(6), atol=0.05)
+    assert np.isnan(curve.measure).all()
+
+
+def speech():
+    """Syllables whose pitch never stops gliding."""
+    time = np.arange(6 * 22_050) / 22_050
+    phase = 2 * np.pi * np.cumsum(130 * 2 ** (0.3 * np.sin(5.3 * time) + 0.15 * np.sin(13 * time))) / 22_050
+    return 0.2 * sum(np.sin(n * phase) / n for n in range(1, 16)) * np.sin(12 * time).clip(min=0)
+
+
+@pytest.mark.parametrize(
+    ("samples", "message"),
+    [
+        (np.zeros(50_000), "is silent"),
+        (np.zeros(0), "is silent"),
+        (np.random.default_rng(0).normal(size=90_000) / 9, "may be speech, drums or noise"),
+        (speech(), "may be speech"),
+        (np.full(50_000, np.nan), "damaged"),
+    ],
+    ids=["silence", "nothing", "noise", "speech", "nan"],
+)
+def test_what_is_not_music_gets_a_line_and_no_curve(tension, tmp_path, samples, message):
+    written(tmp_path / "a.wav", samples, subtype="FLOAT")
+    status, out, err = tension("score", "a.wav")
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert err.startswith("error: a.wav: ")
+    assert message in err
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".flac", ".mp3", ".ogg"])
+def test_a_damaged_file_is_refused_and_the_decoder_stays_quiet(tmp_path, capfd, suffix):
+    path = written(tmp_path / f"a{suffix}", synthesised(CHORDS))
+    data = path.read_bytes()
+    for damaged in (data[: len(data) * 2 // 3], data[:30], b"words" * 999):
+        path.write_bytes(damaged)
+        with pytest.raises(ht.TensionError, match=r"damaged|truncated"):
+            ht.load().score(path)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_length_is_limited(tmp_path):
+    path = written(tmp_path / "a.flac", np.zeros(1000 * (decoding.MAX_SECONDS + 1), np.int16), 1000)
+    with pytest.raises(ht.TensionError, match="longer than the limit of 2 hours"):
+        ht.load().score(path)
+
+
+def test_without_the_extra_the_error_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.delitem(sys.modules, "harmonic_tension.formats.audio.transcription", raising=False)
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    with pytest.raises(ht.TensionError, match=r"a\.wav: recordings need the audio extra.*\[audio\]"):
+        ht.load().score(written(tmp_path / "a.wav", np.zeros(9)))

@@ -1,0 +1,55 @@
+"""Small files with one difficulty each. Their units were worked out from each format's specification."""
+
+import json
+import warnings
+from pathlib import Path
+
+import pytest
+
+import harmonic_tension as ht
+
+CASES = Path(__file__).parent / "cases"
+UNITS = json.loads((CASES / "units.json").read_text())
+WARNINGS = {
+    "kern-one-typo-a.krn": "line 3: '4)' is not a kern note",
+    "midi-key-switch.mid": "bar 1: a note below the piano's range",
+    "midi-track-count.mid": "it counts 2 tracks, and the file holds 1",
+    "xml-slash-notes-a.musicxml": "bar 1: rhythm slashes",
+}
+
+
+def units(name):
+    curve = ht.load().score(name)
+    return [[onset, list(pitches)] for onset, pitches in zip(curve.onset, curve.pitches, strict=True)]
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_the_units_and_no_other_message(name, capfd):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert units(CASES / name) == UNITS[name]
+    assert [WARNINGS.get(name, "none") in str(own.message) for own in caught] == [True] * (name in WARNINGS)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_an_overfull_bar_is_named():
+    with pytest.warns(ht.TensionWarning, match="bar 2: the bar holds more"):
+        assert [onset for onset, _ in units(CASES / "xml-overfull-bar.musicxml")] == [0, 4, 8, 10]
+
+
+@pytest.mark.parametrize(
+    ("name", "openings"),
+    [
+        ("abc-tunebook.abc", [[60], [67]]),
+        ("kern-multi-piece-a.krn", [[60, 64, 67], [66, 70, 73]]),
+        ("mei-two-movements-a.mei", [[60], [62]]),
+    ],
+)
+def test_each_piece_of_a_file_has_a_name(name, openings):
+    path = CASES / name
+    assert ht.pieces(path) == [f"{path}#1", f"{path}#2"]
+    assert [units(piece)[0] for piece in ht.pieces(path)] == [[0, pitches] for pitches in openings]
+    with pytest.warns(ht.TensionWarning, match="holds 2 pieces, and this is the first"):
+        assert units(path) == units(f"{path}#1")
+    for number in (0, 3):
+        with pytest.raises(ht.TensionError, match=f"#{number}: the file holds 2 pieces"):
+            units(f"{path}#{number}")

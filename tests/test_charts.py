@@ -1,0 +1,180 @@
+"""Lead sheets, timed labels, charts and typed chords."""
+
+import numpy as np
+import pytest
+from music import heard, parse, xml_note, xml_of
+from music21 import harmony, stream
+
+import harmonic_tension as ht
+from harmonic_tension.chords.symbols import parse_chord
+from harmonic_tension.chords.types import chord_types, type_of
+from harmonic_tension.corpus import collections
+
+REST = "<note><rest/><duration>1</duration></note>"
+
+
+def symbol(root, kind, more=""):
+    return f"<harmony><root><root-step>{root}</root-step></root><kind>{kind}</kind>{more}</harmony>"
+
+
+def sheets(is_sung):
+    """Dm7, then G7/B on the second beat, then C."""
+    xml, abc, mei = (
+        (xml_note("D", 3), "D,", '<note pname="d" oct="3" dur="4"/>')
+        if is_sung
+        else (REST, "z", '<rest dur="4"/>')
+    )
+    first = (
+        symbol("D", "minor-seventh")
+        + xml
+        + symbol("G", "dominant", "<bass><bass-step>B</bass-step></bass>")
+        + xml
+    )
+    harms = [
+        '<harm tstamp="1">Dm<rend>7</rend></harm><harm tstamp="2">G7/B</harm>',
+        '<harm tstamp="1">C</harm>',
+    ]
+    bars = "".join(f'<measure><staff n="1"><layer>{mei * 2}</layer></staff>{own}</measure>' for own in harms)
+    return {
+        "a.musicxml": xml_of([first, symbol("C", "major") + xml * 2]),
+        "a.abc": f'X:1\nM:2/4\nL:1/4\nK:C\n"^slow""Dm7"{abc} "G7/b"{abc}"C"|{abc}{abc}|',
+        "a.mei": f"<music><mdiv><score>{bars}</score></mdiv></music>",
+    }
+
+
+@pytest.fixture
+def score(tmp_path):
+    def read(name, text, **options):
+        (tmp_path / name).write_text(text)
+        return ht.load().score(tmp_path / name, **options)
+
+    return read
+
+
+@pytest.mark.parametrize("name", sheets(False))
+def test_a_file_of_symbols_alone_is_scored_by_them(score, name):
+    curve = score(name, sheets(False)[name])
+    assert (curve.chord, curve.onset.tolist(), curve.duration.tolist()) == (
+        ["Dm7", "G7/B", "C"],
+        [0, 1, 2],
+        [1, 1, 2],
+    )
+    np.testing.assert_array_equal(curve.tension, ht.load().score_chords("Dm7 G7/B C").tension)
+
+
+@pytest.mark.parametrize("name", sheets(True))
+def test_symbols_sound_under_the_notes_only_when_asked(score, name):
+    assert score(name, sheets(True)[name]).pitches == [(50,)] * 4
+    curve = score(name, sheets(True)[name], symbols=True)
+    assert curve.chord == ["Dm7", "G7/B", "Cadd9", "Cadd9"]
+    assert {pitches[-1] for pitches in curve.pitches} == {50}
+
+
+def test_musicxml_degrees_offsets_and_no_chord():
+    degree = "<degree><degree-value>{}</degree-value><degree-alter>{}</degree-alter>"
+    degree += "<degree-type>{}</degree-type></degree>"
+    changes = degree.format(9, -1, "add") + degree.format(5, 1, "alter") + degree.format(3, 0, "subtract")
+    text = xml_of([symbol("C", "dominant", changes) + symbol("C", "none", "<offset>1</offset>") + REST * 2])
+    assert heard(text, ".xml") == [(0, (48, 49, 56, 58))]
+    assert parse(text.encode(), ".xml").notes["duration"].tolist() == [1] * 4
+
+
+def test_a_music21_stream_of_symbols():
+    part = stream.Stream([harmony.ChordSymbol(figure, quarterLength=2) for figure in ("B-7", "E-/G")])
+    assert ht.load().score(part).chord == ["Bb7", "Eb/G"]
+
+
+@pytest.mark.parametrize(
+    ("label", "classes"),
+    [
+        ("C:maj", [0, 4, 7]), ("A:min7/b3", [0, 9, 4, 7]), ("Bb:hdim7", [10, 1, 4, 8]),
+        ("C:minmaj7", [0, 3, 7, 11]),
+        ("C:(3,5,b7)", [0, 4, 7, 10]), ("C:maj(*3,9)", [0, 7, 2]), ("C/5", [7, 0, 4]),
+        ("D:sus4(b7)", [2, 7, 9, 0]),
+        ("C:maj6", [0, 4, 7, 9]), ("C:1", [0]), ("C:maj/b7", [10, 0, 4, 7]), ("F#:dim7", [6, 9, 0, 3]),
+    ],
+)  # fmt: skip
+def test_hartes_labels(label, classes):
+    assert type_of(list(parse_chord(label))) == type_of(classes)
+
+
+@pytest.mark.parametrize("name", ["a.lab", "a.txt"])
+def test_timed_labels_are_in_seconds_and_have_no_bars(score, name):
+    curve = score(name, "0 0.5 N\n0.5 1 C:maj\n1 1.75 C:maj\n1.75\t3.0\tG:7/3\n4 5 A:min\n5 6 X\n")
+    assert (curve.chord, curve.seconds.tolist()) == (["C:maj", "G:7/3", "A:min"], [0.5, 1.75, 4])
+    assert curve.duration.tolist() == [1.25, 1.25, 1]
+    assert np.isnan(curve.measure).all()
+    with pytest.raises(ht.TensionError, match="it has no bars"):
+        curve.by("bar")
+
+
+def test_a_bad_label_is_named_with_its_line(score):
+    with pytest.warns(ht.TensionWarning, match="line 2: 'C:nonsense' is not a chord"):
+        assert score("a.lab", "0 1 C\n1 2 C:nonsense\n2 3 G\n").chord == ["C", "G"]
+    with pytest.raises(ht.TensionError, match="line 2: the chord ends before it starts"):
+        score("a.lab", "0 1 C\n3 2 G\n")
+
+
+def test_pop_labels_agree_with_the_harmonies_of_their_midi(shared):
+    files = (shared / "data/pop909/001" / name for name in ("chord_midi.txt", "001.mid"))
+    labelled, found = (
+        chord_types(ht.load().score(own).by("harmony").every(0.5)._units)[20:360] & 0xFFF for own in files
+    )
+    assert (labelled == found).mean() > 0.6
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        (
+            "a.txt",
+            "A Song\n\n[A]\n| C / / G | % |\n| / F | N.C. | Am Dm E7 |",
+            {0: "C", 3: "G", 4: "C", 7: "G", 10: "F", 16: "Am", 18: "Dm", 19: "E7"},
+        ),
+        (
+            "a.txt",
+            "Intro: C G x2\n[Verse 1]\nAm      F\nA day in the life\ne|---0---|\n",
+            {0: "C", 4: "G", 8: "Am", 12: "F"},
+        ),
+        ("a.txt", "time: 3/4\n|: C | G7 :| 2/4 F | C |", {0: "C", 3: "G7", 6: "F", 8: "C"}),
+        (
+            "a.cho",
+            "{title: A}\n# [F]\n[Chorus]\n[C6]Swing [G7/B]low[*soft]\n{sot}\n[D]\n{eot}\n[Am]",
+            {0: "C6", 4: "G7/B", 8: "Am"},
+        ),
+        ("a.cho", "{start_of_grid}\n| C . . G | F . . . |\n{end_of_grid}", {0: "C", 3: "G", 4: "F"}),
+    ],
+)
+def test_charts_worked_out_by_hand(score, name, text, expected):
+    curve = score(name, text)
+    assert dict(zip(curve.onset.tolist(), curve.chord, strict=True)) == expected
+
+
+def test_a_slip_in_a_row_of_chords_is_named_and_prose_is_refused(score):
+    with pytest.warns(ht.TensionWarning, match="line 2: 'H7' is not a chord"):
+        assert score("a.txt", "C G\nC H7 F\n").chord == ["C", "G", "C", "F"]
+    with pytest.raises(ht.TensionError, match="no line is a row of chords"):
+        score("a.txt", "A letter.\nAm I late?\n")
+
+
+def test_charts_and_timelines_make_a_corpus(tmp_path):
+    (tmp_path / "a.lab").write_text("0 1 C\n1 2 G:7\n")
+    (tmp_path / "b.cho").write_text("[C]one[F]\n{new_song}\n[D]two[A]\n")
+    found = collections.folder(tmp_path).pieces
+    assert [(own.name, own.is_chart) for own in found] == [("a", True), ("b.cho#1", True), ("b.cho#2", True)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("C6 G7alt F♯m7♭5 CΔ", {0: "C6", 1: "G7alt", 2: "F#m7b5", 3: "CΔ"}),
+        ("C->Am → F=>G7>C", {0: "C", 1: "Am", 2: "F", 3: "G7", 4: "C"}),
+        ("C / / / N.C. G //  C:min", {0: "C", 5: "G", 8: "C:min"}),
+        ("| C G | % | (F) | % |", {0: "C", 1: "G", 2: "C", 3: "G", 4: "(F)", 5: "(F)"}),
+        ("C G %", {0: "C", 1: "G", 2: "G"}),
+    ],
+)
+def test_typed_chords_take_what_charts_have_and_are_shown_as_typed(typed, expected):
+    curve = ht.load().score_chords(typed)
+    assert dict(zip(curve.onset.tolist(), curve.chord, strict=True)) == expected
+    np.testing.assert_array_equal(curve.tension, ht.load().score_chords(list(expected.values())).tension)

@@ -1,0 +1,151 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+from music import piece_of, progression
+from tensorboard.backend.event_processing.plugin_event_accumulator import EventAccumulator
+from watchers import Epochs
+
+import harmonic_tension as ht
+from harmonic_tension.chords.progressions import typed_units
+from harmonic_tension.chords.types import over_every_bass
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.nn.predictor import Predictor as TorchPredictor
+from harmonic_tension.tension.scorers.listener import ListenerFormula
+from harmonic_tension.tension.scorers.predictor import Predictor, chord_rows, windows_of
+from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.kinds import KINDS
+from harmonic_tension.training.listener.keys import home_key, local_keys
+from harmonic_tension.training.listener.learner import ListenerLearner
+from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
+from harmonic_tension.training.run import Run
+
+SMALL = Recipe(ListenerSettings(hidden=16, memory=16), TrainerSettings(4, batch_size=64))
+KIND = KINDS["listener"]
+
+
+@pytest.fixture(scope="module")
+def listener():
+    return ht.load("listener")
+
+
+def test_the_numpy_and_torch_networks_agree():
+    network = TorchPredictor(24, 9, 20).double()
+    for weights in network.parameters():
+        weights.data.normal_(std=0.3, generator=torch.Generator().manual_seed(weights.numel()))
+    ours = Predictor(**{name: own.detach().numpy() for name, own in network.weights.items()})
+    types = piece_of(progression(0, 8)).changes
+    windows = windows_of(types, 20)[:-1]
+    expected, theirs = ours.listen(windows), network.listen(torch.tensor(chord_rows(windows)).double())
+    np.testing.assert_allclose(expected.keys, theirs.keys.exp().detach(), atol=1e-6)
+    surprise = network.surprise(theirs, torch.tensor(chord_rows(types[1:])).double()).detach()
+    np.testing.assert_allclose(-np.log(ours.chances(expected, types[1:, None])[:, 0]), surprise, atol=1e-5)
+
+
+def test_the_chances_of_all_chords_sum_to_one(listener):
+    chances = listener._scorer.past(typed_units("C Am F G C Am")[0]).chances(
+        over_every_bass(np.arange(1, 4096, 2))
+    )
+    assert chances.sum() == pytest.approx(1)
+    assert chances.min() > 0
+
+
+def test_it_knows_where_home_is(listener):
+    curve = listener.score_chords("C F G7 C | A7 Dm Gm A7 Dm Gm A7 Dm")
+    assert (curve.key[3], curve.key[-1], curve.by("bar").key[-1]) == ("C major", "D minor", "D minor")
+    assert curve.parts["instability"][3] < curve.parts["instability"][2]
+    assert list(curve.parts) == ["distance", "surprise", "instability", "dissonance"]
+    assert ht.load().score_chords("C F").key is None
+
+
+@pytest.mark.parametrize("chords", ["Dm7 G7 Cmaj7", "Fm7 Bb7 Eb6", "Bm7b5 E7 Am", "C F G7 C"])
+def test_tension_falls_at_a_resolution(listener, chords):
+    *_, dominant, tonic = listener.score_chords(chords).percentile
+    assert tonic < dominant - 10
+
+
+def test_what_comes_next_depends_on_the_whole_context(listener):
+    def likelihoods(chords):
+        return {row.chord: row.likelihood for row in listener.next_chords(chords, 108)}
+
+    major, minor = likelihoods("C F G7"), likelihoods("Cm Fm G7")
+    assert major["C"] > major["Am"] > major["Cm"]
+    assert minor["Cm"] > minor["C"]
+    assert sum(major.values()) == pytest.approx(1)
+    assert likelihoods("C E Bb F# " * 3 + "C E")["Bb"] > 20 * likelihoods("C G Am Bb C E")["Bb"]
+
+
+def test_a_share_of_each_chord_carries_into_the_next(listener):
+    units = typed_units("C Am F# G7 C")[0]
+    plain = replace(listener._scorer, formula=replace(listener._scorer.formula, carry=0)).tension(units)
+    expected = [np.nan, plain[1], *(0.8 * plain[2:] + 0.2 * plain[1:-1])]
+    np.testing.assert_allclose(listener._scorer.tension(units), expected)
+
+
+def test_local_keys_follow_a_modulation():
+    def in_key(seed, tonic):
+        return [*progression(seed, 6, tonic), [48 + tonic + step for step in (0, 4, 7)]]
+
+    settled = [piece_of(in_key(seed, seed)) for seed in range(12)]
+    moving = piece_of(in_key(20, 0) + in_key(21, 7) + in_key(22, 0))
+    keys = local_keys([*settled, moving]).argmax(axis=1)[-len(moving.changes) :]
+    assert [home_key(piece) for piece in settled] == list(range(12))
+    assert [keys[len(keys) * share // 6] for share in (1, 3, 5)] == [0, 7, 0]
+
+
+def test_a_charts_home_is_written_or_guessed_from_all_of_it():
+    chart = Piece("chart", typed_units("Am Dm Am E7 Am F Am E7")[0], is_chart=True)
+    assert [home_key(own) for own in (chart, replace(chart, tonic=0), replace(chart, is_chart=False))] == [
+        21,
+        0,
+        4,
+    ]
+    assert SMALL.fingerprint([chart]) != SMALL.fingerprint([replace(chart, tonic=0)])
+
+
+def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
+    save, path, resumed = Checkpoint.save, tmp_path / "checkpoint.npz", Epochs()
+    monkeypatch.setattr(Checkpoint, "save", lambda own, path: own.epochs > 2 or save(own, path))
+    unbroken = KIND.learn(corpus.pieces, SMALL, Run(checkpoint=path))
+    carried_on = KIND.learn(corpus.pieces, SMALL, Run(callbacks=[resumed], start=Checkpoint.load(path)))
+    assert resumed.ended == [(2, 96), (3, 128)]
+    assert all(carried_on[name].tobytes() == own.tobytes() for name, own in unbroken.items())
+
+    scorer = KIND.scorer(unbroken, ListenerFormula(48, rarity=1, carry=0), corpus.pieces)
+    parts = [heard.parts for heard in scorer.hear([piece.units for piece in corpus.pieces])]
+    for name in ("distance", "surprise"):
+        values = np.concatenate([own[name][1:] for own in parts])
+        assert (values.mean(), values.std()) == pytest.approx((0, 1 / 6), abs=1e-6)
+
+
+def test_the_network_keeps_to_its_device():
+    learner = ListenerLearner(SMALL.model, 1, 0).to("meta")  # stands in for a GPU
+    rows = learner.chords[torch.zeros((3, 17), dtype=torch.int64, device="meta")]
+    assert learner.network.surprise(learner.network.listen(rows[:, 1:]), rows[:, 0]).is_meta
+
+
+def test_the_scripts_train_and_evaluate_it_on_a_folder(run, tmp_path):
+    small = "model=listener", "model.hidden=16", "trainer.max_epochs=3"
+    messages = run("train", *small, "fold=0", "folds=4", "hydra.run.dir=out").stderr
+    losses = [float(line.split()[-1]) for line in messages.splitlines() if line.startswith("epoch")]
+    assert losses == sorted(losses, reverse=True) and len(losses) == 3  # noqa: PT018
+    assert ht.load(tmp_path / "out").settings["model"]["hidden"] == 16
+    tags = EventAccumulator(str(tmp_path / "out/tensorboard")).Reload().Tags()["tensors"]
+    assert {"loss/training", "loss/key", "loss/held_out", "learning_rate"} <= set(tags)
+    run("evaluate", *small, "folds=2", "workers=1", "tension.carry=0,0.5", "hydra.sweep.dir=sweep", "-m")
+    gaps = {
+        json.loads(path.read_text())["metrics"]["cadence_gap"]
+        for path in tmp_path.glob("sweep/*/metrics.json")
+    }
+    assert len(gaps) == 2
+
+
+def test_the_command_explains(tension):
+    _, out, _ = tension("chords", "Dm7 G7 Cmaj7", "--model", "listener", "--explain", "--plot", "a.svg")
+    header, *_, last = (line.split(",") for line in out.splitlines())
+    assert header[-6:] == ["seconds", "distance", "surprise", "instability", "dissonance", "key"]
+    assert (sum(map(float, last[-5:-1])), last[-1]) == (pytest.approx(float(last[8])), "C major")
+    assert "instability" in Path("a.svg").read_text()
