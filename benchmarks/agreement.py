@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 from gensim_peer import sentences_of, train_gensim
-from harmonic_tension.tension.scorer import Scorer
 from harness import arguments
 
 from harmonic_tension.corpus.collections import paper
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.training.recipe import OBJECTIVES, ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.word2vec.fit import fit
 from harmonic_tension.vectors import Vectors
@@ -19,7 +19,7 @@ def main() -> None:
     sentences = sentences_of(pieces)
 
     def tension(vectors: Vectors) -> np.ndarray:
-        curves = Scorer(vectors, Formula()).distances([piece.units for piece in pieces])
+        curves = DistanceScorer(vectors, Formula()).distances([piece.units for piece in pieces])
         return np.concatenate([curve[1:] for curve in curves])
 
     for objective in OBJECTIVES:

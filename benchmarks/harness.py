@@ -1,6 +1,7 @@
 """What the benchmarks share: their arguments, and timing that is fair on a busy machine."""
 
 import argparse
+import compileall
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from statistics import median
 
 import psutil
 
+import harmonic_tension
 from harmonic_tension import TensionWarning
 
 TENSION = str(Path(sys.executable).with_name("tension"))
@@ -23,6 +25,7 @@ partitura.musicanalysis.estimate_tonaltension(partitura.load_score(sys.argv[1]).
 
 def arguments(description: str | None, *flags: str) -> argparse.Namespace:
     warnings.simplefilter("ignore", TensionWarning)
+    compileall.compile_dir(Path(harmonic_tension.__file__).parent, quiet=1)  # as pip did for the peers
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data-root", type=Path, help="as data.root; by default the download cache")
     parser.add_argument("--repeats", type=int, default=3)

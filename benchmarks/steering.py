@@ -62,9 +62,8 @@ def main() -> None:
             real.append(surprise(model.score_chords(chords)))
             suggested.append(surprise(answer))
             misses.append(abs(answer.percentile[2:] - target).mean())
-        print(
-            f"{pieces[0].style:10}real {np.mean(real):.2f}, suggested {np.mean(suggested):.2f}; mean miss {np.mean(misses):.1f} percentiles"
-        )
+        shown = f"real {np.mean(real):.2f}, suggested {np.mean(suggested):.2f}"
+        print(f"{pieces[0].style:10}{shown}; mean miss {np.mean(misses):.1f} percentiles")
 
 
 if __name__ == "__main__":

@@ -11,13 +11,15 @@ from watchers import Epochs
 
 import harmonic_tension as ht
 from harmonic_tension.chords.progressions import typed_units
-from harmonic_tension.chords.types import over_every_bass
+from harmonic_tension.chords.types import over_every_bass, shape_of
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.nn.predictor import Predictor as TorchPredictor
 from harmonic_tension.tension.scorers.listener import ListenerFormula
 from harmonic_tension.tension.scorers.predictor import Predictor, chord_rows, windows_of
+from harmonic_tension.tension.scorers.recall import ORDERS, Recalled, recall_each, recall_next
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.kinds import KINDS
+from harmonic_tension.training.listener.data import Batch, Passages
 from harmonic_tension.training.listener.keys import home_key, local_keys
 from harmonic_tension.training.listener.learner import ListenerLearner
 from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
@@ -33,16 +35,38 @@ def listener():
 
 
 def test_the_numpy_and_torch_networks_agree():
-    network = TorchPredictor(24, 9, 20).double()
+    types = piece_of(progression(0, 12)).changes
+    network = TorchPredictor(24, shapes := np.unique(shape_of(types))[::2]).double()
     for weights in network.parameters():
         weights.data.normal_(std=0.3, generator=torch.Generator().manual_seed(weights.numel()))
-    ours = Predictor(**{name: own.detach().numpy() for name, own in network.weights.items()})
-    types = piece_of(progression(0, 8)).changes
-    windows = windows_of(types, 20)[:-1]
-    expected, theirs = ours.listen(windows), network.listen(torch.tensor(chord_rows(windows)).double())
+    ours = Predictor(shapes, 30, **{name: own.detach().numpy() for name, own in network.weights.items()})
+    windows, recalled = windows_of(types)[:-1], Recalled(*(own[1:] for own in recall_each(types, 30)))
+    expected, theirs = (
+        ours.listen(windows),
+        network.listen(network.views @ torch.tensor(chord_rows(windows)).double()),
+    )
     np.testing.assert_allclose(expected.keys, theirs.keys.exp().detach(), atol=1e-6)
-    surprise = network.surprise(theirs, torch.tensor(chord_rows(types[1:])).double()).detach()
-    np.testing.assert_allclose(-np.log(ours.chances(expected, types[1:, None])[:, 0]), surprise, atol=1e-5)
+    surprise = network.surprise(
+        theirs, *(torch.tensor(own).double() for own in (chord_rows(types[1:]), *recalled))
+    )
+    np.testing.assert_allclose(
+        -np.log(ours.chances(expected, types[1:], recalled)), surprise.detach(), atol=1e-5
+    )
+
+
+@pytest.mark.parametrize("memory", [1, 7, 500])
+def test_recall_equals_its_definition(memory):
+    chords = np.random.default_rng(memory).integers(1, 4, 120).tolist()
+    found = recall_each(np.array(chords), memory)
+    for at, chord in enumerate(chords):
+        earlier = [
+            [chords[j] for j in range(max(at - memory, n), at) if chords[j - n : j] == chords[at - n : at]]
+            for n in ORDERS
+        ]
+        expected = [len(own) for own in earlier], [own.count(chord) for own in earlier]
+        assert (found.contexts[at].tolist(), found.chords[at].tolist()) == expected
+        coming = recall_next(np.array(chords[:at], int), np.array([chord]), memory)
+        assert (coming.contexts[0].tolist(), coming.chords[0].tolist()) == expected
 
 
 def test_the_chances_of_all_chords_sum_to_one(listener):
@@ -122,9 +146,9 @@ def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
 
 
 def test_the_network_keeps_to_its_device():
-    learner = ListenerLearner(SMALL.model, 1, 0).to("meta")  # stands in for a GPU
-    rows = learner.chords[torch.zeros((3, 17), dtype=torch.int64, device="meta")]
-    assert learner.network.surprise(learner.network.listen(rows[:, 1:]), rows[:, 0]).is_meta
+    learner = ListenerLearner(SMALL.model, np.array([1, 145]), 1, 0).to("meta")  # stands in for a GPU
+    batch = Passages([piece_of(progression(0))], 16).batch(np.arange(9))
+    assert all(own.is_meta for own in learner(Batch(*(own.to("meta") for own in batch))))
 
 
 def test_the_scripts_train_and_evaluate_it_on_a_folder(run, tmp_path):

@@ -7,10 +7,12 @@ defaults:
 model:
   kind: listener
   transpositions: [0]
+  min_count: 10
   vector_epochs: 5
-  hidden: 128  # the width of the network's two layers
-  memory: 64  # the chords that it sees
-  network_learning_rate: 0.004
+  hidden: 96  # the width of the network's two layers
+  shapes: 64  # the commonest chords, which get weights of their own
+  memory: 1024  # how many chords back a repetition is recalled
+  network_learning_rate: 0.008
   weight_decay: 0.05
 
 trainer:  # the network's

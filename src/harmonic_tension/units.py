@@ -11,7 +11,7 @@ import numpy as np
 
 from harmonic_tension.notes.bars import BAR
 from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.score import Score, Timing
+from harmonic_tension.notes.score import Score, Timing, distinct
 
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
@@ -81,7 +81,7 @@ class Units:
 def expand(score: Score) -> Units:
     notes = score.notes
     starts, stops = notes["onset"], notes["onset"] + notes["duration"]
-    onsets = np.unique(starts[~notes["tied"]])
+    onsets = distinct(starts[~notes["tied"]])
     first, past = np.searchsorted(onsets, starts), np.searchsorted(onsets, stops)
 
     rows = np.zeros(len(onsets), dtype=UNIT)
@@ -102,9 +102,9 @@ def expand(score: Score) -> Units:
 
 def block_chords(chords: Sequence[Sequence[int]]) -> Units:
     """One unit for each list of MIDI numbers, a quarter note long and in a bar of its own."""
-    sounding = np.zeros((len(chords), 128), dtype=bool)
-    for row, pitches in zip(sounding, chords, strict=True):
-        row[list(pitches)] = True
-    rows = np.zeros(len(chords), dtype=UNIT)
-    rows["onset"], rows["duration"], rows["keys"] = np.arange(len(chords)), 1, np.packbits(sounding, axis=1)
-    return Units(rows, np.array([(index, index + 1, 1, 4) for index in range(len(chords))], dtype=BAR), 1)
+    rows, bars = np.zeros(len(chords), dtype=UNIT), np.empty(len(chords), dtype=BAR)
+    keys = b"".join(sum(1 << 127 - int(pitch) for pitch in set(pitches)).to_bytes(16) for pitches in chords)
+    rows["keys"], rows["duration"] = np.frombuffer(keys, np.uint8).reshape(-1, 16), 1
+    rows["onset"] = bars["start"] = np.arange(len(chords))
+    bars["number"], bars["count"], bars["unit"] = bars["start"] + 1, 1, 4
+    return Units(rows, bars, 1)

@@ -63,8 +63,9 @@ def transpose(types: np.ndarray, semitones: int | np.ndarray) -> np.ndarray:
 
 
 def shape_of(types: np.ndarray) -> np.ndarray:
-    """Each type with its bass moved to C."""
-    return transpose(types, -bass_of(types))
+    """Each type, which must have a bass, with that moved to C."""
+    sets, basses = set_of(types), bass_of(types)
+    return np.asarray(types & ~0xFFFF | (sets >> basses | sets << 12 - basses) & _SET)
 
 
 def over_every_bass(shapes: np.ndarray) -> np.ndarray:

@@ -75,5 +75,5 @@ def _charts(path: Path, style: str) -> list[Piece]:
                 )
                 for place, chart in enumerate(json.loads(read_bytes(path)), 1)
             ]
-        except (ValueError, LookupError, TypeError) as error:
+        except (ValueError, LookupError, TypeError, OverflowError) as error:
             raise TensionError(f"not a list of charts ({first_line(error)})") from error

@@ -5,14 +5,16 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harmonic_tension.nn.predictor import Expectation, Predictor, sameness
-from harmonic_tension.nn.rolls import Chords, recent, windows_of
+from harmonic_tension.nn.predictor import Predictor
+from harmonic_tension.nn.rolls import Chords, recalled, recent, sameness, shape_chances, views_of
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.tension.scorers.listener import PARTS, STRANGERS, Listener
+from harmonic_tension.tension.scorers.recall import ORDERS
 from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS
 
 _TINY = 1e-12
+_BLOCK = 1024  # steps through the network at once, which keeps its work in the processor's cache
 
 
 class _Constants(nn.Module):
@@ -44,10 +46,7 @@ class Distance(_Constants):
         )
 
     def forward(self, chords: Chords) -> Tensor:
-        lower, upper = chords.shapes()
-        known = lower.index_select(-1, self.vocabulary >> 1 & 31) * upper.index_select(
-            -1, self.vocabulary >> 6
-        )
+        known = shape_chances(chords.above, self.vocabulary)
         over_c = (chords.above @ self.intervals + known @ self.shapes).unflatten(-1, (12, -1))
         vectors = (chords.bass[..., self.rotations].mT @ over_c).flatten(2)
         directions = vectors * (vectors.square().sum(-1, keepdim=True) + _TINY).rsqrt()
@@ -79,7 +78,7 @@ class ListenerParts(_Constants):
         super().__init__()
         trained = scorer.predictor
         self.distance, self.carry, self.memory = Distance(scorer), scorer.formula.carry, trained.memory
-        self.network = Predictor(len(trained.second), trained.chosen.shape[1], trained.memory)
+        self.network = Predictor(len(trained.second), trained.shapes)
         self.network.weights.load_state_dict(
             {name: torch.tensor(getattr(trained, name)) for name in self.network.weights}
         )
@@ -90,9 +89,8 @@ class ListenerParts(_Constants):
     def forward(self, chords: Chords) -> dict[str, Tensor]:
         rows, sounds, last = chords.rows, chords.sounds, self.weights.new_ones(1)
         changes = 1 - sameness(rows[..., None, :], recent(rows, sounds, last)[..., None, :])[..., 0, 0]
-        expected = self.network.listen(windows_of(rows, sounds * changes, self.memory).flatten(0, 1))
-        surprise = self._surprise(expected, rows) * changes
-        keys = expected.keys.exp().unflatten(0, sounds.shape)
+        surprise, keys = self._follow(rows, sounds * changes)
+        surprise = surprise * changes
         off_home = 1 - ((keys[..., :12] + keys[..., 12:]) * chords.bass).sum(-1)
         outside = (keys @ self.strangers * chords.classes).sum(-1) / chords.classes.sum(-1).clamp(min=0.5)
         terms = (
@@ -104,13 +102,23 @@ class ListenerParts(_Constants):
 
         # The first chord has no tension to carry.
         is_later = (sounds.cumsum(1) - sounds).clamp(max=1)[..., None]
-        before = recent(
+        carried = recent(
             functional.pad(parts, (0, 1), value=1) * is_later * is_later * (3 - 2 * is_later), sounds, last
         )
-        parts = parts + self.carry * (before[..., :-1] - before[..., -1:] * parts)
+        parts = parts + self.carry * (carried[..., :-1] - carried[..., -1:] * parts)
         return dict(zip(PARTS, parts.unbind(-1), strict=True))
 
-    def _surprise(self, expected: Expectation, rows: Tensor) -> Tensor:
-        """Each step's, from what was expected after the step before. The first step's means nothing."""
-        following = self.network.surprise(expected, rows.roll(-1, 1).flatten(0, 1))
-        return functional.pad(following.view(rows.shape[:2])[:, :-1], (1, 0))
+    def _follow(self, rows: Tensor, are_new: Tensor) -> tuple[Tensor, Tensor]:
+        """Each step's surprise, by what was expected after the step before, and the chance of each key."""
+        seen = views_of(rows, are_new, self.network.views)
+        before = functional.pad(seen[:, :-1, : max(ORDERS)], (0, 0, 0, 0, 1, 0))
+        following = [own.roll(-1, 1) for own in (rows, *recalled(rows, before, are_new, self.memory))]
+        surprises, keys = [], []
+        for block, *chords in zip(
+            *(own.flatten(0, 1).split(_BLOCK) for own in (seen, *following)), strict=True
+        ):
+            expected = self.network.listen(block)
+            surprises.append(self.network.surprise(expected, *chords))
+            keys.append(expected.keys.exp())
+        surprise = functional.pad(torch.cat(surprises).view_as(are_new)[:, :-1], (1, 0))
+        return surprise, torch.cat(keys).unflatten(0, are_new.shape)

@@ -7,6 +7,7 @@ import numpy as np
 
 from harmonic_tension.notes.articulation import meant_stops
 from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.score import distinct
 
 DEFAULT_TOLERANCE = 35.0  # milliseconds: less than a fast trill's notes are apart
 GRID = 96  # every division below is a whole number of 96ths of a quarter note
@@ -68,8 +69,8 @@ def tidy_timing(
 
 
 def _is_quantised(ticks: np.ndarray, resolution: int) -> bool:
-    distinct = np.unique(ticks)
-    misses = [abs(_nearest(distinct, resolution // parts) - distinct) for parts in _WRITTEN_DIVISIONS]
+    times = distinct(ticks)
+    misses = [abs(_nearest(times, resolution // parts) - times) for parts in _WRITTEN_DIVISIONS]
     # Less than one of the file's own ticks is rounding.
     return bool(np.mean(np.min(misses, axis=0) < GRID) >= _QUANTISED_SHARE)
 

@@ -102,6 +102,12 @@ class Score:
         )
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """As `np.unique`, which would spend a twentieth of a short run on importing masked arrays."""
+    ordered = np.sort(values)
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+
+
 def key_accidentals(sharps: int) -> dict[str, int]:
     """Each letter's sharps, or minus its flats, under a key signature."""
     return {letter: (sharps + 6 - place) // 7 for place, letter in enumerate("FCGDAEB")}

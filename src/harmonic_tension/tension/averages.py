@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harmonic_tension.notes.bars import beat_starts
+from harmonic_tension.notes.score import distinct
 from harmonic_tension.tension.scorers.base import Hearing
 from harmonic_tension.units import UNIT, Units
 
@@ -64,12 +65,12 @@ def between(units: Units, edges: np.ndarray, keep_silent: bool = False) -> Spans
     """A span from each of these ticks to the next, or to the end."""
     onsets = units.rows["onset"]
     stops = onsets + units.rows["duration"]
-    cuts = np.unique(np.concatenate([edges, onsets, stops]))
+    cuts = distinct(np.concatenate([edges, onsets, stops]))
     unit = np.searchsorted(onsets, cuts[:-1], side="right") - 1
     sounds = (unit >= 0) & (cuts[:-1] < stops[unit])
     unit, length = unit[sounds], np.diff(cuts)[sounds]
     span = np.searchsorted(edges, cuts[:-1][sounds], side="right") - 1
-    kept = np.arange(len(edges)) if keep_silent else np.unique(span)
+    kept = np.arange(len(edges)) if keep_silent else distinct(span)
 
     rows = np.zeros(len(kept), dtype=UNIT)
     rows["onset"], rows["duration"] = edges[kept], np.diff(edges, append=stops[-1])[kept]

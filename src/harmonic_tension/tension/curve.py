@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from harmonic_tension.chords.harmonies import Harmonies, find_harmonies, harmonies_as_labelled
 from harmonic_tension.chords.names import chord_names, key_names
 from harmonic_tension.chords.types import chord_types
 from harmonic_tension.errors import TensionError, TensionWarning
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from harmonic_tension.chords.harmonies import Harmonies
     from harmonic_tension.tension.plot import Trace
 
 Quantiles = Mapping[str, np.ndarray]  # of the training corpus, evenly spaced, for each of STEPS
@@ -220,7 +220,9 @@ class Curve:
         return self._quantiles["beat" if self._rows.step == "harmony" else self._rows.step]
 
     @cached_property
-    def _harmonies(self) -> Harmonies:
+    def _harmonies(self) -> "Harmonies":
+        from harmonic_tension.chords.harmonies import find_harmonies, harmonies_as_labelled
+
         return (
             harmonies_as_labelled(self._units, self.chord)
             if self._rows.labels

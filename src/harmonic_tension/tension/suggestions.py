@@ -99,7 +99,7 @@ def _search(
         options = []
         for line in lines:
             costs = surprise(line.past.chances(types)) + _REUSE * reused
-            is_open = (types != line.past.expected.windows[0, 0]) | (len(types) == 1)
+            is_open = (types != line.past.changes[-1]) | (len(types) == 1)
             is_open &= [(*line.types, own) not in earlier for own in types.tolist()]
             tried = np.flatnonzero(is_open)[np.argsort(costs[is_open], kind="stable")[:_LIKELIEST]]
             if len(tried):

@@ -67,17 +67,20 @@ class ModelSettings:
 class ListenerSettings(ModelSettings):
     kind: str = "listener"
     transpositions: Sequence[int] = (0,)
+    min_count: int = 10
     vector_epochs: int = 5
-    hidden: int = 128
-    memory: int = 64
-    network_learning_rate: float = 0.004
+    hidden: int = 96
+    shapes: int = 64
+    memory: int = 1024
+    network_learning_rate: float = 0.008
     weight_decay: float = 0.05
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_whole("model.vector_epochs", self.vector_epochs, 1, 100_000)
         check_whole("model.hidden", self.hidden, 1, 2048)
-        check_whole("model.memory", self.memory, 8, 1024)
+        check_whole("model.shapes", self.shapes, 1, 2048)
+        check_whole("model.memory", self.memory, 1, 100_000)
         check_number("model.network_learning_rate", self.network_learning_rate, 1e-9, 10)
         check_number("model.weight_decay", self.weight_decay, 0, 10)
 

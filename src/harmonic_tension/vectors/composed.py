@@ -18,18 +18,19 @@ SHARED_PARTS = 13
 # ROTATIONS[k] reorders a vector's blocks to transpose it up k semitones.
 ROTATIONS = (np.arange(12) - np.arange(12)[:, None]) % 12
 
+_ROWS = np.concatenate([[0], np.full(12, 1), np.arange(2, SHARED_PARTS + 1)])
+_ABOVE_BASS = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])
+
 
 def parts_of(types: np.ndarray, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each type, 25 places: a part, as 12 * row + rotation, and its share, which is 0 if it is absent."""
     own = shape_of(types)
-    place = np.searchsorted(shapes, own).clip(max=len(shapes) - 1)
+    place = shapes[:-1].searchsorted(own)
     has = pitch_classes(own)
-    present = np.column_stack([has[:, 0], has, has[:, 1:], shapes[place] == own])
-    shared = np.concatenate([[0], np.full(12, 1), np.arange(2, SHARED_PARTS)])
-    rows = np.column_stack([np.broadcast_to(shared, (len(types), len(shared))), SHARED_PARTS + place])
-    above_bass = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])
-    rotations = (bass_of(types)[:, None] + above_bass) % 12
-    return 12 * rows + rotations, present / present.sum(axis=1, keepdims=True)
+    present = np.concatenate([has[:, :1], has, has[:, 1:], (shapes[place] == own)[:, None]], axis=1)
+    parts = 12 * _ROWS + (bass_of(types)[:, None] + _ABOVE_BASS) % 12
+    parts[:, -1] += 12 * place
+    return parts, present / present.sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +46,10 @@ class ComposedVectors:
 
     def of(self, types: np.ndarray) -> np.ndarray:
         parts, shares = parts_of(types, self.vocabulary)
-        total = np.zeros((len(types), *self.vectors.shape[1:]))
-        for part, share in zip(parts.T, shares.T, strict=True):
-            has = np.flatnonzero(share)
-            row, rotation = np.divmod(part[has], 12)
-            total[has] += share[has, None, None] * self.vectors[row[:, None], ROTATIONS[rotation]]
-        return total.reshape(len(types), -1)
+        owner, place = np.nonzero(shares)
+        row, rotation = np.divmod(parts[owner, place], 12)
+        weighted = shares[owner, place, None, None] * self.vectors[row[:, None], ROTATIONS[rotation]]
+        return np.add.reduceat(weighted.reshape(len(owner), -1), np.flatnonzero(place == 0))
 
     def arrays(self) -> Arrays:
         return {"vocabulary": self.vocabulary, "vectors": self.vectors}

@@ -9,6 +9,7 @@ import numpy as np
 
 from harmonic_tension.chords.types import chord_types
 from harmonic_tension.files.archive import Arrays
+from harmonic_tension.notes.score import distinct
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.units import Units
 from harmonic_tension.vectors import Vectors
@@ -65,9 +66,9 @@ class Scorer(ABC):
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
         """The paper's formula, for each piece."""
         types = [self._types(units) for units in pieces]
-        distinct = np.unique(np.concatenate(types))
-        rows = directions(self.vectors.of(distinct))
-        return [self.formula.distances(rows, np.searchsorted(distinct, own)) for own in types]
+        heard = distinct(np.concatenate(types))
+        rows = directions(self.vectors.of(heard))
+        return [self.formula.distances(rows, np.searchsorted(heard, own)) for own in types]
 
     def directions(self, units: Units) -> np.ndarray:
         return directions(self.vectors.of(self._types(units)))

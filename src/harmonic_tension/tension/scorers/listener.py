@@ -16,7 +16,8 @@ from harmonic_tension.files.archive import Arrays, checked
 from harmonic_tension.settings import check_number
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.base import SHAPES, Hearing, Scorer
-from harmonic_tension.tension.scorers.predictor import Expectation, Predictor, windows_of
+from harmonic_tension.tension.scorers.predictor import WINDOW, Expectation, Predictor, windows_of
+from harmonic_tension.tension.scorers.recall import ORDERS, Recalled, recall_each, recall_next
 from harmonic_tension.units import Units
 from harmonic_tension.vectors import ComposedVectors
 from harmonic_tension.vectors.table import directions
@@ -82,11 +83,17 @@ class Listener(Scorer):
 
     def follow(self, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For chords with no equal neighbours: each one's surprise, and the chance of each key after it."""
-        windows, following = windows_of(changes, self.predictor.memory), np.roll(changes, -1)[:, None]
+        network, following = self.predictor, np.roll(changes, -1)
+        windows, recalled = (
+            windows_of(changes),
+            [np.roll(own, -1, 0) for own in recall_each(changes, network.memory)],
+        )
         chances, keys = [], []
-        for start in range(0, len(changes), _BLOCK):
-            expected = self.predictor.listen(windows[start : start + _BLOCK])
-            chances.append(self.predictor.chances(expected, following[start : start + _BLOCK])[:, 0])
+        for rows in (slice(start, start + _BLOCK) for start in range(0, len(changes), _BLOCK)):
+            expected = network.listen(windows[rows])
+            chances.append(
+                network.chances(expected, following[rows], Recalled(*(own[rows] for own in recalled)))
+            )
             keys.append(expected.keys)
         return np.append(0, surprise(np.concatenate(chances)[:-1])), np.concatenate(keys)
 
@@ -99,12 +106,12 @@ class Listener(Scorer):
     def past(self, heard: Units | None = None) -> "ListenerPast":
         past = ListenerPast(self)
         if heard:
-            past.recall(heard)
+            past.take_all(heard)
         return past
 
     def likelihoods(self, heard: Units) -> np.ndarray:
         past = self.past(heard)
-        return np.asarray(past.chances(ROOT_POSITIONS) * (past.expected.windows[0, 0] != ROOT_POSITIONS))
+        return np.asarray(past.chances(ROOT_POSITIONS) * (past.changes[-1] != ROOT_POSITIONS))
 
     def arrays(self) -> Arrays:
         own = {"centres": self.centres, "weights": self.weights, "dissonance": self.dissonance}
@@ -139,18 +146,20 @@ class ListenerPast:
     def __init__(self, listener: Listener) -> None:
         self.listener = listener
         self.directions = np.zeros((0, listener.vectors.vectors[0].size))
-        self.expected = listener.predictor.listen(np.zeros((1, listener.predictor.memory), np.int64))
+        self.changes = np.zeros(0, np.int64)
+        self.expected = listener.predictor.listen(np.zeros((1, WINDOW), np.int64))
         self.last = np.nan  # the latest chord's tension before the carry
 
-    def recall(self, heard: Units) -> None:
+    def take_all(self, heard: Units) -> None:
         listener, types = self.listener, chord_types(heard)
         self.directions = listener.directions(heard)[-listener.formula.context :]
-        changes = types[np.diff(types, prepend=0) != 0]
-        self.expected = listener.predictor.listen(windows_of(changes, listener.predictor.memory)[-1:])
+        self.changes = types[np.diff(types, prepend=0) != 0]
+        self.expected = listener.predictor.listen(windows_of(self.changes)[-1:])
         self.last = listener.weigh(listener.terms([heard])[0][0][-1], types[-1]).sum()
 
     def chances(self, types: np.ndarray) -> np.ndarray:
-        return np.asarray(self.listener.predictor.chances(self.expected, types[None])[0])
+        network = self.listener.predictor
+        return network.chances(self.expected, types, recall_next(self.changes, types, network.memory))
 
     def tension(self, candidates: Units) -> np.ndarray:
         types = chord_types(candidates)
@@ -164,27 +173,35 @@ class ListenerPast:
 
     def weigh(self, types: np.ndarray, rows: np.ndarray) -> "Weighed":
         """Each of these types, with these directions, as the next chord."""
-        listener, window = self.listener, self.expected.windows[0]
+        listener, window = (
+            self.listener,
+            np.append(self.changes[: -WINDOW - 1 : -1], np.zeros(WINDOW, np.int64))[:WINDOW],
+        )
         is_new = types != window[0]
-        moved = np.column_stack([types, np.broadcast_to(window[:-1], (len(types), len(window) - 1))])
+        moved = np.empty((len(types), WINDOW), np.int64)
+        moved[:, 0], moved[:, 1:] = types, window[:-1]
         expected = listener.predictor.listen(np.where(is_new[:, None], moved, window))
         distances = listener.formula.distances_after(self.directions, rows)
         terms = [distances, surprise(self.chances(types)) * is_new, *instability(expected.keys, types)]
-        own, carry = listener.weigh(np.column_stack(terms), types).sum(axis=1), listener.formula.carry
+        own, carry = listener.weigh(np.array(terms).T, types).sum(axis=1), listener.formula.carry
         return Weighed(
-            own if np.isnan(self.last) else (1 - carry) * own + carry * self.last, own, rows, expected
+            types, own if np.isnan(self.last) else (1 - carry) * own + carry * self.last, own, rows, expected
         )
 
     def take(self, weighed: "Weighed", choice: int) -> None:
-        self.directions = np.vstack([self.directions, weighed.directions[choice]])[
+        self.directions = np.concatenate([self.directions, weighed.directions[choice, None]])[
             -self.listener.formula.context :
         ]
+        if weighed.types[choice] not in self.changes[-1:]:
+            kept = max(self.listener.predictor.memory + max(ORDERS), WINDOW)
+            self.changes = np.append(self.changes, weighed.types[choice])[-kept:]
         self.expected = Expectation(*(own[choice : choice + 1] for own in weighed.expected))
         self.last = weighed.uncarried[choice]
 
 
 @dataclass(frozen=True, eq=False)
 class Weighed:
+    types: np.ndarray
     tension: np.ndarray
     uncarried: np.ndarray
     directions: np.ndarray

@@ -9,6 +9,8 @@ import torch
 from torch import Tensor
 
 from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.tension.scorers.predictor import WINDOW
+from harmonic_tension.tension.scorers.recall import recall_each
 from harmonic_tension.training.listener.keys import local_keys
 
 # Some windows are cut short, since a typed progression or an excerpt may start anywhere.
@@ -20,20 +22,27 @@ _HELD_OUT_BATCH = 2048
 class Batch(NamedTuple):
     windows: Tensor  # chord types, newest first
     following: Tensor  # 0 after a piece's last chord
-    keys: Tensor
+    contexts: Tensor  # the two counts of recall
+    followed: Tensor
 
 
 class Passages:
     """Pieces end to end, with a window's length of silence between."""
 
     def __init__(self, pieces: Sequence[Piece], memory: int) -> None:
-        self.types = np.concatenate([*(np.pad(piece.changes, (memory, 0)) for piece in pieces), [0]])
-        self.ends, self.ages = np.flatnonzero(self.types), np.arange(memory)
+        self.types = np.concatenate([*(np.pad(piece.changes, (WINDOW, 0)) for piece in pieces), [0]])
+        self.ends = np.flatnonzero(self.types)
+        recalled = np.concatenate([recall_each(piece.changes, memory) for piece in pieces], axis=1)
+        self.recalled = np.roll(recalled, -1, axis=1).astype(np.float32)
 
-    def batch(self, rows: np.ndarray, keys: np.ndarray, lengths: np.ndarray | int) -> Batch:
-        ends = self.ends[rows]
-        windows = self.types[ends[:, None] - self.ages] * (self.ages < lengths)
-        return Batch(*map(torch.from_numpy, (windows, self.types[ends + 1], keys)))
+    def batch(self, rows: np.ndarray, lengths: np.ndarray | int = WINDOW) -> Batch:
+        """A window that is cut short recalls nothing."""
+        ends, ages = self.ends[rows], np.arange(WINDOW)
+        windows, recalled = (
+            self.types[ends[:, None] - ages] * (ages < lengths),
+            self.recalled[:, rows] * (lengths == WINDOW),
+        )
+        return Batch(*map(torch.from_numpy, (windows, self.types[ends + 1], *recalled)))
 
 
 class Epoch:
@@ -47,12 +56,13 @@ class Epoch:
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Batch]:
-        random, memory = np.random.default_rng([self._seed, self.number]), len(self._passages.ages)
+    def __iter__(self) -> Iterator[tuple[Batch, Tensor]]:
+        """Each with the keys that its windows end in."""
+        random = np.random.default_rng([self._seed, self.number])
         for rows in np.array_split(random.permutation(len(self._keys)), len(self)):
             is_cut = random.random((len(rows), 1)) < _CUT_SHARE
-            lengths = np.where(is_cut, random.integers(1, _LONGEST_CUT + 1, is_cut.shape), memory)
-            yield self._passages.batch(rows, self._keys[rows], lengths)
+            lengths = np.where(is_cut, random.integers(1, _LONGEST_CUT + 1, is_cut.shape), WINDOW)
+            yield self._passages.batch(rows, lengths), torch.from_numpy(self._keys[rows])
 
 
 class ChordHistories(pl.LightningDataModule):
@@ -65,15 +75,8 @@ class ChordHistories(pl.LightningDataModule):
         for style in sorted({piece.style for piece in held_out}):
             passages = Passages([piece for piece in held_out if piece.style == style], memory)
             rows = np.flatnonzero(passages.types[passages.ends + 1])
-            for start in range(0, len(rows), _HELD_OUT_BATCH):
-                self.held_out.append(
-                    (
-                        style,
-                        passages.batch(
-                            rows[start : start + _HELD_OUT_BATCH], np.zeros(0, np.float32), memory
-                        ),
-                    )
-                )
+            starts = range(0, len(rows), _HELD_OUT_BATCH)
+            self.held_out += [(style, passages.batch(rows[at : at + _HELD_OUT_BATCH])) for at in starts]
 
     def train_dataloader(self) -> Epoch:
         """Called for each epoch."""

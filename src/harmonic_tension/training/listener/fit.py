@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.training.listener.data import ChordHistories
 from harmonic_tension.training.listener.learner import ListenerLearner
+from harmonic_tension.training.listener.scales import common_shapes
 from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.runner import train
@@ -18,7 +21,13 @@ def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
     assert isinstance(settings, ListenerSettings)
     vectors = fit(pieces, Recipe(settings.of_vectors(), TrainerSettings(settings.vector_epochs), recipe.seed))
     data = ChordHistories(pieces, run.held_out, settings.memory, trainer.batch_size, recipe.seed)
-    learner = ListenerLearner(settings, trainer.max_epochs * len(data.training), recipe.seed)
+    shapes = common_shapes(pieces, settings.shapes)
+    learner = ListenerLearner(settings, shapes, trainer.max_epochs * len(data.training), recipe.seed)
     train(learner, data, trainer, run, recipe.fingerprint(pieces))
     weights = {f"network.{name}": own.detach().cpu().numpy() for name, own in learner.network.weights.items()}
-    return {**vectors.arrays(), **weights}
+    return {
+        **vectors.arrays(),
+        **weights,
+        "network.shapes": shapes,
+        "network.memory": np.array(settings.memory),
+    }

@@ -24,10 +24,10 @@ class ListenerLearner(Learner):
     rate_setting = "model.network_learning_rate"
     steps_between_logs = 16
 
-    def __init__(self, settings: ListenerSettings, steps: int, seed: int) -> None:
+    def __init__(self, settings: ListenerSettings, shapes: np.ndarray, steps: int, seed: int) -> None:
         super().__init__()
         self.settings, self.steps = settings, steps
-        self.network = Predictor(settings.hidden, -(-3 * settings.hidden // 8), settings.memory, seed)
+        self.network = Predictor(settings.hidden, shapes, seed)
         self.register_buffer(
             "chords", torch.tensor(chord_rows(np.arange(12 << 12))).float(), persistent=False
         )
@@ -48,13 +48,21 @@ class ListenerLearner(Learner):
         schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, share)
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
-    def training_step(self, batch: Batch, index: int) -> Tensor:
-        expected = self.network.listen(self.chords[batch.windows])
+    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        """The surprise of each following chord, and the log chance of each key."""
+        expected, following = (
+            self.network.listen(self.network.views @ self.chords[batch.windows]),
+            self.chords[batch.following],
+        )
+        return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.keys
+
+    def training_step(self, keyed: tuple[Batch, Tensor], index: int) -> Tensor:
+        batch, keys = keyed
+        surprise, heard = self(batch)
         follows = batch.following > 0
-        surprise = self.network.surprise(expected, self.chords[batch.following])
         chord, key = (
             (surprise * follows).sum() / follows.sum().clamp(min=1),
-            -(batch.keys * expected.keys).sum(1).mean(),
+            -(keys * heard).sum(1).mean(),
         )
         self.log(EPOCH_LOSS, chord, on_step=False, on_epoch=True, batch_size=len(surprise))
         if not index or not (self.global_step + 1) % self.steps_between_logs:
@@ -62,11 +70,9 @@ class ListenerLearner(Learner):
             self.log_dict({"loss/training": chord, "loss/key": key, "learning_rate": rate})
         return chord + _KEY_WEIGHT * key
 
-    def validation_step(self, styled: tuple[str, Batch], _: int) -> None:
+    def validation_step(self, styled: tuple[str, Batch], index: int) -> None:
         style, batch = styled
-        surprise = self.network.surprise(
-            self.network.listen(self.chords[batch.windows]), self.chords[batch.following]
-        )
+        surprise, _ = self(batch)
         for name in (HELD_OUT_LOSS, f"{HELD_OUT_LOSS}/{style}")[: 1 + bool(style)]:
             self.log(name, surprise.mean(), batch_size=len(surprise))
 

@@ -1,4 +1,4 @@
-"""The listener's dissonance of each shape, and the scale of each term. Every style counts alike."""
+"""What the listener counts in its corpus: shapes, and the scale of each term. Every style counts alike."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -34,6 +34,13 @@ def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> 
     weights = np.divide(1 / _ALL_TERMS, spreads, out=np.zeros(_ALL_TERMS), where=spreads > 1e-6)
     dissonance = (tables - centres[TERMS:]) @ (weights[TERMS:] * [1, formula.rarity])
     return replace(plain, centres=centres[:TERMS], weights=weights[:TERMS], dissonance=dissonance)
+
+
+def common_shapes(pieces: Sequence[Piece], most: int) -> np.ndarray:
+    """Ascending."""
+    shares = _style_shares([piece.style for piece in pieces for _ in piece.changes])
+    counts = np.bincount(shape_of(np.concatenate([piece.changes for piece in pieces])), shares)
+    return np.sort(np.argsort(-counts, kind="stable")[: min(most, np.count_nonzero(counts))])
 
 
 @cache

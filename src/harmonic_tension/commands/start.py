@@ -1,0 +1,19 @@
+"""Where the `tension` program starts, before numpy is imported."""
+
+import gc
+import os
+import sys
+
+_QUICK = ("score", "chords", "suggest", "report")
+
+
+def main() -> None:
+    if sys.argv[1:2] and sys.argv[1] in _QUICK:
+        # Scoring multiplies small matrices, for which starting and waking threads costs more than it saves.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # what the imports make is kept for good, so it need never be searched for garbage
+    from harmonic_tension.commands import cli
+
+    gc.freeze()
+    gc.enable()
+    cli.main()
