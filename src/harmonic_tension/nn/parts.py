@@ -1,11 +1,14 @@
 """The parts of each kind of model, on soft chords. These mirror `tension/scorers`."""
 
+from functools import partial
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from harmonic_tension.nn.predictor import Predictor
+from harmonic_tension.nn.recomputing import recomputed
 from harmonic_tension.nn.rolls import Chords, recalled, recent, sameness, shape_chances, views_of
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer
@@ -14,7 +17,7 @@ from harmonic_tension.tension.scorers.recall import ORDERS
 from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS
 
 _TINY = 1e-12
-_BLOCK = 1024  # steps through the network at once, which keeps its work in the processor's cache
+_BLOCK = 2048  # steps through the network at once, which keeps its work in the processor's cache
 
 
 class _Constants(nn.Module):
@@ -46,13 +49,15 @@ class Distance(_Constants):
         )
 
     def forward(self, chords: Chords) -> Tensor:
-        known = shape_chances(chords.above, self.vocabulary)
-        over_c = (chords.above @ self.intervals + known @ self.shapes).unflatten(-1, (12, -1))
-        vectors = (chords.bass[..., self.rotations].mT @ over_c).flatten(2)
-        directions = vectors * (vectors.square().sum(-1, keepdim=True) + _TINY).rsqrt()
+        (directions,) = recomputed(self._directions, chords.bass, chords.above)
         context = recent(functional.pad(directions, (0, 1), value=1), chords.sounds, self.weights)
         total = -(context[..., :-1] * directions).sum(-1) / len(self.weights)
         return total * self.weights.sum() / context[..., -1].clamp(min=1e-6) if self.scale_opening else total
+
+    def _directions(self, bass: Tensor, above: Tensor) -> tuple[Tensor]:
+        over_c = above @ self.intervals + shape_chances(above, self.vocabulary) @ self.shapes
+        vectors = (bass[..., self.rotations].mT @ over_c.unflatten(-1, (12, -1))).flatten(2)
+        return (vectors * (vectors.square().sum(-1, keepdim=True) + _TINY).rsqrt(),)
 
 
 class InvariantParts(_Constants):
@@ -112,7 +117,10 @@ class ListenerParts(_Constants):
         """Each step's surprise, by what was expected after the step before, and the chance of each key."""
         seen = views_of(rows, are_new, self.network.views)
         before = functional.pad(seen[:, :-1, : max(ORDERS)], (0, 0, 0, 0, 1, 0))
-        following = [own.roll(-1, 1) for own in (rows, *recalled(rows, before, are_new, self.memory))]
+        following = [
+            own.roll(-1, 1)
+            for own in (rows, *recomputed(partial(recalled, memory=self.memory), rows, before, are_new))
+        ]
         surprises, keys = [], []
         for block, *chords in zip(
             *(own.flatten(0, 1).split(_BLOCK) for own in (seen, *following)), strict=True

@@ -51,11 +51,17 @@ class Predictor(nn.Module):
         # Turning the first layer is less work than turning every window.
         first = weights["first"].view(-1, 12, weights["first"].shape[1])
         turned = first.index_select(1, self.returns.flatten()).view(12 * len(first), -1)
-        hidden = torch.addmm(weights["first_bias"].repeat(12), seen.flatten(1), turned).view(count, 12, -1)
-        for named, rows in zip(weights["named"], seen[:, :NAMED].unbind(1), strict=True):
-            common = shape_chances(above_bass(rows, self.turns), self.shapes)
-            turning = rows.index_select(1, self.returns.flatten()).view(count, 12, 12)
-            hidden = torch.bmm(turning, (common @ named.flatten(1)).view_as(hidden)).add_(hidden)
+        latest = seen[:, :NAMED]
+        common = shape_chances(above_bass(latest, self.turns), self.shapes).transpose(0, 1)
+        turning = latest.index_select(2, self.returns.flatten()).view(count, NAMED, 12, 12).unbind(1)
+        named = [
+            (own @ table.flatten(1)).view(count, 12, -1)
+            for own, table in zip(common, weights["named"], strict=True)
+        ]
+        hidden = torch.bmm(turning[0], named[0])  # the rest is added in place, since these are large
+        hidden += torch.addmm(weights["first_bias"].repeat(12), seen.flatten(1), turned).view_as(hidden)
+        for more in zip(turning[1:], named[1:], strict=True):
+            hidden.baddbmm_(*more)
         hidden = self._layer("second", hidden.relu_().flatten(0, 1)).relu_()
         roles = self._layer("roles", hidden).view(count, 12, 3).transpose(1, 2)
         return Expectation(
