@@ -96,6 +96,10 @@ def test_the_limits(body):
         heard(tune(body), ".abc")
 
 
+def test_an_unclosed_chord_of_decorations_does_not_stall():
+    assert heard(tune("[" + "!" * 150 + "C4|"), ".abc") == [(0, (60,))]
+
+
 def test_the_nottingham_tunes_agree_with_abc2midi(shared, tmp_path):
     if not shutil.which("abc2midi"):
         pytest.skip("needs abc2midi")

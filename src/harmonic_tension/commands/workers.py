@@ -56,7 +56,7 @@ def _in_workers(work: Callable[[str], Result], files: Sequence[str]) -> Iterator
     try:
         for file in files:
             # Workers start as they are needed, and each has a core to itself.
-            with patch.dict(os.environ, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", TQDM_DISABLE="1"):
+            with patch.dict(os.environ, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1"):
                 pending.append(pool.submit(work, file))
             if len(pending) > _AHEAD * count:
                 yield pending.popleft().result()

@@ -10,4 +10,7 @@ VARIABLE = "HARMONIC_TENSION_CACHE"
 
 def cache_folder(name: str) -> Path:
     root = os.environ.get(VARIABLE) or platformdirs.user_cache_dir("harmonic-tension")
-    return Path(root).expanduser() / name
+    try:
+        return Path(root).expanduser() / name
+    except RuntimeError:  # a user without a home, as in a container, has a cache that cannot be written
+        return Path(os.devnull, name)

@@ -1,6 +1,8 @@
 """Sound through the network of Basic Pitch (Bittner et al. 2022), which is downloaded on first use."""
 
+import sys
 from functools import cache
+from multiprocessing import parent_process
 from pathlib import Path
 
 import numpy as np
@@ -32,8 +34,9 @@ def activations(path: Path, sound: Sound) -> tuple[np.ndarray, np.ndarray]:
             (sound.mono(block).copy() for block in blocks(file)), file.samplerate * sound.stretch
         )
         windows = frames(samples, _WINDOW, _KEPT * _HOP, _EDGE * _HOP)
+        is_hidden = bool(parent_process()) or not sys.stderr.isatty()  # a worker's parent shows its own
         layout = "Transcribing: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        for window in tqdm(windows, total=count + 1, bar_format=layout, leave=False, disable=None):
+        for window in tqdm(windows, total=count + 1, bar_format=layout, leave=False, disable=is_hidden):
             heard = np.array(session.run([_SOUNDING, _STRUCK], {name: window[None, :, None]}))[:, 0]
             # The network brings every window up to full scale, even one of faint hiss.
             levels = window[_EDGE * _HOP :][: _KEPT * _HOP].reshape(_KEPT, _HOP).std(axis=1)
