@@ -52,9 +52,22 @@ def test_a_bad_file_in_a_batch_is_named_and_the_rest_are_scored(tension, piece):
     ]
 
 
-def test_a_file_name_stays_text_in_the_csv(tension, piece):
-    Path(piece).rename("=1+1.krn")
-    assert tension("score", "=1+1.krn")[1].splitlines()[1].startswith("'=1+1.krn,")
+@pytest.mark.parametrize("name", ["=1+1.krn", "+1.krn", "-1.krn", "@A.krn", " =1.krn"])
+def test_a_file_name_stays_text_in_the_csv(tension, piece, name):
+    Path(piece).rename(name)
+    assert tension("score", ".")[1].splitlines()[1].startswith(f"'{name},")
+
+
+def test_a_file_name_cannot_drive_the_terminal(tension, piece):
+    Path(piece).rename("\x1b[2J.krn")
+    _, out, err = tension("score", ".", "\x1b[H.krn", "--format", "table")
+    assert "\x1b" not in out + err
+    assert out.startswith("\\x1b[2J.krn")
+
+
+def test_the_notes_of_a_page_are_limited(tension):
+    Path("a.krn").write_text(kern_of([range(30, 80)] * 2001))
+    assert "page's limit of 100,000 notes" in tension("report", "a.krn")[2]
 
 
 @pytest.mark.parametrize(

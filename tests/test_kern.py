@@ -72,6 +72,8 @@ def test_files_as_people_save_them(data):
         ("**kern;4c;4d", "line 3: .* truncated"),
         ("**kern;c;*-", "line 2: 'c' has no duration"),
         ("**kern;4r;*-", "no pitched notes"),
+        ("|".join(["**kern"] * 1001), "limit of 1,000 spines"),
+        ("**kern;1%9999999c;*-", "limit of 1,000,000 quarter notes"),
         ("**text;la;*-", r"no \*\*kern spine"),
     ],
 )

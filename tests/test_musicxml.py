@@ -125,6 +125,8 @@ def test_the_unpacked_size_is_limited():
 def test_the_number_of_notes_is_limited():
     with pytest.raises(TensionError, match="limit of 1,000,000 notes"):
         parse(b"<note>" * 1_000_001, ".xml")
+    with pytest.raises(TensionError, match="limit of 10,000,000 XML elements"):
+        parse(b"<a/>" * 10_000_001, ".xml")
 
 
 def test_the_public_suite_agrees_with_partitura(shared):

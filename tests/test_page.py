@@ -3,6 +3,7 @@
 import io
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,6 +122,18 @@ def test_markup_in_a_score_stays_text(open_page):
     page = open_page("a.xml", xml_of([direction + xml_note("C") + xml_note("D")]))
     assert "onerror" in page.text_content("#score")
     assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
+
+
+def test_a_scores_own_links_and_colours_stay_off_the_page(open_page):
+    text = (Path(__file__).parent / "cases/mei-ending-a.mei").read_text()
+    page = open_page(
+        "a.mei",
+        text.replace("<note ", '<note color="lime" xlink:href="javascript:ran=1" ').replace(
+            "<mei ", '<mei xmlns:xlink="http://www.w3.org/1999/xlink" '
+        ),
+    )
+    assert page.locator("#score .note").count() == 4
+    assert not re.search("lime|javascript", page.inner_html("#score"))
 
 
 def test_grace_notes_and_repeats_do_not_shift_the_colours(open_page):

@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from harmonic_tension.cadences.dcml import dcml_cadences, sonata_cadences
 from harmonic_tension.cadences.haydn import haydn_cadences
 from harmonic_tension.cadences.table import table_cadences
 from harmonic_tension.corpus.copies import find_originals
+from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.corpus.styles import styles
 from harmonic_tension.experiments.conditions import Analysis
-from harmonic_tension.experiments.cross_validation import cross_validate
+from harmonic_tension.experiments.cross_validation import Folds, cross_validate
 from harmonic_tension.experiments.evaluation import evaluate
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.recipe import Recipe
@@ -86,6 +88,14 @@ def test_the_listener_never_heard_the_music_that_it_is_measured_on(haydn, quarte
     assert set(find_originals(measured, corpus.pieces)) == {None}
     assert not {piece.digest for piece in measured} & set(ht.load("listener").corpus["pieces"].values())
     assert ht.load("listener").corpus["pieces"].keys() == {piece.name for piece in corpus.pieces}
+
+
+def test_the_hypotheses_point_the_papers_way_for_the_listener(haydn):
+    unheard = Corpus("held out", haydn.annotated)
+    found = evaluate(
+        unheard, replace(haydn, corpus=unheard), Folds([ht.load("listener")._scorer]), Analysis(resamples=0)
+    )
+    assert found.pooled["hypotheses"]["direction"].tolist() == ["as predicted"] * 8
 
 
 def test_the_listener_on_the_yardstick(haydn, shared):

@@ -59,6 +59,12 @@ def test_a_truncated_or_corrupted_model_is_refused(path):
             ht.load(path)
 
 
+def test_the_unpacked_size_is_limited(path, monkeypatch):
+    monkeypatch.setattr("harmonic_tension.files.archive.MAX_UNPACKED_BYTES", 100_000)
+    with pytest.raises(ht.TensionError, match="unpacks to more than the limit"):
+        ht.load(path)
+
+
 def test_loading_runs_no_code(path):
     class Trap:
         def __reduce__(self):

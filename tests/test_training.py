@@ -7,6 +7,7 @@ import pytest
 import pytorch_lightning as pl
 import torch
 from music import piece_of
+from pytorch_lightning.trainer.connectors import accelerator_connector
 from watchers import Epochs
 
 from harmonic_tension import TensionError
@@ -154,7 +155,7 @@ def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
 def test_auto_is_the_kernel_even_beside_a_gpu(corpus, monkeypatch):
     alone = fit(corpus.pieces, Recipe())
     monkeypatch.setattr(torch.backends.mps, "is_available", lambda: True)
-    monkeypatch.setattr(pl.accelerators.MPSAccelerator, "is_available", staticmethod(lambda: True))
+    monkeypatch.setattr(accelerator_connector, "_select_auto_accelerator", lambda: "mps")
     assert fit(corpus.pieces, Recipe()).vectors.tobytes() == alone.vectors.tobytes()
 
 

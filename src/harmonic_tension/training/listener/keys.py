@@ -14,7 +14,8 @@ from harmonic_tension.corpus.pieces import Piece
 
 KEYS = 24  # major on each pitch class, then minor
 
-_RATE = 0.02  # the chance of drawing a new key at any chord
+# The chance of drawing a new key at any chord. A jazz standard passes through keys a few chords at a time.
+_RATE, _RATES = 0.02, {"jazz": 0.15}
 _HOME = 0.25  # the chance that a drawn key is the piece's own, and not just any
 _SMOOTHING = 0.05
 _SCALES = np.array([[1, 0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 1], [1, 0, 1, 1, 0, 1, 0, 1, 1, 0, 1, 0]])
@@ -43,7 +44,8 @@ def _of_one_style(pieces: Sequence[Piece]) -> np.ndarray:
     counts = np.full((shapes.max() + 1, 2, 12), _SMOOTHING)
     np.add.at(counts, (shapes, home // 12, (bass_of(types) - home) % 12), 1)
     evidence = (counts / counts.sum(axis=(0, 2), keepdims=True))[roles]
-    return _smoothed(evidence, sizes, _HOME * np.eye(KEYS)[homes] + (1 - _HOME) / KEYS)
+    drawn = _HOME * np.eye(KEYS)[homes] + (1 - _HOME) / KEYS
+    return _smoothed(evidence, sizes, _RATES.get(pieces[0].style, _RATE), drawn)
 
 
 def home_key(piece: Piece) -> int:
@@ -62,16 +64,16 @@ def home_key(piece: Piece) -> int:
     return tonic + 12 * int(classes[(tonic + 3) % 12] > classes[(tonic + 4) % 12])
 
 
-def _smoothed(evidence: np.ndarray, sizes: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+def _smoothed(evidence: np.ndarray, sizes: np.ndarray, rate: float, drawn: np.ndarray) -> np.ndarray:
     """The forward-backward algorithm, on all the pieces at once."""
-    starts, moves = np.cumsum(sizes) - sizes, _RATE * drawn
+    starts, moves = np.cumsum(sizes) - sizes, rate * drawn
     steps = [(starts[sizes > step] + step, sizes > step) for step in range(1, sizes.max())]
     forward, backward = _shares(drawn.repeat(sizes, axis=0) * evidence), np.ones_like(evidence)
     for rows, pieces in steps:
-        forward[rows] = _shares(((1 - _RATE) * forward[rows - 1] + moves[pieces]) * evidence[rows])
+        forward[rows] = _shares(((1 - rate) * forward[rows - 1] + moves[pieces]) * evidence[rows])
     for rows, pieces in reversed(steps):
         ahead = backward[rows] * evidence[rows]
-        backward[rows - 1] = _shares((1 - _RATE) * ahead + (moves[pieces] * ahead).sum(axis=1, keepdims=True))
+        backward[rows - 1] = _shares((1 - rate) * ahead + (moves[pieces] * ahead).sum(axis=1, keepdims=True))
     return _shares(forward * backward)
 
 

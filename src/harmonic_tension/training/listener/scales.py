@@ -7,14 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
+from harmonic_tension.chords.types import pitch_classes, shape_of, transpose
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.base import SHAPES
 from harmonic_tension.tension.scorers.listener import TERMS, Listener, ListenerFormula
 from harmonic_tension.tension.scorers.predictor import Predictor
-from harmonic_tension.training.listener.keys import home_key
 from harmonic_tension.vectors import ComposedVectors
 
 _HARMONICS = np.arange(1, 11)
@@ -25,10 +24,11 @@ def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> 
     assert isinstance(formula, ListenerFormula)
     network = ComposedVectors.from_arrays(learned), formula, Predictor.from_arrays(learned)
     plain = Listener(*network, np.zeros(TERMS), np.ones(TERMS), np.zeros(SHAPES))
-    tables = np.column_stack([roughness(), _rarity_at_rest(pieces)])
-    terms = np.vstack([own[1:] for own, _ in plain.terms([piece.units for piece in pieces])])
-    terms = np.hstack([terms, tables[shape_of(np.concatenate([piece.types[1:] for piece in pieces]))]])
+    shapes = shape_of(np.concatenate([piece.types[1:] for piece in pieces]))
     shares = _style_shares([piece.style for piece in pieces for _ in piece.types[1:]])
+    tables = np.column_stack([roughness(), _rarity(shapes, shares)])
+    terms = np.vstack([own[1:] for own, _ in plain.terms([piece.units for piece in pieces])])
+    terms = np.hstack([terms, tables[shapes]])
     centres = shares @ terms
     spreads = np.sqrt(shares @ (terms - centres) ** 2)
     weights = np.divide(1 / _ALL_TERMS, spreads, out=np.zeros(_ALL_TERMS), where=spreads > 1e-6)
@@ -58,13 +58,12 @@ def roughness() -> np.ndarray:
     )
 
 
-def _rarity_at_rest(pieces: Sequence[Piece]) -> np.ndarray:
-    """-log of how often a shape stands on the home note, where a major seventh, for one, is not rare."""
-    resting = [shape_of(piece.types[bass_of(piece.types) == home_key(piece) % 12]) for piece in pieces]
-    shares = _style_shares([piece.style for piece, own in zip(pieces, resting, strict=True) for _ in own])
-    return np.asarray(
-        -np.log(np.bincount(np.concatenate(resting), shares, SHAPES) + 0.5 / max(len(shares), 1))
-    )
+def _rarity(shapes: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """-log of each shape's share in any inversion, since the bass is instability's matter."""
+    every = np.arange(SHAPES) | 1
+    inversions = np.where(pitch_classes(every), transpose(every[:, None], -np.arange(12)) % SHAPES, SHAPES)
+    chords = inversions.min(axis=1)
+    return np.asarray(-np.log(np.bincount(chords[shapes], shares, SHAPES)[chords] + 0.5 / len(shapes)))
 
 
 def _style_shares(styles: list[str]) -> np.ndarray:
