@@ -10,8 +10,8 @@ from harmonic_tension.experiments.cross_validation import cross_validate
 from harmonic_tension.experiments.results import analyse
 from harmonic_tension.experiments.unit_table import unit_table
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.training import fit as fitting
 from harmonic_tension.training.recipe import ModelSettings, Recipe
+from harmonic_tension.training.word2vec import fit as fitting
 
 
 @pytest.mark.parametrize("settings", [ModelSettings(), ModelSettings("invariant", transpositions=[0])])
