@@ -128,12 +128,12 @@ def test_a_scores_own_links_and_colours_stay_off_the_page(open_page):
     text = (Path(__file__).parent / "cases/mei-ending-a.mei").read_text()
     page = open_page(
         "a.mei",
-        text.replace("<note ", '<note color="lime" xlink:href="javascript:ran=1" ').replace(
+        text.replace("<note ", '<note color="fuchsia" xlink:href="javascript:ran=1" ').replace(
             "<mei ", '<mei xmlns:xlink="http://www.w3.org/1999/xlink" '
         ),
     )
-    assert page.locator("#score .note").count() == 4
-    assert not re.search("lime|javascript", page.inner_html("#score"))
+    assert page.locator("#score .note .notehead").count() == 4
+    assert not re.search("fuchsia|javascript", page.inner_html("#score"))
 
 
 def test_grace_notes_and_repeats_do_not_shift_the_colours(open_page):

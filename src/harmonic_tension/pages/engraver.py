@@ -4,10 +4,11 @@ import json
 import sys
 from typing import Any
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 import verovio
 
-_ID = "{http://www.w3.org/XML/1998/namespace}id"
+_ID = "xml:id"
 _OPTIONS = {
     "pageWidth": 2900,
     "pageHeight": 2400,
@@ -46,10 +47,12 @@ def _load(toolkit: Any, text: str, **options: str) -> None:
 
 
 def _parsed(mei: str) -> ElementTree.Element:
-    root = ElementTree.fromstring(mei)
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    return root
+    """Without namespaces, as verovio writes a score's prefixes and drops their declarations."""
+    parser, tree = expat.ParserCreate(), ElementTree.TreeBuilder()
+    parser.StartElementHandler, parser.EndElementHandler = tree.start, tree.end
+    parser.CharacterDataHandler = tree.data
+    parser.Parse(mei, True)
+    return tree.close()
 
 
 def _labelled(root: ElementTree.Element, labels: dict[str, str]) -> str:
