@@ -1,7 +1,8 @@
 """Tension by bar of played MIDI, and of recordings made from it, against that of the score.
 
 --data-root holds the ASAP data set as `asap`. Recordings need fluidsynth and a General MIDI sound font,
-which SOUND_FONT names. --conditions adds other instruments, drums, noise and tunings, and --hour a long file.
+which SOUND_FONT names. --conditions tries other instruments, drums, noise and tunings on the pieces under
+five minutes, and --hour a long file.
 """
 
 import os
@@ -49,16 +50,12 @@ def agreement(model: ht.Model, played: Path, curve: ht.Curve) -> float:
 
 def record(played: Path, path: Path, condition: str) -> None:
     file = mido.MidiFile(played)
-    setup = []
+    setup, dropped, file.type = [], ["sysex"], 1  # a reset would undo the setup
     if condition in PROGRAMS:  # without the pedal, which would make these drone
         setup = [mido.Message("program_change", program=PROGRAMS[condition])]
-        for track in file.tracks:
-            track[:] = [
-                mido.MetaMessage("text", time=own.time)
-                if own.type in ("control_change", "program_change")
-                else own
-                for own in track
-            ]
+        dropped += ["control_change", "program_change"]
+    for track in file.tracks:
+        track[:] = [mido.MetaMessage("text", time=own.time) if own.type in dropped else own for own in track]
     if condition.startswith("A = "):
         setup = [mido.Message("pitchwheel", pitch=round(8192 * 6 * np.log2(int(condition[4:]) / 440)))]
     file.tracks[0][:0] = setup
@@ -86,10 +83,13 @@ def main() -> None:
         performances(options.data_root),
         {name: ht.load(name) for name in ("invariant", "listener")},
     )
-    others = [*PROGRAMS, "drums", "noise 10 dB down", "A = 432", "A = 415"] * options.conditions
+    conditions = ["MIDI", "piano"]
+    if options.conditions:
+        found = [played for played in found if mido.MidiFile(played).length < 300]
+        conditions = ["piano", *PROGRAMS, "drums", "noise 10 dB down", "A = 432", "A = 415"]
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "a.wav")
-        for condition in ("MIDI", "piano", *others):
+        for condition in conditions:
             results, seconds, heard = {name: [] for name in models}, 0.0, 0.0
             for played in found:
                 if condition != "MIDI":
