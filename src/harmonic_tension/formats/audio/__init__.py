@@ -13,7 +13,7 @@ from harmonic_tension.notes.score import Score, Timing
 
 _TICKS = 100 * GRID  # in a second
 _TOLERANCE = 45.0  # milliseconds: a player's, and a frame for the transcription's own error
-_LEAST_STEADY, _DOUBTFUL = 0.12, 0.3
+_LEAST_STEADY, _DOUBTFUL = 0.12, 0.4
 _LEAST_COVER = 0.1  # of the time that is not silent
 
 
