@@ -11,9 +11,13 @@ import numpy as np
 
 from harmonic_tension.notes.bars import BAR
 from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.score import Score, Timing, distinct
+from harmonic_tension.notes.score import Score, Timing
+from harmonic_tension.notes.times import distinct, latest_at
 
+PITCHES = 128
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
+
+_ONE_KEY = np.packbits(np.eye(PITCHES, dtype=bool), axis=1)  # the `keys` of each pitch alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +41,18 @@ class Units:
         return self.rows["duration"] / self.resolution
 
     @property
+    def stops(self) -> np.ndarray:
+        """The tick at which each unit ends."""
+        return np.asarray(self.rows["onset"] + self.rows["duration"])
+
+    @property
     def end(self) -> int:
         return int(self.rows["onset"][-1] + self.rows["duration"][-1])
 
     def finer(self, factor: int) -> "Units":
         """The same, with `factor` ticks for each."""
-        rows, bars = self.rows.copy(), self.bars.copy()
+        rows = self.rows.copy()
+        bars = self.bars.copy()
         for times in (rows["onset"], rows["duration"], bars["start"]):
             times *= factor
         return replace(self, rows=rows, bars=bars, resolution=self.resolution * factor)
@@ -50,7 +60,7 @@ class Units:
     @property
     def bar(self) -> np.ndarray:
         """Each unit's row of `bars`."""
-        return self.bars[np.searchsorted(self.bars["start"], self.rows["onset"], side="right") - 1]
+        return self.bars[latest_at(self.bars["start"], self.rows["onset"])]
 
     @property
     def measure(self) -> np.ndarray:
@@ -63,7 +73,7 @@ class Units:
 
     def at(self, ticks: int | np.ndarray) -> np.ndarray:
         """The latest unit to have started by each time, or -1 before the first."""
-        return np.asarray(np.searchsorted(self.rows["onset"], ticks, side="right") - 1)
+        return latest_at(self.rows["onset"], ticks)
 
     @property
     def sounding(self) -> np.ndarray:
@@ -71,40 +81,61 @@ class Units:
         return np.unpackbits(self.rows["keys"], axis=1).view(bool)
 
     @property
+    def lowest(self) -> np.ndarray:
+        """Each unit's bass, as a MIDI number."""
+        return np.asarray(self.sounding.argmax(axis=1))
+
+    @property
     def pitches(self) -> list[tuple[int, ...]]:
         """Each unit's distinct MIDI numbers, ascending."""
         unit, pitch = np.nonzero(self.sounding)
-        flat, stops = pitch.tolist(), np.cumsum(np.bincount(unit, minlength=len(self))).tolist()
+        flat = pitch.tolist()
+        stops = np.cumsum(np.bincount(unit, minlength=len(self))).tolist()
         return [tuple(flat[start:stop]) for start, stop in zip([0, *stops], stops, strict=False)]
 
 
 def expand(score: Score) -> Units:
     notes = score.notes
-    starts, stops = notes["onset"], notes["onset"] + notes["duration"]
+    starts = notes["onset"]
+    stops = starts + notes["duration"]
     onsets = distinct(starts[~notes["tied"]])
-    first, past = np.searchsorted(onsets, starts), np.searchsorted(onsets, stops)
+    first = np.searchsorted(onsets, starts)  # of the units in which each note sounds
+    past = np.searchsorted(onsets, stops)
 
     rows = np.zeros(len(onsets), dtype=UNIT)
     rows["onset"] = onsets
     for pitch in np.flatnonzero(np.bincount(notes["pitch"])).tolist():
-        own = notes["pitch"] == pitch
-        size = len(onsets) + 1
-        held = np.cumsum(np.bincount(first[own], minlength=size) - np.bincount(past[own], minlength=size))
-        rows["keys"][held[:-1] > 0, pitch // 8] |= 0x80 >> pitch % 8
+        has_pitch = notes["pitch"] == pitch
+        entering = np.bincount(first[has_pitch], minlength=len(onsets) + 1)
+        leaving = np.bincount(past[has_pitch], minlength=len(onsets) + 1)
+        is_held = np.cumsum(entering - leaving)[:-1] > 0
+        rows["keys"][is_held] |= _ONE_KEY[pitch]
 
     # The latest stop among the notes, tied ones too, that start before the next unit does.
     following = np.append(onsets[1:], stops.max())
     order = np.argsort(starts, kind="stable")
-    silence = np.maximum.accumulate(stops[order])[np.searchsorted(starts[order], following) - 1]
+    last_started = np.searchsorted(starts[order], following) - 1
+    silence = np.maximum.accumulate(stops[order])[last_started]
     rows["duration"] = np.minimum(following, silence) - onsets
     return Units(rows, score.bars, score.resolution, score.clock, score.timing)
 
 
 def block_chords(chords: Sequence[Sequence[int]]) -> Units:
     """One unit for each list of MIDI numbers, a quarter note long and in a bar of its own."""
-    rows, bars = np.zeros(len(chords), dtype=UNIT), np.empty(len(chords), dtype=BAR)
-    keys = b"".join(sum(1 << 127 - int(pitch) for pitch in set(pitches)).to_bytes(16) for pitches in chords)
-    rows["keys"], rows["duration"] = np.frombuffer(keys, np.uint8).reshape(-1, 16), 1
-    rows["onset"] = bars["start"] = np.arange(len(chords))
-    bars["number"], bars["count"], bars["unit"] = bars["start"] + 1, 1, 4
+    sounding = np.zeros((len(chords), PITCHES), bool)
+    for place, pitches in enumerate(chords):
+        for pitch in pitches:
+            sounding[place, pitch] = True
+    places = np.arange(len(chords))
+
+    rows = np.empty(len(chords), dtype=UNIT)
+    rows["onset"] = places
+    rows["duration"] = 1
+    rows["keys"] = np.packbits(sounding, axis=1)
+
+    bars = np.empty(len(chords), dtype=BAR)
+    bars["start"] = places
+    bars["number"] = places + 1
+    bars["count"] = 1
+    bars["unit"] = 4
     return Units(rows, bars, 1)

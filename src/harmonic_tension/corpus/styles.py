@@ -14,7 +14,7 @@ from harmonic_tension.corpus.pieces import Corpus, Piece, read_corpus
 from harmonic_tension.datasets import CHORD_LISTS
 from harmonic_tension.errors import TensionError, first_line, naming
 from harmonic_tension.files.reading import read_bytes
-from harmonic_tension.units import block_chords
+from harmonic_tension.units import PITCHES, block_chords
 
 _RATED_CHORALE = "bwv281"
 _ONE_IN = 10
@@ -68,7 +68,7 @@ def _charts(path: Path, style: str) -> list[Piece]:
             return [
                 Piece(
                     f"{style} {place}: {chart['description']}",
-                    block_chords(chart["chords"]),
+                    block_chords(_checked(chart["chords"])),
                     style=style,
                     tonic=None if chart["keysig"] is None else (7 * chart["keysig"] + chart["mode"]) % 12,
                     is_chart=True,
@@ -77,3 +77,9 @@ def _charts(path: Path, style: str) -> list[Piece]:
             ]
         except (ValueError, LookupError, TypeError, OverflowError) as error:
             raise TensionError(f"not a list of charts ({first_line(error)})") from error
+
+
+def _checked(chords: list[list[int]]) -> list[list[int]]:
+    if any(pitch not in range(PITCHES) for chord in chords for pitch in chord):
+        raise ValueError("a pitch is outside the MIDI range")
+    return chords

@@ -136,4 +136,4 @@ BASIC_PITCH = Dataset(
     "basic_pitch/saved_models/icassp_2022/",
 )
 
-DATASETS = [own for own in list(globals().values()) if isinstance(own, Dataset)]
+DATASETS = [value for value in list(globals().values()) if isinstance(value, Dataset)]

@@ -20,7 +20,8 @@ _TIMEOUT = 30
 class Downloader(requests.Session):
     def __init__(self, announce: Callable[[str], None]) -> None:
         super().__init__()
-        self._announce, self._waited = announce, 0.0
+        self._announce = announce
+        self._waited = 0.0
 
     def save(self, url: str, digest: str, path: Path) -> None:
         """Raises the cause of the last try's failure."""

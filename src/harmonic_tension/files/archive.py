@@ -16,6 +16,8 @@ from harmonic_tension.files.writing import atomic
 MAX_UNPACKED_BYTES = 1_000_000_000
 HEADINGS = ("format", "version", "header")
 
+_ZIP_MARK = b"PK"
+
 Arrays = Mapping[str, np.ndarray]
 
 
@@ -34,7 +36,7 @@ class Format:
     def open(self, path: Path) -> Iterator[tuple[dict[str, Any], Arrays]]:
         """The header and arrays. Whatever the block finds missing or malformed is reported as damage."""
         with naming(path), path.open("rb") as stream:
-            if stream.read(2) != b"PK":
+            if stream.read(len(_ZIP_MARK)) != _ZIP_MARK:
                 raise TensionError(f"not a {self.name} file")
             stream.seek(0)
             try:
@@ -65,7 +67,9 @@ class Format:
 def checked(arrays: Arrays, name: str, kind: str, *shape: int | None) -> np.ndarray:
     """The named array, if it is finite and has this dtype kind and shape. None stands for any length."""
     array = arrays[name]
-    fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
-    if array.dtype.kind != kind or not fits or not array.size or not np.isfinite(array).all():
+    if array.dtype.kind != kind or array.ndim != len(shape) or not array.size:
+        raise ValueError(f"bad {name}")
+    fits = all(wanted in (None, length) for wanted, length in zip(shape, array.shape, strict=True))
+    if not fits or not np.isfinite(array).all():
         raise ValueError(f"bad {name}")
     return array

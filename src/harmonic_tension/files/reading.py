@@ -57,7 +57,8 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Unmarked UTF-16 shows in the zero half of its ASCII characters.
-    even, odd = data[0:16:2], data[1:16:2]
+    even = data[0:16:2]
+    odd = data[1:16:2]
     if odd and all(even) and not any(odd):
         return "utf-16-le"
     if odd and all(odd) and not any(even):

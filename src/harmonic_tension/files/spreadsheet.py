@@ -57,7 +57,8 @@ def _rows(records: Iterator[tuple[int, list[str]]], header: list[str]) -> Iterat
     for line, cells in records:
         if any(cells[len(header) :]):
             raise TensionError(f"line {line}: more cells than the header has; quote any decimal commas")
-        yield Row(line, dict(zip(header, cells + [""] * (len(header) - len(cells)), strict=False)))
+        padded = cells + [""] * (len(header) - len(cells))
+        yield Row(line, dict(zip(header, padded, strict=False)))
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

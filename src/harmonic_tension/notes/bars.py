@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.notes.times import counted_within, divided_up
 
 MAX_BARS = 250_000
 BAR = np.dtype([("start", "i8"), ("number", "i8"), ("count", "i4"), ("unit", "i4")])
 _LARGEST_NUMBER = 10**9
+_MOST_BEATS = 999
+_SHORTEST_UNIT = 1024
 
 
 class BarLine(NamedTuple):
@@ -31,7 +34,10 @@ class Metre(NamedTuple):
 
 def lay_out_bars(lines: Sequence[BarLine], metres: Sequence[Metre], end: int, resolution: int) -> np.ndarray:
     """One BAR for each bar that starts before `end`, the first at tick 0."""
-    changes = sorted((m for m in metres if 0 < m.beats < 1000 and 0 < m.unit <= 1024), key=lambda m: m.start)
+    sensible = [
+        metre for metre in metres if 0 < metre.beats <= _MOST_BEATS and 0 < metre.unit <= _SHORTEST_UNIT
+    ]
+    changes = sorted(sensible, key=lambda metre: metre.start)
     change_starts = [metre.start for metre in changes]
 
     def metre_at(tick: int) -> tuple[int, int]:
@@ -53,7 +59,12 @@ def lay_out_bars(lines: Sequence[BarLine], metres: Sequence[Metre], end: int, re
     is_pickup = len(starts) > 1 and not is_full(0, starts[1])
     if first is None:
         following = written[starts[1]] if len(starts) > 1 else None
-        first = following - 1 if following is not None else int(not is_pickup)
+        if following is not None:
+            first = following - 1
+        elif is_pickup:
+            first = 0
+        else:
+            first = 1
     bars = [(0, first)]
     for start, later in zip(starts[1:], upcoming[1:], strict=True):
         number = written[start]
@@ -72,7 +83,8 @@ def regular_bar_lines(metres: Sequence[Metre], end: int | Fraction, resolution: 
     by_start = {metre.start: metre for metre in (Metre(0, 4, 4), *metres) if metre.start < end}
     changes = sorted(by_start.values())
     starts: list[int | Fraction] = []
-    for metre, stop in zip(changes, [*(later.start for later in changes[1:]), end], strict=False):
+    stops = [*(later.start for later in changes[1:]), end]
+    for metre, stop in zip(changes, stops, strict=False):
         exact = Fraction(4 * metre.beats * resolution, metre.unit)
         length = exact.numerator if exact.denominator == 1 else exact
         count = math.ceil((stop - metre.start) / exact)
@@ -102,10 +114,11 @@ def beat_starts(bars: np.ndarray, end: int, resolution: int) -> np.ndarray:
     starts = bars["start"].copy()
     lengths = np.diff(starts, append=end)
     beats = beat_lengths(bars, resolution).clip(min=resolution // 8)
-    if len(bars) > 1 and int(lengths[0]) * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution:
+    is_short = int(lengths[0]) * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution
+    if len(bars) > 1 and is_short:
         missing = -lengths[0] % beats[0]  # a pickup's beats are counted back from the bar line
         starts[0] -= missing
         lengths[0] += missing
-    counts = -(-lengths // beats)
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    return np.asarray((np.repeat(starts, counts) + within * np.repeat(beats, counts)).clip(min=0))
+    counts = divided_up(lengths, beats)
+    ticks = np.repeat(starts, counts) + counted_within(counts) * np.repeat(beats, counts)
+    return np.asarray(ticks.clip(min=0))

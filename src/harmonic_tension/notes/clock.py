@@ -5,8 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from harmonic_tension.notes.times import latest_at
+
 ASSUMED_TEMPO = 100.0
 SLOWEST, FASTEST = 1, 10_000
+
+_LONGEST_PICKUP = 4  # quarter notes
 
 
 @dataclass(frozen=True)
@@ -21,24 +25,24 @@ class Clock:
 
     def seconds(self, quarters: np.ndarray) -> np.ndarray:
         changes, elapsed, paces = self._stretches
-        last = np.searchsorted(changes, quarters, side="right") - 1
+        last = latest_at(changes, quarters)
         return np.asarray(elapsed[last] + (quarters - changes[last]) * paces[last])
 
     def pace(self, quarters: np.ndarray) -> np.ndarray:
         """The seconds that a quarter note takes at each time."""
         changes, _, paces = self._stretches
-        return np.asarray(paces[np.searchsorted(changes, quarters, side="right") - 1])
+        return np.asarray(paces[latest_at(changes, quarters)])
 
     def quarters(self, seconds: np.ndarray) -> np.ndarray:
         changes, elapsed, paces = self._stretches
-        last = np.searchsorted(elapsed, seconds, side="right") - 1
+        last = latest_at(elapsed, seconds)
         return np.asarray(changes[last] + (seconds - elapsed[last]) / paces[last])
 
     @cached_property
     def _stretches(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Where each tempo starts, in quarter notes and in seconds, and its seconds a quarter note."""
         # A mark over the first full bar holds for the pickup too.
-        is_near = bool(self.tempos) and self.tempos[0][0] <= 4
+        is_near = bool(self.tempos) and self.tempos[0][0] <= _LONGEST_PICKUP
         opening = self.tempos[0][1] if is_near else self.otherwise or ASSUMED_TEMPO
         stated = {0.0: opening, **dict(self.tempos)}
         ratios = dict(self.ratios)  # several parts may have the same mark
@@ -49,4 +53,5 @@ class Clock:
                 tempos[at] = stated[change]
             else:
                 tempos[at] = np.clip(tempos[at - 1] * ratios[change], SLOWEST, FASTEST)
-        return changes, np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1])), 60 / tempos
+        elapsed = np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1]))
+        return changes, elapsed, 60 / tempos

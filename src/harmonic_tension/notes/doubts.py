@@ -18,7 +18,14 @@ class Doubts:
     def __iter__(self) -> Iterator[str]:
         for doubt, places in list(self._places.items())[:_MOST_KINDS]:
             first, *others = places
-            more = f" and {len(others) - _MOST_PLACES} more" * (len(others) > _MOST_PLACES)
-            yield f"{first}: {doubt}" + f" (also {', '.join(others[:_MOST_PLACES])}{more})" * bool(others)
+            also = f" (also {_listed(others)})" if others else ""
+            yield f"{first}: {doubt}{also}"
         if len(self._places) > _MOST_KINDS:
             yield f"{len(self._places) - _MOST_KINDS} more kinds of fault are not listed"
+
+
+def _listed(places: list[str]) -> str:
+    shown = ", ".join(places[:_MOST_PLACES])
+    if len(places) > _MOST_PLACES:
+        return f"{shown} and {len(places) - _MOST_PLACES} more"
+    return shown

@@ -7,7 +7,7 @@ import numpy as np
 
 from harmonic_tension.notes.articulation import meant_stops
 from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.score import distinct
+from harmonic_tension.notes.times import distinct
 
 DEFAULT_TOLERANCE = 35.0  # milliseconds: less than a fast trill's notes are apart
 GRID = 96  # every division below is a whole number of 96ths of a quarter note
@@ -16,6 +16,7 @@ _SIMPLE_DIVISIONS = (1, 2, 4, 3, 6, 8)
 _WRITTEN_DIVISIONS = (12, 16)
 _QUANTISED_SHARE = 0.9
 _BUNCHING = 0.5  # 1 for times on a grid, and near 0 for times that ignore it
+_RANKS_IN_REACH = 12  # each less simple division costs as much as a miss of the reach over this
 
 Span = tuple[int, int, int]  # start, stop, pitch
 
@@ -48,24 +49,39 @@ def tidy_timing(
     # A file that was merely roughened keeps near the beat with its releases too. A player's legato does not.
     has_beat = not is_loose or (not is_free and _keeps_the_beat(starts, resolution))
     is_played = is_loose and not (has_beat and _keeps_the_beat(stops, resolution))
-    new_starts, new_stops = starts, stops
+    new_starts = starts
+    new_stops = stops
     if tolerance or is_loose:
         firsts = _chord_starts(starts, stops, pitches, reach(starts), is_played)
-        new_starts = _join_strikes(starts, firsts, reach(starts) * has_beat, resolution)
+        room = reach(starts) if has_beat else np.zeros(len(starts))
+        new_starts = _join_strikes(starts, firsts, room, resolution)
     if has_beat and (tolerance or is_loose or not _is_quantised(stops, resolution)):
         new_stops = _move_releases(stops, reach(stops), starts, new_starts, resolution)
     # A very short note still sounds at its own strike.
     new_stops = np.where(new_stops > new_starts, new_stops, new_starts + 1)
     if is_played:
         pedal = np.where(pedal > stops, np.maximum(pedal, new_stops + 1), new_stops)
-        struck, released, lifted = (clock.seconds(own / resolution) for own in (new_starts, new_stops, pedal))
-        meant = meant_stops(struck, released, pitches, lifted, slip)
-        strike = np.searchsorted(struck, meant).clip(max=len(struck) - 1)
-        elsewhere = np.where(
-            meant == released, new_stops, (clock.quarters(meant) * resolution).round().astype(np.int64)
-        )
-        new_stops = np.where(struck[strike] == meant, new_starts[strike], elsewhere)
+        new_stops = _as_meant(new_starts, new_stops, pitches, pedal, clock, resolution, slip)
     return list(zip(new_starts.tolist(), new_stops.tolist(), pitches.tolist(), strict=True)), has_beat
+
+
+def _as_meant(
+    starts: np.ndarray,
+    stops: np.ndarray,
+    pitches: np.ndarray,
+    lifts: np.ndarray,
+    clock: Clock,
+    resolution: int,
+    slip: float,
+) -> np.ndarray:
+    """`meant_stops` in ticks. A stop that falls on a strike or stays where it was is not rounded."""
+    struck = clock.seconds(starts / resolution)
+    released = clock.seconds(stops / resolution)
+    meant = meant_stops(struck, released, pitches, clock.seconds(lifts / resolution), slip)
+    rounded = (clock.quarters(meant) * resolution).round().astype(np.int64)
+    ticks = np.where(meant == released, stops, rounded)
+    strike = np.searchsorted(struck, meant).clip(max=len(struck) - 1)
+    return np.where(struck[strike] == meant, starts[strike], ticks)
 
 
 def _is_quantised(ticks: np.ndarray, resolution: int) -> bool:
@@ -89,16 +105,25 @@ def _chord_starts(
     A rolled chord may take twice as long. Unlike a run, it holds its notes on, and moves by more than steps.
     """
     firsts: list[int] = []
-    first, last, limit, held, keys = 0, -1, -1.0, 0, set[int]()
+    chord_start = 0
+    limit = -1.0  # the latest strike that is within its reach
+    held_until = 0  # its first release
+    keys: set[int] = set()
+    previous = -1
     notes = zip(starts.tolist(), stops.tolist(), pitches.tolist(), reach.tolist(), strict=True)
     for index, (start, stop, pitch, span) in enumerate(notes):
-        is_rolled = may_roll and start - first < 2 * (limit - first) and held > 2 * start - first
-        if start > limit and not (
-            start == last or (is_rolled and keys.isdisjoint(range(pitch - 2, pitch + 3)))
-        ):
-            firsts.append(index)
-            first, limit, held, keys = start, start + span, stop, set()
-        held, last = min(held, stop), start
+        if start > limit and start != previous:
+            delay = start - chord_start
+            is_in_time = may_roll and delay < 2 * (limit - chord_start) and held_until > start + delay
+            is_rolled = is_in_time and keys.isdisjoint(range(pitch - 2, pitch + 3))
+            if not is_rolled:
+                firsts.append(index)
+                chord_start = start
+                limit = start + span
+                held_until = stop
+                keys = set()
+        held_until = min(held_until, stop)
+        previous = start
         keys.add(pitch)
     return np.array(firsts)
 
@@ -127,11 +152,14 @@ def _move_releases(
 
 def _snap(ticks: np.ndarray, reach: np.ndarray, resolution: int) -> np.ndarray:
     """Each time moved to a division of the beat, if one is within reach. Near and simple are both better."""
-    snapped, least = ticks, np.full(len(ticks), np.inf)
+    snapped = ticks
+    least = np.full(len(ticks), np.inf)
     for rank, parts in enumerate(_SIMPLE_DIVISIONS):
         point = _nearest(ticks, resolution // parts)
-        cost = np.where(abs(point - ticks) <= reach, abs(point - ticks) + rank * reach / 12, np.inf)
-        snapped, least = np.where(cost < least, point, snapped), np.minimum(cost, least)
+        miss = abs(point - ticks)
+        cost = np.where(miss <= reach, miss + rank * reach / _RANKS_IN_REACH, np.inf)
+        snapped = np.where(cost < least, point, snapped)
+        least = np.minimum(cost, least)
     return snapped
 
 

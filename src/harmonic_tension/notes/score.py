@@ -59,7 +59,7 @@ class Score:
         doubts: Iterable[str] = (),
     ) -> "Score":
         check_note_count(len(notes))
-        if not any(not tied for _, _, _, tied in notes):
+        if all(tied for _, _, _, tied in notes):
             raise TensionError("the score has no pitched notes")
         end = int(max(onset + duration for onset, duration, _, _ in notes))
         check_length(end, resolution)
@@ -105,12 +105,6 @@ class Score:
         )
 
 
-def distinct(values: np.ndarray) -> np.ndarray:
-    """As `np.unique`, which would spend a twentieth of a short run on importing masked arrays."""
-    ordered = np.sort(values)
-    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
-
-
 def key_accidentals(sharps: int) -> dict[str, int]:
     """Each letter's sharps, or minus its flats, under a key signature."""
     return {letter: (sharps + 6 - place) // 7 for place, letter in enumerate("FCGDAEB")}
@@ -123,11 +117,13 @@ def _in_ticks(times: set[Time], quarter: int) -> tuple[dict[Time, int], int]:
     """
     finer = 1
     for denominator in sorted({time.denominator for time in times}):
-        if (wanted := math.lcm(finer, denominator)) * quarter <= MAX_RESOLUTION:
+        wanted = math.lcm(finer, denominator)
+        if wanted * quarter <= MAX_RESOLUTION:
             finer = wanted
     rounded = {time: round(time * finer) for time in times}
     common = math.gcd(quarter * finer, *rounded.values())
-    return {time: own // common for time, own in rounded.items()}, quarter * finer // common
+    ticks = {time: fine // common for time, fine in rounded.items()}
+    return ticks, quarter * finer // common
 
 
 def resolution_for(times: Iterable[Time], resolution: int = 1) -> int:

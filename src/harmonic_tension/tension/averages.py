@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harmonic_tension.notes.bars import beat_starts
-from harmonic_tension.notes.score import distinct
+from harmonic_tension.notes.times import distinct
 from harmonic_tension.tension.scorers.base import Hearing
 from harmonic_tension.units import UNIT, Units
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from harmonic_tension.chords.types import chord_types
 from harmonic_tension.files.archive import Arrays
-from harmonic_tension.notes.score import distinct
+from harmonic_tension.notes.times import distinct
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.units import Units
 from harmonic_tension.vectors import Vectors
