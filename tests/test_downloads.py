@@ -37,9 +37,9 @@ def server(tmp_path, monkeypatch):
         disable_nagle_algorithm = True
 
         def do_GET(self):
-            own.clients.add(self.client_address)
-            own.paths.append(self.path)
-            status, body, *wait = own.replies.pop(0)
+            httpd.clients.add(self.client_address)
+            httpd.paths.append(self.path)
+            status, body, *wait = httpd.replies.pop(0)
             self.send_response(status)
             self.send_header("Content-Length", "10")
             for value in wait:
@@ -51,16 +51,16 @@ def server(tmp_path, monkeypatch):
         def log_message(self, *_):
             pass
 
-    own = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    own.paths, own.clients, own.slept = [], set(), []
-    monkeypatch.setenv("HARMONIC_TENSION_MIRROR", f"http://127.0.0.1:{own.server_port}")
+    httpd = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    httpd.paths, httpd.clients, httpd.slept = [], set(), []
+    monkeypatch.setenv("HARMONIC_TENSION_MIRROR", f"http://127.0.0.1:{httpd.server_port}")
     monkeypatch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(downloads, "time", SimpleNamespace(sleep=own.slept.append, time=time.time))
-    threading.Thread(target=own.serve_forever, args=[0.01], daemon=True).start()
-    yield own
-    own.shutdown()
-    own.server_close()
+    monkeypatch.setattr(downloads, "time", SimpleNamespace(sleep=httpd.slept.append, time=time.time))
+    threading.Thread(target=httpd.serve_forever, args=[0.01], daemon=True).start()
+    yield httpd
+    httpd.shutdown()
+    httpd.server_close()
 
 
 def test_a_download_is_retried_and_then_kept(server):
@@ -97,6 +97,23 @@ def test_one_connection_serves_every_file_and_we_wait_as_told(server):
     assert [path.read_bytes() for path in TOYS.fetch()] == [b"whole file"] * 3
     assert server.slept == pytest.approx([7, 7, 7, 7, 100], abs=5)
     assert len(server.clients) == 1
+
+
+@pytest.fixture(params=["EAST-9", "WEST+8"])
+def far_from_greenwich(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", request.param)
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@pytest.mark.parametrize("form", ["%a %b %d %H:%M:%S %Y", "%a, %d %b %Y %H:%M:%S -0000"])
+def test_a_date_with_no_zone_is_in_greenwich_time(server, far_from_greenwich, form):
+    later = time.strftime(form, time.gmtime(time.time() + 100))
+    server.replies = [(429, b"try later!", later), WHOLE]
+    TOY.fetch()
+    assert server.slept == pytest.approx([100], abs=5)
 
 
 @pytest.mark.parametrize("waits", [["301"], ["200", "200"], ["0"] * 301], ids=len)

@@ -3,6 +3,7 @@
 import hashlib
 import time
 from collections.abc import Callable
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
@@ -58,8 +59,14 @@ def _retry_after(reply: requests.Response) -> float | None:
     """The header holds seconds or a date. A wait is at least a second, so that the limit is reached."""
     text = reply.headers.get("Retry-After", "").strip()
     try:
-        return max(
-            float(text) if text.isdecimal() else parsedate_to_datetime(text).timestamp() - time.time(), 1
-        )
+        seconds = float(text) if text.isdecimal() else _seconds_until(text)
     except (ValueError, OverflowError):
         return None
+    return max(seconds, 1)
+
+
+def _seconds_until(date: str) -> float:
+    moment = parsedate_to_datetime(date)
+    if moment.tzinfo is None:  # HTTP's dates are in GMT, whether or not they say so
+        moment = moment.replace(tzinfo=UTC)
+    return moment.timestamp() - time.time()
