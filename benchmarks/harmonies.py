@@ -12,10 +12,12 @@ import numpy as np
 from harness import arguments
 
 from harmonic_tension.cadences.dcml import analysed_pieces
-from harmonic_tension.chords.harmonies import Weights, find_harmonies
-from harmonic_tension.chords.types import chord_types, set_of
+from harmonic_tension.chords.harmonies import find_harmonies
+from harmonic_tension.chords.harmonies.weights import Weights
+from harmonic_tension.chords.types import chord_types, set_of, type_of
 from harmonic_tension.datasets import MOZART_SONATAS
 from harmonic_tension.notes.score import STEPS
+from harmonic_tension.notes.times import latest_at
 from harmonic_tension.units import Units
 
 NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
@@ -43,8 +45,10 @@ def analyses(folder: Path) -> list[Analysed]:
                 fifths = re.findall(r"-?\d+", f"{row.cells['chord_tones']} {row.cells['added_tones']}")
                 tonic = tonic_of(row.cells["globalkey"], row.cells["localkey"])
                 onsets.append(float(onset))
-                sets.append(sum({1 << (tonic + 7 * int(own)) % 12 for own in fifths}))
-        found += [(piece.units, np.array(onsets), np.array(sets))] * bool(onsets)
+                classes = [tonic + 7 * int(place) for place in fifths]
+                sets.append(set_of(np.array(type_of(classes))) if classes else 0)
+        if onsets:
+            found.append((piece.units, np.array(onsets), np.array(sets)))
     return found
 
 
@@ -54,8 +58,8 @@ def agreement(pieces: list[Analysed], weights: Weights | None) -> float:
     for units, onsets, sets in pieces:
         ours = Units(find_harmonies(units, weights).rows, units.bars, units.resolution) if weights else units
         cuts = np.unique([*onsets, *ours.onset[ours.onset > onsets[0]], units.end / units.resolution])
-        theirs = sets[np.searchsorted(onsets, cuts[:-1], side="right") - 1]
-        found = set_of(chord_types(ours))[np.searchsorted(ours.onset, cuts[:-1], side="right") - 1]
+        theirs = sets[latest_at(onsets, cuts[:-1])]
+        found = set_of(chord_types(ours))[latest_at(ours.onset, cuts[:-1])]
         agreed += np.diff(cuts) @ (found == theirs)
         total += np.diff(cuts) @ (theirs > 0)
     return agreed / total
@@ -63,16 +67,17 @@ def agreement(pieces: list[Analysed], weights: Weights | None) -> float:
 
 def fit(corpora: list[list[Analysed]], rounds: int = 30, size: int = 24) -> Weights:
     """An evolution strategy, from the present weights. Each round draws its own few pieces."""
-    random, centre = np.random.default_rng(0), np.array(Weights())
+    random = np.random.default_rng(0)
+    centre = np.array(Weights())
     for done in range(rounds):
-        drawn = [[own[at] for at in random.permutation(len(own))[:6]] for own in corpora]
+        drawn = [[pieces[at] for at in random.permutation(len(pieces))[:6]] for pieces in corpora]
         steps = (
             random.normal(size=(size // 2, len(centre)))
             * (0.08 + 0.1 * abs(centre))
             * (1 - done / rounds / 2)
         )
         trials = centre + np.vstack([steps, -steps])
-        scores = [np.mean([agreement(own, Weights(*trial)) for own in drawn]) for trial in trials]
+        scores = [np.mean([agreement(pieces, Weights(*trial)) for pieces in drawn]) for trial in trials]
         centre = trials[np.argsort(scores)[-size // 4 :]].mean(axis=0)
     return Weights(*centre.round(2).tolist())
 
@@ -81,12 +86,14 @@ def main() -> None:
     options = arguments(__doc__, "--fit")
     root = MOZART_SONATAS.fetch(options.data_root)[0].parents[2]
     corpora = {folder.name: analyses(folder) for folder in sorted(root.glob("dcml-*"))}
-    weights = fit([own[::3] for own in corpora.values()]) if options.fit else Weights()
-    print(weights, file=sys.stderr) if options.fit else None
+    weights = Weights()
+    if options.fit:
+        weights = fit([pieces[::3] for pieces in corpora.values()])
+        print(weights, file=sys.stderr)
     print(f"{'':28}{'units':>8}{'harmonies':>11}{'not fitted on':>15}")
-    rest = {name: [own for at, own in enumerate(pieces) if at % 3] for name, pieces in corpora.items()}
-    for own in (corpora, rest):
-        own["together"] = [piece for pieces in own.values() for piece in pieces]
+    rest = {name: [piece for at, piece in enumerate(pieces) if at % 3] for name, pieces in corpora.items()}
+    for group in (corpora, rest):
+        group["together"] = [piece for pieces in group.values() for piece in pieces]
     for name, pieces in corpora.items():
         shares = agreement(pieces, None), agreement(pieces, weights), agreement(rest[name], weights)
         print("{:28}{:8.1%}{:11.1%}{:15.1%}".format(name, *shares))

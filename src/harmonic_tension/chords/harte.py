@@ -18,11 +18,14 @@ def harte_intervals(quality: str | None, bass: str | None) -> tuple[set[int], in
     found = _QUALITY.fullmatch(quality or "maj")
     if found is None:
         raise TensionError(f"cannot read {quality!r}")
-    intervals = intervals_of(_AS_SUFFIX.get(found[1], found[1])) if found[1] else {0}
-    for degree in found[2].replace(" ", "").split(",") if found[2] else ():
-        intervals = (
-            intervals - {_semitones(degree)} if degree[:1] == "*" else intervals | {_semitones(degree)}
-        )
+    shorthand, degrees = found.groups()
+    intervals = intervals_of(_AS_SUFFIX.get(shorthand, shorthand)) if shorthand else {0}
+    if degrees:
+        for degree in degrees.replace(" ", "").split(","):
+            if degree.startswith("*"):
+                intervals = intervals - {_semitones(degree)}
+            else:
+                intervals = intervals | {_semitones(degree)}
     return intervals, _semitones(bass or "1")
 
 

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from harmonic_tension.chords.types import NO_BASS, bass_of, order_of, pitch_classes
+from harmonic_tension.chords.types import NO_BASS, bass_of, ordered_intervals, pitch_classes
 
 # Named in any inversion. Where two fit, the one rooted on the bass wins, and then the earlier.
 _COMMON = {
@@ -58,18 +58,23 @@ _FIFTHS = (0, -5, 2, -3, 4, -1, -6, 1, 8, 3, -2, 5)
 _LETTERS = "FCGDAEB"
 _FLATTEST, _SHARPEST = -8, 12  # Fb and B#
 _SIGNATURES = sorted(range(-5, 7), key=abs)
+_ON_LEADING_NOTES = ("dim", "dim7", "m7b5")
 
 
 def key_signature(types: np.ndarray) -> int:
     """The sharps, or minus the flats, whose scale holds the most of these chords' notes."""
     heard = pitch_classes(types).sum(axis=0)
-    return max(_SIGNATURES, key=lambda sharps: heard[7 * np.arange(sharps - 1, sharps + 6) % 12].sum())
+
+    def notes_in_scale(sharps: int) -> int:
+        return int(heard[[class_at(place) for place in range(sharps - 1, sharps + 6)]].sum())
+
+    return max(_SIGNATURES, key=notes_in_scale)
 
 
 def chord_names(types: np.ndarray, labels: Sequence[str] = ()) -> list[str]:
     """Those without a label are spelled for the key that they all suggest."""
     key = key_signature(types)
-    return [label or chord_name(own, key) for own, label in zip_longest(types.tolist(), labels)]
+    return [label or chord_name(chord_type, key) for chord_type, label in zip_longest(types.tolist(), labels)]
 
 
 def key_names(keys: np.ndarray) -> list[str]:
@@ -85,9 +90,8 @@ def chord_name(chord_type: int, key: int = 0) -> str:
     """A symbol such as G7/B where one fits, and otherwise the notes from the bass up, such as [C D F#]."""
     code = np.array(chord_type)
     classes = np.flatnonzero(pitch_classes(code)).tolist()
-    bass, order = int(bass_of(code)), int(order_of(code))
-    if order:
-        intervals = [order >> shift & 15 for shift in range(0, order.bit_length(), 4)]
+    bass = int(bass_of(code))
+    if intervals := ordered_intervals(chord_type):
         return _note_list([bass + interval for interval in (0, *intervals)], key)
     readings = []
     for root in classes:
@@ -95,22 +99,26 @@ def chord_name(chord_type: int, key: int = 0) -> str:
         if suffix is not None and (root == bass or suffix in _COMMON):
             readings.append((root != bass, _RANKS.get(suffix, 0), root, suffix))
     if not readings:
-        return _note_list(sorted(classes, key=lambda other: (other - bass % NO_BASS) % 12), key)
+        lowest = 0 if bass == NO_BASS else bass
+        return _note_list(sorted(classes, key=lambda other: (other - lowest) % 12), key)
     *_, root, suffix = min(readings)
     # A diminished chord's root is a leading note, and so is spelled sharp.
-    place = _place(root, key + 3 * (suffix in ("dim", "dim7", "m7b5")))
+    place = _place(root, key + 3 if suffix in _ON_LEADING_NOTES else key)
     slash = "" if bass in (root, NO_BASS) else f"/{spelled(transposed(place, bass - root))}"
     return spelled(place) + suffix + slash
 
 
 def _note_list(classes: list[int], key: int) -> str:
     """In flat keys these lean sharp, since B is far commoner there than Cb."""
-    return f"[{' '.join(spelled(_place(pitch, key + (key < 0))) for pitch in classes)}]"
+    leaning = key + 1 if key < 0 else key
+    names = [spelled(_place(pitch, leaning)) for pitch in classes]
+    return f"[{' '.join(names)}]"
 
 
 def _place(pitch: int, key: int) -> int:
     """In C major, from Ab to C#."""
-    return key - 4 + (7 * pitch - key + 4) % 12
+    flattest = key - 4
+    return flattest + (7 * pitch - flattest) % 12
 
 
 def place_of(letter: str, sharps: int = 0) -> int:
@@ -128,12 +136,20 @@ def sharps_in(signs: str) -> int:
     return signs.count("#") - signs.count("b")
 
 
+def signs_for(sharps: int) -> str:
+    """The reverse of `sharps_in`."""
+    return "#" * sharps if sharps > 0 else "b" * -sharps
+
+
 def transposed(place: int, semitones: int) -> int:
     """By the interval that a chord's note has, at that distance above its root."""
     return place + _FIFTHS[semitones % 12]
 
 
 def spelled(place: int) -> str:
-    place += 12 * ((place < _FLATTEST) - (place > _SHARPEST))
+    if place < _FLATTEST:
+        place += 12
+    elif place > _SHARPEST:
+        place -= 12
     sharps, letter = divmod(place + 1, 7)
-    return _LETTERS[letter] + "#" * sharps + "b" * -sharps
+    return _LETTERS[letter] + signs_for(sharps)

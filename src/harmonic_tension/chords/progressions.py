@@ -120,6 +120,7 @@ def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
     units = block_chords([parse_chord(chord) for chord in sounded.values()])
     beats = np.array([slot.beats for slot in slots])
     starts = np.cumsum(beats) - beats
-    units.rows["onset"], units.rows["duration"] = starts[list(sounded)], beats[list(sounded)]
+    units.rows["onset"] = starts[list(sounded)]
+    units.rows["duration"] = beats[list(sounded)]
     lines = np.array([(start, place + 1, beats[place], 4) for place, start in enumerate(starts)], dtype=BAR)
     return replace(units, bars=lines), [chord_label(chord) for chord in sounded.values()]

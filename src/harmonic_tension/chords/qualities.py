@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from harmonic_tension.chords.types import type_of
+from harmonic_tension.chords.types import TYPES, type_of
 
 TRIADS = {"major": (0, 4, 7), "minor": (0, 3, 7), "diminished": (0, 3, 6), "augmented": (0, 4, 8)}
 SEVENTHS = {
@@ -35,7 +35,7 @@ def classify(types: np.ndarray) -> np.ndarray:
 
 @cache
 def _table() -> np.ndarray:
-    table = np.full(12 << 12, -1, dtype=CLASSED)
+    table = np.full(TYPES, -1, dtype=CLASSED)
     for quality, intervals in enumerate(QUALITIES.values()):
         for inversion in reversed(range(len(intervals))):
             for root in range(12):

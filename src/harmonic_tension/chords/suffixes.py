@@ -59,7 +59,8 @@ def intervals_of(suffix: str) -> set[int]:
         suffix = pattern.sub(spelling, suffix)
     head = _HEAD.match(suffix)
     assert head is not None  # every part of the pattern is optional
-    chord, at = _stack_thirds(head), head.end()
+    chord = _stack_thirds(head)
+    at = head.end()
     while at < len(suffix):
         modifier = _MODIFIER.match(suffix, at)
         # A bare number may follow only a bracket, comma or slash: C77 is a slip, C7(13) a chord.
@@ -74,12 +75,11 @@ def intervals_of(suffix: str) -> set[int]:
 
 def _stack_thirds(head: re.Match[str]) -> _Chord:
     is_minor = bool(head["minor"] or head["dim"] or head["half"])
-    fifth = 6 if head["dim"] or head["half"] else 8 if head["aug"] else 7
-    degrees = {1: 0, 3: 3 if is_minor else 4, 5: fifth}
+    degrees = {1: 0, 3: 3 if is_minor else 4, 5: _fifth(head)}
     implies_seventh = head["half"] or head["major"] in tuple("Δ△∆^") or (head["major"] and is_minor)
     size = head["size"] or ("7" if implies_seventh or head[0].lower() == "dom" else "")
     if size in ("7", "9", "11", "13"):
-        degrees[7] = 11 if head["major"] else 9 if head["dim"] else 10
+        degrees[7] = _seventh(head)
         for degree in range(9, int(size) + 1, 2):
             if not (degree == 11 and size == "13" and not is_minor):
                 degrees[degree] = _DEGREES[degree]
@@ -95,6 +95,18 @@ def _stack_thirds(head: re.Match[str]) -> _Chord:
     return _Chord(degrees)
 
 
+def _fifth(head: re.Match[str]) -> int:
+    if head["dim"] or head["half"]:
+        return 6
+    return 8 if head["aug"] else 7
+
+
+def _seventh(head: re.Match[str]) -> int:
+    if head["major"]:
+        return 11
+    return 9 if head["dim"] else 10
+
+
 def _modify(chord: _Chord, modifier: re.Match[str]) -> None:
     if modifier["sus"] is not None:
         chord.degrees.pop(3, None)
@@ -108,7 +120,8 @@ def _modify(chord: _Chord, modifier: re.Match[str]) -> None:
         if not modifier["add"]:
             chord.degrees.pop(degree, None)
         # A flat seventh is the plain minor one, and a sharp seventh the major.
-        chord.added.add(_DEGREES[degree] + max(_SIGNS[modifier["sign"]], 0 if degree == 7 else -1))
+        sharps = _SIGNS[modifier["sign"]]
+        chord.added.add(_DEGREES[degree] + (max(sharps, 0) if degree == 7 else sharps))
     elif modifier["seventh"]:
         chord.degrees[7] = 11
     elif modifier["alt"]:
