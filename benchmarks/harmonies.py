@@ -16,7 +16,7 @@ from harmonic_tension.chords.harmonies import find_harmonies
 from harmonic_tension.chords.harmonies.weights import Weights
 from harmonic_tension.chords.types import chord_types, set_of, type_of
 from harmonic_tension.datasets import MOZART_SONATAS
-from harmonic_tension.notes.score import STEPS
+from harmonic_tension.notes.pitches import STEPS
 from harmonic_tension.notes.times import latest_at
 from harmonic_tension.units import Units
 

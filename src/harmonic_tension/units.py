@@ -11,10 +11,10 @@ import numpy as np
 
 from harmonic_tension.notes.bars import BAR
 from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Score, Timing
 from harmonic_tension.notes.times import distinct, latest_at
 
-PITCHES = 128
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
 _ONE_KEY = np.packbits(np.eye(PITCHES, dtype=bool), axis=1)  # the `keys` of each pitch alone

@@ -104,7 +104,8 @@ def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
     if not isinstance(chords, Iterable):
         raise TensionError(f"expected a list of chords, not {chords!r}")
     words: list[Chord] = []
-    for item in [chords] if isinstance(chords, str) else chords:
+    items = [chords] if isinstance(chords, str) else chords
+    for item in items:
         words += words_of(item) if isinstance(item, str) else [item]
     progression = Bars()
     progression.add(words)

@@ -10,7 +10,7 @@ from harmonic_tension.chords.harte import harte_intervals
 from harmonic_tension.chords.names import place_of, sharps_in, spelled, transposed
 from harmonic_tension.chords.suffixes import intervals_of
 from harmonic_tension.errors import TensionError
-from harmonic_tension.notes.score import STEPS
+from harmonic_tension.notes.pitches import PITCHES, STEPS, midi_number
 
 Chord: TypeAlias = str | Iterable[int | str]
 
@@ -115,12 +115,14 @@ def _notes(notes: list[int | str] | list[str]) -> tuple[int, ...]:
             pitch = int(note)
         elif isinstance(note, str) and (found := _NAMED_PITCH.fullmatch(note.translate(_SPELLINGS))):
             letter, accidental, octave = found.groups()
-            floor = pitches[-1] + 1 if pitches else _BASS_OCTAVE
-            step = STEPS[letter.upper()] + sharps_in(accidental)
-            pitch = 12 * (int(octave) + 1) + step if octave else floor + (step - floor) % 12
+            if octave:
+                pitch = midi_number(letter.upper(), int(octave), sharps_in(accidental))
+            else:
+                floor = pitches[-1] + 1 if pitches else _BASS_OCTAVE
+                pitch = floor + (_pitch_class(letter, accidental) - floor) % 12
         else:
             raise TensionError(f"{note!r} is neither a MIDI number nor a note such as F#4")
-        if not 0 <= pitch <= 127:
+        if not 0 <= pitch < PITCHES:
             raise TensionError(f"{note!r} is outside the MIDI range of 0 to 127")
         pitches.append(pitch)
     if not pitches:

@@ -7,7 +7,8 @@ above the bass. Stored models hold these integers, so the layout cannot change.
 
 import numpy as np
 
-from harmonic_tension.units import PITCHES, Units, block_chords
+from harmonic_tension.notes.pitches import PITCHES
+from harmonic_tension.units import Units, block_chords
 
 SCHEMES = ("bass_and_set", "set", "ordered")
 NO_BASS = 15

@@ -14,7 +14,8 @@ from harmonic_tension.corpus.pieces import Corpus, Piece, read_corpus
 from harmonic_tension.datasets import CHORD_LISTS
 from harmonic_tension.errors import TensionError, first_line, naming
 from harmonic_tension.files.reading import read_bytes
-from harmonic_tension.units import PITCHES, block_chords
+from harmonic_tension.notes.pitches import PITCHES
+from harmonic_tension.units import block_chords
 
 _RATED_CHORALE = "bwv281"
 _ONE_IN = 10

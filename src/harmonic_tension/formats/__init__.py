@@ -52,7 +52,8 @@ def named_entries(file: str | os.PathLike[str]) -> dict[str, Entry]:
     with naming(name):
         found = entries_in(path)
         if number is not None and not 1 <= number <= len(found):
-            raise TensionError(f"the file holds {len(found)} piece{'s' * (len(found) > 1)}, counted from 1")
+            noun = "pieces" if len(found) > 1 else "piece"
+            raise TensionError(f"the file holds {len(found)} {noun}, counted from 1")
     if number is not None or len(found) == 1:
         return {name: found[(number or 1) - 1]}
     return {f"{name}#{place}": entry for place, entry in enumerate(found, 1)}
@@ -61,7 +62,9 @@ def named_entries(file: str | os.PathLike[str]) -> dict[str, Entry]:
 def locate(name: str | os.PathLike[str]) -> tuple[Path, int | None]:
     """The file and the piece of FILE#N. A file that really has such a name comes first."""
     found = re.fullmatch(r"(.+)#([0-9]{1,9})", os.fspath(name), re.DOTALL)
-    return (Path(found[1]), int(found[2])) if found and not os.path.lexists(name) else (Path(name), None)
+    if found and not os.path.lexists(name):
+        return Path(found[1]), int(found[2])
+    return Path(name), None
 
 
 def first_entry(file: str | os.PathLike[str]) -> tuple[str, Entry]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
@@ -13,7 +14,10 @@ from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import Note, Score, check_note_count
 
 _COLUMNS = ("mn", "mn_onset", "timesig", "duration", "midi")
-_THROUGH, _SKIPPING = "quarterbeats_all_endings", "quarterbeats"
+_THROUGH = "quarterbeats_all_endings"
+_SKIPPING = "quarterbeats"  # which leaves first endings out
+_TIE_STARTS = 1
+_TIE_GOES_ON = (0, -1)
 
 
 def entries(data: bytes, _: str) -> Iterator[Entry]:
@@ -26,24 +30,27 @@ def is_note_table(opening: str) -> bool:
 
 def _read(text: str) -> Score:
     check_note_count(text.count("\n") - 1)
-    rows, doubts = list(read_rows(text, _COLUMNS)), Doubts()
+    rows = list(read_rows(text, _COLUMNS))
+    doubts = Doubts()
     notes: list[Note] = []
     lines: dict[Fraction, BarLine] = {}
     metres: dict[Fraction, Metre] = {}
     tied_from_grace = set()
     for row, onset in zip(rows, onsets(rows, rows, doubts), strict=True):
-        duration, pitch = 4 * row.number("duration"), row.whole("midi")
+        duration = 4 * row.number("duration")
+        pitch = row.whole("midi")
         if onset < 0 or duration < 0:
             raise row.fault("a negative time")
         tie = row.whole("tied") if row.cells.get("tied") else None
         if duration:  # grace notes have none
-            notes.append((onset, duration, pitch, tie in (0, -1)))
-        elif tie == 1:
+            notes.append((onset, duration, pitch, tie in _TIE_GOES_ON))
+        elif tie == _TIE_STARTS:
             tied_from_grace.add((onset, pitch))
         # A pickup counts its onsets from where a full bar would have begun.
         start = max(onset - 4 * row.number("mn_onset"), Fraction(0))
         if start not in lines:
-            lines[start], metres[start] = BarLine(start, row.whole("mn")), Metre(start, *_metre(row))
+            lines[start] = BarLine(start, row.whole("mn"))
+            metres[start] = Metre(start, *_metre(row))
     notes = [
         (at, length, pitch, tied and (at, pitch) not in tied_from_grace) for at, length, pitch, tied in notes
     ]
@@ -55,7 +62,7 @@ def onsets(rows: Sequence[Row], notes: Sequence[Row], doubts: Doubts) -> list[Fr
     for column in (_THROUGH, _SKIPPING):
         if all(row.cells.get(column) for row in (*rows, *notes)):
             return [row.number(column) for row in rows]
-    if not all({"mc", "mc_onset"} <= own[0].cells.keys() for own in (rows, notes) if own):
+    if not all({"mc", "mc_onset"} <= table[0].cells.keys() for table in (rows, notes) if table):
         raise TensionError(
             f"the table needs {_THROUGH}, or mc and mc_onset; export it again with a newer ms3"
         )
@@ -73,11 +80,12 @@ def _bar_starts(notes: Sequence[Row], doubts: Doubts) -> dict[int, Fraction]:
     for row in notes:
         count = row.whole("mc")
         firsts.setdefault(count, row)
-        filled[count] = max(
-            filled.get(count, Fraction(0)), 4 * (row.number("mc_onset") + row.number("duration"))
-        )
+        stop = 4 * (row.number("mc_onset") + row.number("duration"))
+        filled[count] = max(filled.get(count, Fraction(0)), stop)
+    if not firsts:
+        return {}
     order = sorted(firsts)
-    check_note_count(order[-1] - order[0] if order else 0)
+    check_note_count(order[-1] - order[0])
     missing = {count: 4 * (row.number("mn_onset") - row.number("mc_onset")) for count, row in firsts.items()}
     stated = {
         count: row.number(_SKIPPING) - 4 * row.number("mc_onset")
@@ -85,8 +93,8 @@ def _bar_starts(notes: Sequence[Row], doubts: Doubts) -> dict[int, Fraction]:
         if row.cells.get(_SKIPPING)
     }
     starts: dict[int, Fraction] = {}
-    now = stated.get(order[0], Fraction(0)) if order else Fraction(0)
-    for count, following in zip(order, [*order[1:], order[-1] + 1] if order else [], strict=True):
+    now = stated.get(order[0], Fraction(0))
+    for count, following in pairwise([*order, order[-1] + 1]):
         beats, unit = _metre(firsts[count])
         full = Fraction(4 * beats, unit)
         if count in stated and following in stated:
@@ -101,7 +109,7 @@ def _bar_starts(notes: Sequence[Row], doubts: Doubts) -> dict[int, Fraction]:
                     f"bar {firsts[count].cells['mn']}", "a bar without a time is taken to fill its metre"
                 )
             length = max(length, filled[count]) + full * (following - count - 1)
-        starts |= {own: now + min(length, full) * (own - count) for own in range(count, following)}
+        starts |= {bar: now + min(length, full) * (bar - count) for bar in range(count, following)}
         now += length
     return starts
 

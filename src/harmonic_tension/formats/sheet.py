@@ -9,6 +9,7 @@ from harmonic_tension.chords.symbols import chord_label, is_no_chord, parse_chor
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.bars import BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Note, Score, Time, check_note_count
 
 
@@ -33,13 +34,23 @@ class Sheet:
 
     def score(self, with_symbols: bool = False) -> Score:
         """Symbols sound if they are asked for, or if there is nothing else."""
-        chords, labels = self._chords() if with_symbols or not self.notes else ([], [])
+        chords: list[Note] = []
+        labels: list[str] = []
+        if with_symbols or not self.notes:
+            chords, labels = self._chords()
         if self.symbols and not (self.notes or chords):
             raise TensionError(
                 next(iter(self.doubts), "the score has no pitched notes, and no chord but N.C.")
             )
-        parts = self.notes + chords, self.lines, self.metres, self.title, self.tempos, self.doubts
-        score = Score.from_fractions(*parts, self.resolution)
+        score = Score.from_fractions(
+            self.notes + chords,
+            self.lines,
+            self.metres,
+            self.title,
+            self.tempos,
+            self.doubts,
+            self.resolution,
+        )
         score = replace(score, clock=replace(score.clock, ratios=tuple(self.tempo_ratios)))
         return score if self.notes else replace(score, labels=tuple(labels))
 
@@ -47,17 +58,18 @@ class Sheet:
         """Each lasts until the next. Of two at once, as an alternative or another part's copy, the first."""
         distinct = {symbol.onset: symbol for symbol in reversed(self.symbols) if symbol.onset < self.end}
         symbols = sorted(distinct.values())
-        floor = min((pitch for _, _, pitch, _ in self.notes), default=128)
+        floor = min((pitch for _, _, pitch, _ in self.notes), default=PITCHES)
         notes: list[Note] = []
         labels = []
-        for symbol, stop in zip(symbols, [*(own.onset for own in symbols[1:]), self.end], strict=False):
+        stops = [*(later.onset for later in symbols[1:]), self.end]
+        for symbol, stop in zip(symbols, stops, strict=False):
             try:
                 pitches, label = _sounded(symbol.text)
             except TensionError as error:
                 self.doubts.add(symbol.place, f"{error}; it is read as no chord")
                 continue
             if pitches:
-                drop = 12 * min(max(math.ceil((pitches[-1] + 1 - floor) / 12), 0), pitches[0] // 12)
+                drop = 12 * _octaves_to_drop(pitches, floor)
                 notes += [(symbol.onset, stop - symbol.onset, pitch - drop, False) for pitch in pitches]
                 labels.append(label)
                 check_note_count(len(notes))
@@ -67,4 +79,11 @@ class Sheet:
 @lru_cache(maxsize=4096)
 def _sounded(symbol: str) -> tuple[tuple[int, ...], str]:
     """Its pitches, and its label."""
-    return () if is_no_chord(symbol) else parse_chord(symbol), chord_label(symbol)
+    pitches = () if is_no_chord(symbol) else parse_chord(symbol)
+    return pitches, chord_label(symbol)
+
+
+def _octaves_to_drop(pitches: tuple[int, ...], floor: int) -> int:
+    """For a chord to lie under the lowest written note, as far as MIDI's range allows."""
+    needed = max(math.ceil((pitches[-1] + 1 - floor) / 12), 0)
+    return min(needed, pitches[0] // 12)

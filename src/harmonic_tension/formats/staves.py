@@ -5,6 +5,7 @@ than fractions. A rhythm that does not divide it is a fraction of a tick.
 """
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -18,6 +19,7 @@ from harmonic_tension.notes.score import Note, Time, check_length, check_note_co
 
 QUARTER = 2**8 * 3**2 * 5 * 7
 MAX_BEATS = 999
+MOST_DOTS = 9  # on a note. More add nothing that could be heard.
 
 Signature = tuple[int, int]  # beats, and their unit
 
@@ -53,6 +55,12 @@ def full_length(metre: Signature | None) -> Time:
     return ticks(4 * metre[0], metre[1]) if rest else length
 
 
+def bar_number(label: str) -> int | None:
+    """Notation programs number the uncounted half of a split bar X1, X2..."""
+    found = re.search("[0-9]{1,9}", label)
+    return int(found[0]) if found and "X" not in label else None
+
+
 @dataclass(slots=True)
 class Bar:
     """One bar of one part, timed from its own start."""
@@ -83,16 +91,17 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
     else:
         starts = [_starts([[bar] for bar in part], doubts) for part in parts]
 
-    sheet = Sheet(QUARTER, title, doubts, max((own[-1] for own in starts), default=0))
+    sheet = Sheet(QUARTER, title, doubts, max((times[-1] for times in starts), default=0))
     check_length(sheet.end, QUARTER)
-    for part, own in zip(parts, starts, strict=True):
-        for bar, start in zip(part, own, strict=False):
+    for part, part_starts in zip(parts, starts, strict=True):
+        for bar, start in zip(part, part_starts, strict=False):
             sheet.notes += [(start + at, length, pitch, tied) for at, length, pitch, tied in bar.notes]
             sheet.symbols += [Symbol(max(start + at, 0), text, bar.place) for at, text in bar.symbols]
             sheet.tempos += _in_quarters(bar.tempos, start)
             sheet.tempo_ratios += _in_quarters(bar.tempo_ratios, start)
     if parts:
-        leader = max(range(len(parts)), key=lambda index: (starts[index][len(parts[index])], -index))
+        ends = [part_starts[len(part)] for part, part_starts in zip(parts, starts, strict=True)]
+        leader = ends.index(max(ends))  # the first of the longest parts gives the bars
         is_numbered = any(bar.number for bar in parts[leader])
         for bar, start in zip(parts[leader], starts[leader], strict=False):
             sheet.lines.append(BarLine(start, bar.number if is_numbered else None))
@@ -117,16 +126,17 @@ def _starts(columns: Sequence[Part], doubts: Doubts) -> list[Time]:
 def _lengths(columns: Sequence[Part], doubts: Doubts) -> Iterator[Time]:
     noted = [max((bar.length for bar in column if bar.has_notes), default=0) for column in columns]
     written = [max(bar.length for bar in column) for column in columns]
-    filled = [own or other for own, other in zip(noted, written, strict=True)]
+    filled = [of_notes or of_rests for of_notes, of_rests in zip(noted, written, strict=True)]
     for index, column in enumerate(columns):
-        length, full = filled[index], max(full_length(bar.metre) for bar in column)
+        length = filled[index]
+        full = max(full_length(bar.metre) for bar in column)
         is_marked = any(bar.is_irregular for bar in column)
         if not length:
             length = full
         elif length > full > 0 and not is_marked:
             doubts.add(column[0].place, "the bar holds more than its metre allows, and is read as written")
         elif length < full and not is_marked and 0 < index < len(columns) - 1:
-            is_at_repeat = any(bar.is_at_repeat for own in columns[index - 1 : index + 1] for bar in own)
+            is_at_repeat = any(bar.is_at_repeat for bar in (*columns[index - 1], *column))
             partners = filled[index - 1], filled[index + 1], filled[0] if is_at_repeat else 0
             # A silent part often has a full bar's rest beside a pickup, or beside half of a split bar.
             is_split = full - length in partners

@@ -1,6 +1,5 @@
 """music21 streams, and the text formats that music21 alone reads."""
 
-import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +27,7 @@ from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.notes.bars import BarLine, Metre, regular_bar_lines
 from harmonic_tension.notes.doubts import MICROTONES
+from harmonic_tension.notes.pitches import nearest_semitone
 
 MAX_TEXT = 500_000  # characters. These formats are terse, and music21 reads them slowly.
 
@@ -35,7 +35,8 @@ _NAMES = {".nwctxt": "noteworthytext", ".musedata": "musedata", ".tntxt": "tinyn
 
 
 def entries(data: bytes, suffix: str) -> Iterator[Entry]:
-    text, name = decode(data), _NAMES[suffix]
+    text = decode(data)
+    name = _NAMES[suffix]
     if len(text) > MAX_TEXT:
         raise TensionError(f"the file is larger than the limit of {MAX_TEXT // 1000} kB for {name}")
     if suffix == ".tntxt":
@@ -103,7 +104,7 @@ def _sheet(music: stream.Stream) -> Sheet:
             elif isinstance(element, note.NotRest) and (length := Fraction(element.quarterLength)):
                 for member in _pitched_members(element):
                     is_tied = member.tie is not None and member.tie.type in ("stop", "continue")
-                    sheet.notes.append((onset, length, math.floor(member.pitch.ps + 0.5), is_tied))
+                    sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied))
                     if member.pitch.ps % 1:
                         sheet.doubts.add(_place(element), MICROTONES)
     if not any(line.number for line in sheet.lines):
@@ -129,11 +130,11 @@ def _sections(music: stream.Stream) -> Iterator[tuple[Fraction, stream.Stream]]:
     parts = list(music.getElementsByClass(stream.Part))
     measures = [list(part.getElementsByClass(stream.Measure)) for part in parts]
     has_loose_notes = any(holder.notes for holder in (music, *parts))
-    if has_loose_notes or len({len(own) for own in measures}) != 1 or not measures[0]:
+    if has_loose_notes or len({len(bars) for bars in measures}) != 1 or not measures[0]:
         yield Fraction(0), music
         return
-    offsets = [[Fraction(bar.offset) for bar in own] for own in measures]
-    if any(part.offset for part in parts) or all(own == offsets[0] for own in offsets):
+    offsets = [[Fraction(bar.offset) for bar in bars] for bars in measures]
+    if any(part.offset for part in parts) or all(times == offsets[0] for times in offsets):
         yield Fraction(0), music
         return
     columns = list(zip(*measures, strict=True))

@@ -18,10 +18,13 @@ from harmonic_tension.notes.score import Score, Timing, check_length, check_note
 _TICKS = 1_000_000  # in a second
 _OVERLAP = 2000  # ticks, as rounding leaves them
 _OPENING = 4000  # characters, which show whether a text is timed labels
-_TIME = r"\"?(-?[0-9]{1,9}(?:[.,][0-9]{0,30})?(?:[eE][+-]?[0-9]{1,2})?|\.[0-9]{1,30})\"?"
-_LABEL = r"(?:\s*[;,:]\s*|\s+)\"?([A-Za-z(][^\"\t;]{0,99}?)\"?[;,]?"
-_WITH_END = re.compile(rf"{_TIME}(?:\s*;\s*|\s+|,\s*){_TIME}{_LABEL}")
-_START_ALONE = re.compile(rf"{_TIME}(){_LABEL}")  # with an empty end, so that the groups are the same
+_TIME = r"-?[0-9]{1,9}(?:[.,][0-9]{0,30})?(?:[eE][+-]?[0-9]{1,2})?|\.[0-9]{1,30}"
+_START = rf"\"?(?P<start>{_TIME})\"?"
+_END = rf"(?:\s*;\s*|\s+|,\s*)\"?(?P<end>{_TIME})\"?"
+_LABEL = r"(?:\s*[;,:]\s*|\s+)\"?(?P<label>[A-Za-z(][^\"\t;]{0,99}?)\"?[;,]?"
+_WITH_END = re.compile(f"{_START}{_END}{_LABEL}")
+_START_ALONE = re.compile(f"{_START}(?P<end>){_LABEL}")  # an empty end, so that the groups are the same
+_LONGEST_LINE = 300
 _EXPECTED = "a start in seconds, perhaps an end, then a chord"
 
 
@@ -41,10 +44,12 @@ def is_timeline(text: str) -> bool:
     lines = _opening_lines(text)
     pattern = _pattern(text)
     rows = [found for line in lines if (found := _row(line, pattern))]
-    rows = [found for found in rows if not found[3][0].islower() or is_chord(found[3])]  # not 1 4 b7
+    rows = [
+        found for found in rows if not found["label"][0].islower() or is_chord(found["label"])
+    ]  # not 1 4 b7
     if pattern is _START_ALONE:
-        rows = [found for found in rows if is_chord(found[3]) or is_no_chord(found[3])]
-        if not any(re.search("[.,][0-9]", found[1]) for found in rows):
+        rows = [found for found in rows if is_chord(found["label"]) or is_no_chord(found["label"])]
+        if not any(re.search("[.,][0-9]", found["start"]) for found in rows):
             return False
     return 2 * len(rows) > len(lines)
 
@@ -53,7 +58,7 @@ def names_mostly_chords(text: str) -> bool:
     """Timed labels may as well mark beats, keys or sections."""
     lines = _opening_lines(text)
     pattern = _pattern(text)
-    return 2 * sum(is_chord(found[3]) for line in lines if (found := _row(line, pattern))) > len(lines)
+    return 2 * sum(is_chord(found["label"]) for line in lines if (found := _row(line, pattern))) > len(lines)
 
 
 def read_timeline(text: str) -> Score:
@@ -82,7 +87,7 @@ def _opening_lines(text: str) -> list[str]:
 
 
 def _row(line: str, pattern: re.Pattern[str]) -> re.Match[str] | None:
-    return pattern.fullmatch(line.strip()) if len(line) < 300 else None
+    return pattern.fullmatch(line.strip()) if len(line) < _LONGEST_LINE else None
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -92,8 +97,10 @@ def _pattern(text: str) -> re.Pattern[str]:
     start_alone = [found for line in lines if (found := _row(line, _START_ALONE))]
     if len(start_alone) != len(with_end):
         return _START_ALONE if len(start_alone) > len(with_end) else _WITH_END
-    is_chained = all(one[2] == other[1] for one, other in pairwise(with_end))
-    has_comma_before_label = any("," in found.string[found.end(2) : found.start(3)] for found in with_end)
+    is_chained = all(one["end"] == other["start"] for one, other in pairwise(with_end))
+    has_comma_before_label = any(
+        "," in found.string[found.end("end") : found.start("label")] for found in with_end
+    )
     return _WITH_END if is_chained or has_comma_before_label else _START_ALONE
 
 
@@ -105,7 +112,9 @@ def _labels(text: str, doubts: Doubts) -> list[_Label]:
     for number, line in enumerate(text.split("\n"), 1):
         place = f"line {number}"
         if found := _row(line, pattern):
-            label = _Label(_ticks(found[1]), _ticks(found[2] or found[1]), found[3].strip(), place)
+            label = _Label(
+                _ticks(found["start"]), _ticks(found["end"] or found["start"]), found["label"].strip(), place
+            )
             check_length(label.stop, _TICKS)
             if label.stop < label.start:
                 backward.append(label)

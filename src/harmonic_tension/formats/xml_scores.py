@@ -8,7 +8,8 @@ from harmonic_tension.formats.xml_files import parse_xml, xml_text
 
 
 def entries(data: bytes, _: str) -> Iterator[Entry]:
-    root = parse_xml(text := xml_text(data))
+    text = xml_text(data)
+    root = parse_xml(text)
     if root.tag in ("mei", "meiCorpus", "music"):
         from harmonic_tension.formats.mei import movements
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-_MOST_KINDS, _MOST_PLACES = 20, 6
+_MOST_KINDS = 20
+_MOST_PLACES = 6
 
 MICROTONES = "microtones are rounded to the nearest semitone"
 

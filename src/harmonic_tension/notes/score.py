@@ -15,6 +15,7 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.bars import BarLine, Metre, lay_out_bars
 from harmonic_tension.notes.clock import FASTEST, SLOWEST, Clock
+from harmonic_tension.notes.pitches import PITCHES, check_pitch
 
 MAX_NOTES = 1_000_000
 MAX_QUARTERS = 1_000_000
@@ -23,7 +24,6 @@ MAX_RESOLUTION = 10**12  # with MAX_QUARTERS, keeps every tick within 64 bits
 MAX_ADDED_NOTES = 100_000
 MAX_RESTED_BARS = 50_000
 
-STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}  # semitones above C
 NOTE = np.dtype([("onset", "i8"), ("duration", "i8"), ("pitch", "i2"), ("tied", "?")])
 
 Time = int | Fraction
@@ -63,8 +63,8 @@ class Score:
             raise TensionError("the score has no pitched notes")
         end = int(max(onset + duration for onset, duration, _, _ in notes))
         check_length(end, resolution)
-        if strays := [pitch for _, _, pitch, _ in notes if not 0 <= pitch <= 127]:
-            raise TensionError(f"pitch {strays[0]} is outside the MIDI range of 0 to 127")
+        if strays := [pitch for _, _, pitch, _ in notes if not 0 <= pitch < PITCHES]:
+            check_pitch(strays[0])
         playable = {onset: tempo for onset, tempo in tempos if SLOWEST <= tempo <= FASTEST}
         return cls(
             np.array(notes, dtype=NOTE),
@@ -105,9 +105,9 @@ class Score:
         )
 
 
-def key_accidentals(sharps: int) -> dict[str, int]:
-    """Each letter's sharps, or minus its flats, under a key signature."""
-    return {letter: (sharps + 6 - place) // 7 for place, letter in enumerate("FCGDAEB")}
+def dotted(dots: int) -> Fraction:
+    """How many times as long its dots make a note: each adds half of what the last one did."""
+    return 2 - Fraction(1, 2**dots)
 
 
 def _in_ticks(times: set[Time], quarter: int) -> tuple[dict[Time, int], int]:

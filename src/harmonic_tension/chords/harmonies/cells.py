@@ -7,8 +7,9 @@ import numpy as np
 from harmonic_tension.chords.harmonies.grid import Accent, grid_of
 from harmonic_tension.chords.harmonies.weights import Weights
 from harmonic_tension.chords.types import over_bass, sets_with
+from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.times import latest_at
-from harmonic_tension.units import PITCHES, Units
+from harmonic_tension.units import Units
 
 _MOST_BEATS = 4  # that a unit counts for
 _STEPS = (-2, -1, 1, 2)  # semitones

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.notes.bars import beat_lengths, beat_starts
+from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Timing
 from harmonic_tension.notes.times import counted_within, divided_up, latest_at
-from harmonic_tension.units import PITCHES, Units
+from harmonic_tension.units import Units
 
 _FINER = 8  # so that beats down to a thirty-second note are whole ticks
 

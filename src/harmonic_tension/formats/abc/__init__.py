@@ -6,7 +6,8 @@ from functools import partial
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
-from harmonic_tension.formats.abc.tune import FIELD, Line, read_tune
+from harmonic_tension.formats.abc.lines import FIELD, Line
+from harmonic_tension.formats.abc.tune import read_tune
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.score import MAX_NOTES, Score
 
@@ -24,7 +25,8 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
     opening = lines[: starts[0]] if starts else lines
     header = [line for line in opening if _SHARED.match(line[1])]
     if _has_music(opening):  # a tune that lacks its X:
-        header, starts = [], [0, *starts]
+        header = []
+        starts = [0, *starts]
     if not starts:
         raise TensionError("the file holds no ABC tune, which has an X: line, a K: line and then notes")
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
@@ -34,9 +36,8 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
 
 def _has_music(lines: list[Line]) -> bool:
     body = next((at for at, (_, line) in enumerate(lines) if line.startswith("K:")), len(lines))
-    return any(
-        line and line[0] != "%" and not FIELD.match(line) for _, line in lines[body : body + 2]
-    ) or any("|" in line for _, line in lines[body:])
+    follows_key = any(line and line[0] != "%" and not FIELD.match(line) for _, line in lines[body : body + 2])
+    return follows_key or any("|" in line for _, line in lines[body:])
 
 
 def _read(tune: list[Line], reading: Reading) -> Score:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from harmonic_tension.chords.names import place_of
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.notes.score import key_accidentals
+from harmonic_tension.notes.pitches import key_accidentals
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 
@@ -22,6 +22,10 @@ _CLEF = re.compile(
     r"(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none|[GCFP](?=\d|[+^_-]|$))[a-z]*\d?(?:([+^_-])(8|15))?"
 )
 _FRACTION = r"([0-9]{1,4})\s*/\s*([1-9][0-9]{0,3})"
+_SHARPS = {"#": 1, "♯": 1, "": 0, "b": -1, "♭": -1}
+_PIPE_SHARPS = 2  # of the Highland pipes' keys, HP and Hp
+_UNFOLLOWED_OPTIONS = ("shift", "sound", "instrument", "transpose", "octave")
+_LAYOUT_WORDS = ("merge", "up", "down")
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,12 @@ def with_key(staff: Staff, value: str) -> tuple[Staff, list[str]]:
     """The staff after a K: field, and the words that were not understood."""
     key = dict(staff.key)
     if found := re.match(r"(?i:none)|H[Pp]|$", value):
-        key, value = key_accidentals(2 * found[0].startswith("H")), value[found.end() :]
+        key = key_accidentals(_PIPE_SHARPS if found[0].startswith("H") else 0)
+        value = value[found.end() :]
     elif found := _TONIC.match(value):
         mode = (found[3] or "")[:3].lower() if found[3] != "M" else ""
-        sharps = place_of(found[1], (found[2] in ("#", "♯")) - (found[2] in ("b", "♭")))
-        key, value = key_accidentals(sharps + _MODES[mode]), value[found.end() :]
+        key = key_accidentals(place_of(found[1], _SHARPS[found[2]]) + _MODES[mode])
+        value = value[found.end() :]
     others = []
     for word in value.split():
         if word.lower() == "exp":
@@ -63,20 +68,18 @@ def with_options(staff: Staff, text: str) -> tuple[Staff, list[str]]:
     strays = []
     for name, value, bare in _OPTION.findall(text):
         if name in ("transpose", "t", "octave") and re.fullmatch(r"[+-]?[0-9]{1,3}", value):
-            staff = (
-                replace(staff, octave=int(value))
-                if name == "octave"
-                else replace(staff, transpose=int(value))
-            )
+            if name == "octave":
+                staff = replace(staff, octave=int(value))
+            else:
+                staff = replace(staff, transpose=int(value))
         elif (name in ("clef", "cl") or bare) and (clef := _CLEF.fullmatch(value or bare)):
             # ^8 and _8 only draw the figure.
-            octaves = {"+": 1, "-": -1}.get(clef[2], 0) * (1 + (clef[3] == "15"))
+            way = {"+": 1, "-": -1}.get(clef[2], 0)
+            octaves = 2 * way if clef[3] == "15" else way
             staff = replace(staff, clef_octave=octaves, is_percussion=clef[1] in ("perc", "P"))
         elif bare in ("+8", "-8", "+8va", "-8va"):
             staff = replace(staff, clef_octave=int(bare[:2]) // 8)
-        elif name in ("shift", "sound", "instrument", "transpose", "octave") or (
-            bare and bare not in ("merge", "up", "down")
-        ):
+        elif name in _UNFOLLOWED_OPTIONS or (bare and bare not in _LAYOUT_WORDS):
             strays.append(bare or f"{name}={value}")
     return staff, strays
 
@@ -98,6 +101,12 @@ def length_of(value: str) -> Fraction:
     return Fraction(int(found[1] or found[3]), int(found[2] or 1))
 
 
+def default_length(metre: Signature | None) -> Fraction:
+    """Of a unit, where there is no L: field."""
+    is_short = metre is not None and Fraction(*metre) < Fraction(3, 4)
+    return Fraction(1, 16) if is_short else Fraction(1, 8)
+
+
 def tempo_of(value: str, unit: Fraction) -> float:
     """Quarter notes a minute, or 0 for words alone. An older form counts unit lengths."""
     beat, _, count = re.sub(r'"[^"]*"', "", value).rpartition("=")
@@ -105,4 +114,6 @@ def tempo_of(value: str, unit: Fraction) -> float:
         return 0
     units = re.fullmatch(r"\s*[CL]([0-9]{1,2})\s*", beat)
     length = sum(Fraction(int(top), int(bottom)) for top, bottom in re.findall(_FRACTION, beat))
-    return float(found[1]) * 4 * float(length or unit * (int(units[1]) if units else 1))
+    if not length:
+        length = unit * int(units[1]) if units else unit
+    return float(found[1]) * 4 * float(length)

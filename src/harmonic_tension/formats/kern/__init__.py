@@ -20,13 +20,15 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
     text = decode(data)
     if text.count("\n") > 4 * MAX_NOTES:
         raise TensionError(f"the file has more than the limit of {4 * MAX_NOTES:,} lines")
-    start, line = 0, 1
+    start = 0
+    line = 1
     for end in _END.finditer(text):
         if not (following := _START.search(text, end.end())):
             break
         stop = (_SEGMENT.search(text, end.end(), following.start()) or following).start()
         yield _entry(text[start:stop], line)
-        start, line = max(stop, start), line + text.count("\n", start, stop)
+        line += text.count("\n", start, stop)
+        start = max(stop, start)
     yield _entry(text[start:], line)
 
 

@@ -82,7 +82,8 @@ class _Reader:
             self._sound(index)
 
     def _sound(self, index: int) -> None:
-        (number, tokens), takes_time = self.text[index], False
+        number, tokens = self.text[index]
+        takes_time = False
         for place, (spine, text) in enumerate(zip(self.spines, tokens, strict=True)):
             if text == "." or spine.kind != _KERN:
                 continue
@@ -111,8 +112,8 @@ class _Reader:
         durations = [duration or length for duration, _, _ in token.notes]
         self._make_room_for([length, *durations])
         notes = [
-            (to_ticks(own, self.resolution), *note[1:])
-            for own, note in zip(durations, token.notes, strict=True)
+            (to_ticks(duration, self.resolution), pitch, tied)
+            for duration, (_, pitch, tied) in zip(durations, token.notes, strict=True)
         ]
         timed = to_ticks(length, self.resolution), notes
         self.tied_from_grace.update(token.grace_ties)
@@ -132,21 +133,21 @@ class _Reader:
             for other, spine in enumerate(self.spines)
             if spine.kind == _KERN and other != place
         }
-        own = Fraction(0)  # the spine's later tokens, so far
+        later = Fraction(0)  # the spine's later tokens, so far
         for at, (_, tokens) in enumerate(self.text[index : index + _LOOK_AHEAD]):
             if (kind := _kind(tokens)) == "=" or len(tokens) != len(self.spines):
                 break
             lengths = [None if kind or token == "." else parse_token(token).length for token in tokens]
             moving = [other for other in ends if lengths[other] and (at or other > place)]
             if at and lengths[place] and moving:
-                return max(ends[moving[0]] - own, Fraction(0))
-            own += lengths[place] or 0
+                return max(ends[moving[0]] - later, Fraction(0))
+            later += lengths[place] or 0
             for other in moving:
                 ends[other] += lengths[other] or 0
         bar = self.metres[-1] if self.metres else Metre(0, 4, 4)
         elapsed = Fraction(self.now - (self.lines[-1].start if self.lines else 0), self.resolution)
         room = max(ends.values(), default=0) or Fraction(4 * bar.beats, bar.unit) - elapsed
-        return room - own if room > own else Fraction(1)
+        return room - later if room > later else Fraction(1)
 
     def _make_room_for(self, durations: list[Fraction]) -> None:
         factor = resolution_for(durations, self.resolution) // self.resolution
@@ -218,15 +219,20 @@ def _kind(tokens: list[str]) -> str:
     if first not in "*=" and tokens[-1][0] not in "*=":
         return ""
     marks = [token[0] for token in tokens]
-    return next((mark for mark in "*=" if 2 * marks.count(mark) + (first == mark) > len(marks)), "")
+    for mark in "*=":
+        share = marks.count(mark) / len(marks)
+        if share > 0.5 or (share == 0.5 and first == mark):
+            return mark
+    return ""
 
 
 def _lines(text: str, first_line: int) -> Iterator[Line]:
     for number, raw in enumerate(text.split("\n"), first_line):
         if (line := raw.strip()) and line[0] != "!":
             tokens = line.split("\t")
-            is_padded = " " in line or "" in tokens or not line.isascii()
-            yield number, [bare for token in tokens if (bare := token.strip())] if is_padded else tokens
+            if " " in line or "" in tokens or not line.isascii():  # it may be padded
+                tokens = [bare for token in tokens if (bare := token.strip())]
+            yield number, tokens
 
 
 def read_spines(text: str, first_line: int) -> Score:

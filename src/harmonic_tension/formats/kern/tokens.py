@@ -5,7 +5,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.notes.score import STEPS
+from harmonic_tension.notes.pitches import PITCHES, midi_number
+from harmonic_tension.notes.score import dotted
 
 _RECIPROCAL = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _LETTERS = re.compile(r"[a-gA-G]+")
@@ -26,14 +27,16 @@ def parse_token(text: str) -> Token:
     if text[0] in "*=!":
         return Token(Fraction(0), fault=f"{text[:20]!r} stands on a line of notes, and is left out")
     parts = [part for part in text.split() if part != "."]
-    if not parts or any("q" in part or "Q" in part for part in parts[:1]):  # a chord is as its first note
+    if not parts or _is_grace(parts[0]):  # a chord is as its first note
         return Token(Fraction(0), grace_ties=tuple(_pitch(part) or 0 for part in parts if "[" in part))
     length: Fraction | None = None
-    notes, fault = [], ""
+    notes = []
+    fault = ""
     for part in parts:
-        if "q" in part or "Q" in part:
+        if _is_grace(part):
             continue
-        pitch, duration = _pitch(part), _duration(part)
+        pitch = _pitch(part)
+        duration = _duration(part)
         length = length or duration
         if pitch == _UNREADABLE:
             fault = f"{part[:20]!r} is not a kern note or rest, and is left out"
@@ -43,7 +46,11 @@ def parse_token(text: str) -> Token:
             fault = fault or f"{part[:20]!r} has two durations, and takes the first"
     if length is None:
         fault = fault or f"{text[:20]!r} has no duration, and takes the time that the other notes leave"
-    return Token(length, tuple((own or length, pitch, tied) for own, pitch, tied in notes), fault)
+    return Token(length, tuple((duration or length, pitch, tied) for duration, pitch, tied in notes), fault)
+
+
+def _is_grace(part: str) -> bool:
+    return "q" in part or "Q" in part
 
 
 def _duration(part: str) -> Fraction | None:
@@ -53,7 +60,7 @@ def _duration(part: str) -> Fraction | None:
     divisor, multiplier = found.groups()
     # 0 is a breve, 00 a long, 000 a maxima.
     wholes = Fraction(int(multiplier or 1), int(divisor)) if int(divisor) else Fraction(2 ** len(divisor))
-    return 4 * wholes * (2 - Fraction(1, 2 ** part.count(".")))
+    return 4 * wholes * dotted(part.count("."))
 
 
 def _pitch(part: str) -> int | None:
@@ -66,6 +73,7 @@ def _pitch(part: str) -> int | None:
     if len(found) != 1 or len(set(found[0])) != 1:
         return _UNREADABLE
     letters = found[0]
-    octave = 4 + len(letters) if letters.islower() else 5 - len(letters)
-    pitch = 12 * octave + STEPS[letters[0].upper()] + part.count("#") - part.count("-")
-    return pitch if 0 <= pitch <= 127 else _UNREADABLE
+    # c is middle C and cc the octave above; C is the octave below, and CC the next.
+    octave = 3 + len(letters) if letters.islower() else 4 - len(letters)
+    pitch = midi_number(letters[0].upper(), octave, part.count("#") - part.count("-"))
+    return pitch if 0 <= pitch < PITCHES else _UNREADABLE

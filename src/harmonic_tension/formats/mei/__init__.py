@@ -20,18 +20,19 @@ def movements(root: Element) -> Iterator[Entry]:
     title = root.find(".//titleStmt/title")
     work = "" if title is None else title.text or ""
     # verovio says so in the header. What it makes of ABC leaves accidentals implied.
-    remarks = " ".join(own.text or "" for own in root.iterfind("meiHead/encodingDesc//p"))
+    remarks = " ".join(remark.text or "" for remark in root.iterfind("meiHead/encodingDesc//p"))
     markup = partial(Markup, names, bool(re.search("Transcoded from (MusicXML|Humdrum)", remarks)))
-    found = [
-        (division.get("label", ""), content)
-        for division in root.iter("mdiv")
-        for content in (division.findall("score") or division.findall("parts"))[:1]
-    ]
-    found = [own for own in found if own[1].find(".//staff") is not None] or found[:1]
+    divisions = []
+    for division in root.iter("mdiv"):
+        if contents := division.findall("score") or division.findall("parts"):
+            divisions.append((division.get("label", ""), contents[0]))
+    with_music = [(label, content) for label, content in divisions if content.find(".//staff") is not None]
+    found = with_music or divisions[:1]
     if not found:
         raise TensionError("the MEI file holds no score")
     for label, content in found:
-        name = ", ".join(filter(None, (work.strip(), label * (len(found) > 1))))
+        titles = [work.strip(), label] if len(found) > 1 else [work.strip()]
+        name = ", ".join(filter(None, titles))
         yield Entry(
             partial(_read, content, markup, name), partial(_notation, content, root.get("meiversion", "5.0"))
         )

@@ -9,13 +9,15 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import ID, Markup, number, references
 from harmonic_tension.formats.mei.staff import Staff, defined
-from harmonic_tension.formats.staves import QUARTER, apart, full_length, ticks, whole
+from harmonic_tension.formats.staves import MOST_DOTS, QUARTER, apart, full_length, ticks, whole
 from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Time, check_added_notes
+from harmonic_tension.notes.score import Time, check_added_notes, dotted
 
 _LONG_NOTES = {"maxima": 32, "long": 16, "breve": 8}  # in quarter notes
 _GROUPS = ("beam", "bTrem", "ligature", "tabGrp")
-_BAR_REPEATS = ("mRpt", "mRpt2", "multiRpt")
+_BAR_REPEATS = {"mRpt": 1, "mRpt2": 2}  # how many bars each stands for
+_SIMPLE_DIVISIONS = (1, 2, 4, 3, 8, 6, 16, 12)  # of a quarter note
+_DEEPEST_SPANS = 8
 
 
 @dataclass(slots=True, eq=False)
@@ -55,7 +57,11 @@ class Layer:
     def __init__(
         self, context: Context, staff: str, name: str, bar: int, place: str, goes_by_pulses: bool = False
     ) -> None:
-        self.context, self.staff_name, self.name, self.bar, self.place = context, staff, name, bar, place
+        self.context = context
+        self.staff_name = staff
+        self.name = name
+        self.bar = bar
+        self.place = place
         self.staff = context.staves[staff]
         self.goes_by_pulses = goes_by_pulses  # dur.ppq, before the written durations
         self.pulses_agree = False
@@ -82,15 +88,14 @@ class Layer:
             elif tag in ("mRest", "mSpace", "multiRest"):
                 self.rested_bars = max(int(number(child, "num", 1)), 1) if tag == "multiRest" else 1
             elif tag in _BAR_REPEATS:
-                self.repeated_bars = (
-                    2 if tag == "mRpt2" else int(number(child, "num", 1)) if tag == "multiRpt" else 1
-                )
+                self.repeated_bars = _BAR_REPEATS[tag]
+            elif tag == "multiRpt":
+                self.repeated_bars = int(number(child, "num", 1))
             elif tag in ("beatRpt", "halfmRpt"):
                 self._repeat(child)
             elif tag in ("keySig", "meterSig", "meterSigGrp", "clef", "staffDef"):
-                self.staff = self.context.staves[self.staff_name] = defined(
-                    self.staff, child, self.context.markup
-                )
+                self.staff = defined(self.staff, child, self.context.markup)
+                self.context.staves[self.staff_name] = self.staff
             elif tag in ("gap", "syllable", "neume", "mensur", "proport"):
                 self.context.doubts.add(self.place, f"{child.get('reason', f'<{tag}>')[:60]} is not read")
 
@@ -98,8 +103,10 @@ class Layer:
         self.context.markup.repeated_notes += len(events)
         check_added_notes(self.context.markup.repeated_notes)
         self.events += [
-            replace(own, names=(), bar=self.bar, onset=own.onset + shift, original=own.original or own)
-            for own in events
+            replace(
+                event, names=(), bar=self.bar, onset=event.onset + shift, original=event.original or event
+            )
+            for event in events
         ]
         self.has_notes |= bool(events)
 
@@ -108,9 +115,9 @@ class Layer:
         length = ticks(2 * beats, unit)
         if sign.tag == "beatRpt":
             is_compound = beats % 3 == 0 and beats > 3
-            length = ticks(
-                4 * (number(sign, "beatdef") or number(sign, "beatDef") or 1 + 2 * is_compound), unit
-            )
+            stated = number(sign, "beatdef") or number(sign, "beatDef")
+            units = stated or (3 if is_compound else 1)
+            length = ticks(4 * units, unit)
         if not 0 < length <= self.now:
             self.context.doubts.add(
                 self.place, f"<{sign.tag}> has nothing before it in its bar, and is read as a rest"
@@ -121,8 +128,8 @@ class Layer:
 
     def _event(self, element: Element, scale: Time, is_grace: bool) -> None:
         children = list(self.context.markup.children(element))
-        notes = [element] if element.tag == "note" else [own for own in children if own.tag == "note"]
-        names = [name for own in (element, *notes) if (name := own.get(ID))]
+        notes = [element] if element.tag == "note" else [child for child in children if child.tag == "note"]
+        names = [name for holder in (element, *notes) if (name := holder.get(ID))]
         scale *= self._span_ratio(names, scale)
         is_grace |= bool(notes) and all("grace" in note.attrib for note in notes)
         lengths = [0 if is_grace else self._length(note, element, scale) for note in notes]
@@ -132,20 +139,30 @@ class Layer:
             if notes or self.now:  # a lone rest fills its bar
                 guess = "the last one's" if self._last_length else "the whole bar"
                 self.context.doubts.add(self.place, f"a <{element.tag}> has no duration, and takes {guess}")
-        for note, own in zip(notes, lengths, strict=True):
-            self.context.times[note.get(ID, "")] = self.bar, self.now
-            staff = (references(note.get("staff") or element.get("staff")) or [self.staff_name])[0]
-            tie, is_cue = (
-                note.get("tie") or element.get("tie", ""),
-                "true" in (note.get("cue"), element.get("cue")),
-            )
-            place = staff, self.context.staves.get(staff, self.staff), self.name, self.bar, self.now
-            self.events.append(
-                Event(note, (note.get(ID, ""), element.get(ID, "")), *place, own or length, tie, is_cue)
-            )
+        for note, note_length in zip(notes, lengths, strict=True):
+            self._add(note, element, note_length or length)
         self.has_notes |= bool(notes and length)
         self.now += length
         self._last_length = length or self._last_length
+
+    def _add(self, note: Element, chord: Element, length: Time) -> None:
+        """A note that stands alone is its own `chord`."""
+        self.context.times[note.get(ID, "")] = self.bar, self.now
+        staves = references(note.get("staff") or chord.get("staff"))
+        staff_name = staves[0] if staves else self.staff_name
+        event = Event(
+            element=note,
+            names=(note.get(ID, ""), chord.get(ID, "")),
+            staff_name=staff_name,
+            staff=self.context.staves.get(staff_name, self.staff),
+            layer=self.name,
+            bar=self.bar,
+            onset=self.now,
+            length=length,
+            tie=note.get("tie") or chord.get("tie", ""),
+            is_cue="true" in (note.get("cue"), chord.get("cue")),
+        )
+        self.events.append(event)
 
     def _span_ratio(self, names: list[str], scale: Time) -> Time:
         """A <tupletSpan> often only draws the bracket of a <tuplet> that is there already."""
@@ -155,8 +172,8 @@ class Layer:
             if scale != _ratio(span):
                 self._spans.append((references(span.get("endid") or span.get("plist"))[-1], _ratio(span)))
         ratio: Time = 1
-        for _, own in self._spans[:8]:
-            ratio *= own
+        for _, span_ratio in self._spans[:_DEEPEST_SPANS]:
+            ratio *= span_ratio
         self._spans[:] = [span for span in self._spans if span[0] not in names]
         return ratio
 
@@ -168,9 +185,11 @@ class Layer:
         if "num" in source.attrib and "numbase" in source.attrib:
             scale *= _ratio(source)
         is_unscaled_tuplet = "tuplet" in source.attrib and scale == 1
-        length, pulses = whole(length * scale), number(source, "dur.ppq")
+        length = whole(length * scale)
+        pulses = number(source, "dur.ppq")
         self.pulses_agree |= pulses > 0 and pulses * QUARTER == length * self.staff.ppq
-        if pulses > 0 < self.staff.ppq and (self.goes_by_pulses or is_unscaled_tuplet or not length):
+        has_pulses = pulses > 0 and self.staff.ppq > 0
+        if has_pulses and (self.goes_by_pulses or is_unscaled_tuplet or not length):
             return _unrounded(pulses, self.staff.ppq, length)
         if is_unscaled_tuplet:
             self.context.doubts.add(self.place, "a tuplet gives no ratio, and is read as plain notes")
@@ -181,23 +200,27 @@ class Layer:
 def _written(duration: str, dots: int) -> Time:
     is_fraction = duration.isascii() and duration.isdecimal() and len(duration) < 5 and int(duration) > 0
     quarters = Fraction(4, int(duration)) if is_fraction else _LONG_NOTES.get(duration, 0)
-    return ticks(quarters * (2 - Fraction(1, 2 ** min(max(dots, 0), 9))))
+    return ticks(quarters * lengthening(dots))
+
+
+def lengthening(dots: int) -> Fraction:
+    return dotted(min(max(dots, 0), MOST_DOTS))
 
 
 @lru_cache(maxsize=1024)
 def _unrounded(pulses: Time, ppq: Time, written: Time) -> Time:
     """The written length or a simple one, if `pulses` could be a rounding of it."""
     stated = ticks(pulses, ppq)
-    simple = (
-        written,
-        *(ticks(round(Fraction(pulses * parts, ppq)), parts) for parts in (1, 2, 4, 3, 8, 6, 16, 12)),
-    )
-    return next(
-        (own for own in simple if apart(own, stated) < min(ticks(2, ppq), Fraction(stated, 16))), stated
-    )
+    rounding = min(ticks(2, ppq), Fraction(stated, 16))
+    simple = [ticks(round(Fraction(pulses * parts, ppq)), parts) for parts in _SIMPLE_DIVISIONS]
+    for length in (written, *simple):
+        if apart(length, stated) < rounding:
+            return length
+    return stated
 
 
 def _ratio(tuplet: Element) -> Fraction:
     count = max(int(number(tuplet, "num", 3)), 1)
-    usual = {2: 3, 4: 3}.get(count, 1 << count.bit_length() - 1)
+    power_of_two_below = 2 ** (count.bit_length() - 1)
+    usual = 3 if count in (2, 4) else power_of_two_below
     return Fraction(max(int(number(tuplet, "numbase", usual)), 1), count)

@@ -21,7 +21,9 @@ _PREFERRED = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "rdgGrp": ("l
 class Markup:
     def __init__(self, names: dict[str, Element], is_transcoded: bool) -> None:
         """A transcoded file states how each note sounds and lasts, and its notation may only come near."""
-        self._names, self._copied, self.is_transcoded = names, 0, is_transcoded
+        self.is_transcoded = is_transcoded
+        self._names = names
+        self._copied = 0
         # What signs have added so far, in all the parts.
         self.repeated_notes = 0
         self.rested_bars = 0
@@ -30,14 +32,18 @@ class Markup:
         """The editor's own text: a lemma before other readings, a correction before its error."""
         for child in element:
             if child.tag in _PREFERRED:
-                options = [own for own in child if own.tag != "annot"]
+                options = [option for option in child if option.tag != "annot"]
+                preferred = [option for option in options if option.tag in _PREFERRED[child.tag]]
                 holder = Element("rdg")
-                holder.extend([own for own in options if own.tag in _PREFERRED[child.tag]][:1] or options[:1])
+                holder.extend(preferred[:1] or options[:1])
                 yield from self.children(holder)
             elif child.tag in _TRANSPARENT or (child.tag == "del" and element.tag == "restore"):
                 yield from self.children(child)
             elif child.tag != "del":
                 yield self._filled(child) if "copyof" in child.attrib or "sameas" in child.attrib else child
+
+    def tagged(self, element: Element, tag: str) -> list[Element]:
+        return [child for child in self.children(element) if child.tag == tag]
 
     def count_copies(self, count: int) -> None:
         self._copied += count
@@ -72,6 +78,7 @@ def number(element: Element, name: str, default: int = 0) -> Fraction | int:
 
 @lru_cache(maxsize=4096)
 def _decimal(text: str) -> Fraction | int | None:
-    if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.[0-9]{0,20})?", text := text.strip()):
+    text = text.strip()
+    if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.[0-9]{0,20})?", text):
         return None
     return Fraction(text) if "." in text else int(text)

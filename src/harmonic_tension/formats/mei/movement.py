@@ -1,17 +1,15 @@
 """A movement's sections, endings and measures, in the order in which they are written."""
 
-import re
-from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.formats.mei.layer import Context, Event, Layer
+from harmonic_tension.formats.mei.layer import Context, Event, Layer, lengthening
 from harmonic_tension.formats.mei.markup import Markup, number, references
 from harmonic_tension.formats.mei.pitches import Control, moment, settle
 from harmonic_tension.formats.mei.staff import Staff, defined
 from harmonic_tension.formats.sheet import Sheet
-from harmonic_tension.formats.staves import Bar, full_length, lay_out
+from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, lay_out
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import check_note_count, check_rested_bars
 
@@ -19,12 +17,14 @@ MAX_STAVES = 1000
 
 _UNREAD = {"cpMark": "a colla parte sign (<cpMark>)", "gap": "a <gap>", "include": "an included file"}
 
+_LayerKey = tuple[str, str]  # the staff's name and the layer's
+
 
 def read_movement(content: Element, markup: Markup, title: str) -> Sheet:
     """`content` is a <score>, or <parts> that each have their own measures."""
     doubts = Doubts()
     is_stated = markup.is_transcoded and content.find(".//*[@accid.ges]") is not None
-    holders = [own for own in markup.children(content) if own.tag == "part"] or [content]
+    holders = markup.tagged(content, "part") or [content]
     parts = [
         part for holder in holders for part in _Timeline(Context(markup, doubts, is_stated)).read(holder)
     ]
@@ -33,16 +33,15 @@ def read_movement(content: Element, markup: Markup, title: str) -> Sheet:
 
 class _Timeline:
     def __init__(self, context: Context) -> None:
-        self.context, self.common = context, Staff()
+        self.context = context
+        self.common = Staff()
         self.bars: list[Bar] = []
         self.silent: list[Bar] = []  # the same bars, as the layers that only rest have them
-        self.layers: list[dict[tuple[str, str], Layer]] = []  # of each bar
+        self.layers: list[dict[_LayerKey, Layer]] = []  # of each bar
         self.events: list[Event] = []
         self.controls: list[Control] = []
         self.transpositions: dict[Element, int] = {}  # of the staff that each of those stands on
-        self.repeats: dict[
-            tuple[str, str], tuple[int, int]
-        ] = {}  # a sign's reach, and the bar where it stops
+        self.repeats: dict[_LayerKey, tuple[int, int]] = {}  # a sign's reach, and the bar where it stops
         self.tempos: list[float] = []  # for the next bar
 
     def read(self, holder: Element) -> tuple[list[Bar], list[Bar]]:
@@ -52,7 +51,7 @@ class _Timeline:
             if first and references(span.get("endid") or span.get("plist")):
                 context.spans.setdefault(first[0], []).append(span)
         self._section(holder)
-        marks = [control for control in self.controls if control[0].tag in ("tie", "octave")]
+        marks = [control for control in self.controls if control.element.tag in ("tie", "octave")]
         settle(self.events, marks, context, lambda bar: self.bars[bar].place)
         for event in self.events:
             bar = self.bars[event.bar]
@@ -61,17 +60,20 @@ class _Timeline:
             elif event.length and event.pitch is not None:
                 bar.notes.append((event.onset, event.length, event.pitch, event.is_tied))
         for control in self.controls:
-            element, (index, time) = control[0], moment(control, context) or (control[1], 0)
-            bar = self.bars[min(index, len(self.bars) - 1)]
-            if element.tag == "tempo":
-                bar.tempos.append((time, _tempo(element, control[2])))
-            elif (
-                element.tag == "harm"
-                and element.find("fb") is None
-                and (text := "".join("".join(element.itertext()).split()))
-            ):
-                bar.symbols.append((time, transposed_symbol(text, self.transpositions[element])))
+            self._mark(control)
         return self.bars, self.silent
+
+    def _mark(self, control: Control) -> None:
+        """Puts a tempo or a chord symbol in its bar."""
+        element = control.element
+        index, time = moment(control, self.context) or (control.bar, 0)
+        bar = self.bars[min(index, len(self.bars) - 1)]
+        if element.tag == "tempo":
+            bar.tempos.append((time, _tempo(element, control.unit)))
+        elif element.tag == "harm" and element.find("fb") is None:  # figured bass is no symbol
+            words = "".join(element.itertext()).split()
+            if words:
+                bar.symbols.append((time, transposed_symbol("".join(words), self.transpositions[element])))
 
     def _section(self, holder: Element) -> None:
         children = list(self.context.markup.children(holder))
@@ -91,7 +93,8 @@ class _Timeline:
                 self.context.doubts.add(f"bar {len(self.bars) + 1}", f"{_UNREAD[child.tag]} is not read")
 
     def _define(self, element: Element, name: str = "") -> None:
-        markup, staves = self.context.markup, self.context.staves
+        markup = self.context.markup
+        staves = self.context.staves
         if element.tag == "staffDef":
             name = name or element.get("n", "1")
             staves[name] = defined(self._staff(name), element, markup)
@@ -100,7 +103,7 @@ class _Timeline:
             self.common = defined(self.common, element, markup)
             markup.count_copies(len(staves))  # it stands for a definition of each
             staves |= {name: defined(staff, element, markup) for name, staff in staves.items()}
-            self.tempos.append(_tempo(element, (self.common.metre or (4, 4))[1]))
+            self.tempos.append(_tempo(element, _unit(self.common.metre)))
         for child in markup.children(element):
             if child.tag in ("staffGrp", "staffDef"):
                 self._define(child)
@@ -111,20 +114,21 @@ class _Timeline:
         return self.context.staves.setdefault(name, self.common)
 
     def _measure(self, measure: Element, children: list[Element]) -> None:
-        label, index = measure.get("n", "")[:20], len(self.bars)
-        counted = None if "X" in label else re.search("[0-9]{1,9}", label)
-        bar = Bar(f"bar {label or index + 1}", int(counted[0]) if counted else None, None)
+        label = measure.get("n", "")[:20]
+        index = len(self.bars)
+        bar = Bar(f"bar {label or index + 1}", bar_number(label), None)
         bar.is_irregular = measure.get("metcon") == "false"
         bar.is_at_repeat = measure.get("right", "single") != "single" or "left" in measure.attrib
-        bar.tempos, self.tempos = [(0, tempo) for tempo in self.tempos], []
-        layers: dict[tuple[str, str], Layer] = {}
+        bar.tempos = [(0, tempo) for tempo in self.tempos]
+        self.tempos = []
+        layers: dict[_LayerKey, Layer] = {}
         with naming(bar.place):
             for place, staff in enumerate(self._staves(children), 1):
                 layers |= self._layers(staff, staff.get("n", str(place)), bar.place)
         self._add(bar, layers)
         for child in children:
             if child.tag in ("tie", "octave", "harm", "tempo"):
-                self.controls.append((child, index, (bar.metre or (4, 4))[1]))
+                self.controls.append(Control(child, index, _unit(bar.metre)))
                 name = next(iter(child.get("staff", "").split()), "1")
                 self.transpositions[child] = self.context.staves.get(name, self.common).transposition
             elif child.tag in _UNREAD or (
@@ -132,15 +136,17 @@ class _Timeline:
             ):
                 self.context.doubts.add(bar.place, f"{_UNREAD.get(child.tag, 'a <repeatMark>')} is not read")
             elif child.tag == "tupletSpan" and not any(
-                own in self.context.times for own in references(child.get("startid") or child.get("plist"))
+                start in self.context.times
+                for start in references(child.get("startid") or child.get("plist"))
             ):
                 self.context.doubts.add(bar.place, "a <tupletSpan> that does not name its notes is not read")
         rested = max((layer.rested_bars for layer in layers.values()), default=1)
         self.context.markup.rested_bars += max(rested - 1, 0)
         with naming(bar.place):
             check_rested_bars(self.context.markup.rested_bars)
-        for later in range(1, 1 if bar.has_notes else rested):
-            self._add(Bar(bar.place, bar.number and bar.number + later, None), {})
+        if not bar.has_notes:
+            for later in range(1, rested):
+                self._add(Bar(bar.place, bar.number and bar.number + later, None), {})
 
     def _staves(self, children: list[Element]) -> list[Element]:
         """An ossia holds the staff or layer that it stands beside, which is the one with a number."""
@@ -152,20 +158,20 @@ class _Timeline:
         return staves
 
     def _main(self, ossia: Element, tag: str) -> list[Element]:
-        found = (
-            [own for own in self.context.markup.children(ossia) if own.tag == tag]
-            if ossia.tag == "ossia"
-            else []
-        )
-        return [own for own in found if "n" in own.attrib] or found[-1:]
+        if ossia.tag != "ossia":
+            return []
+        found = self.context.markup.tagged(ossia, tag)
+        return [element for element in found if "n" in element.attrib] or found[-1:]
 
-    def _layers(self, staff: Element, name: str, place: str) -> dict[tuple[str, str], Layer]:
-        index, layers = len(self.bars), dict[tuple[str, str], Layer]()
+    def _layers(self, staff: Element, name: str, place: str) -> dict[_LayerKey, Layer]:
+        index = len(self.bars)
+        layers: dict[_LayerKey, Layer] = {}
         self._staff(name)
         for child in self.context.markup.children(staff):
             if child.tag == "staffDef":
                 self._define(child, name)
-            for element in [child] if child.tag == "layer" else self._main(child, "layer"):
+            elements = [child] if child.tag == "layer" else self._main(child, "layer")
+            for element in elements:
                 key = name, element.get("n") or str(len(layers) + 1)
                 layer = Layer(self.context, *key, index, place)
                 opening = layer.staff
@@ -176,11 +182,14 @@ class _Timeline:
                     self.context.staves[name] = opening
                     layer = Layer(self.context, *key, index, place, goes_by_pulses=True)
                     layer.read(element)
-                layers[key if key not in layers else (name, f"{key[1]}/{len(layers)}")] = layer
+                if key in layers:  # two layers have the same number
+                    layers[name, f"{key[1]}/{len(layers)}"] = layer
+                else:
+                    layers[key] = layer
                 self._repeat_bar(layer, key)
         return layers
 
-    def _repeat_bar(self, layer: Layer, key: tuple[str, str]) -> None:
+    def _repeat_bar(self, layer: Layer, key: _LayerKey) -> None:
         """A sign for two bars or more stands in one of them, and the others are empty."""
         index = len(self.bars)
         if layer.repeated_bars:
@@ -191,7 +200,7 @@ class _Timeline:
         earlier = self.layers[index - reach] if reach <= index else {}
         sources = [earlier[key]] if key in earlier else []
         if key[1] == "1":
-            sources = [own for (staff, _), own in earlier.items() if staff == key[0]]
+            sources = [source for (staff, _), source in earlier.items() if staff == key[0]]
         if not sources:
             self.context.doubts.add(
                 layer.place, "a bar-repeat sign has nothing to repeat, and is read as a rest"
@@ -200,11 +209,13 @@ class _Timeline:
             layer.copy(source.events, 0)
             layer.now = max(layer.now, source.now)
 
-    def _add(self, bar: Bar, layers: dict[tuple[str, str], Layer]) -> None:
+    def _add(self, bar: Bar, layers: dict[_LayerKey, Layer]) -> None:
         staves = [layer.staff for layer in layers.values()] or [*self.context.staves.values(), self.common]
         bar.metre = next((staff.metre for staff in staves if staff.metre), None)
         bar.length = max((layer.now for layer in layers.values() if layer.has_notes), default=0)
-        rests = [layer.now or bool(layer.rested_bars) * full_length(bar.metre) for layer in layers.values()]
+        rests = [layer.now for layer in layers.values()]
+        if any(layer.rested_bars and not layer.now for layer in layers.values()):
+            rests.append(full_length(bar.metre))
         self.silent.append(Bar(bar.place, bar.number, bar.metre, max(rests, default=0)))
         bar.has_notes = any(layer.has_notes for layer in layers.values())
         self.events += [event for layer in layers.values() for event in layer.events]
@@ -218,5 +229,9 @@ def _tempo(element: Element, unit: int) -> float:
     if bpm := number(element, "midi.bpm"):
         return float(bpm)
     beat = number(element, "mm.unit") if element.get("mm.unit", "").isdecimal() else 0
-    dotted = 2 - Fraction(1, 2 ** min(max(int(number(element, "mm.dots")), 0), 9))
-    return float(number(element, "mm") * 4 * dotted / (beat or unit))
+    dots = int(number(element, "mm.dots"))
+    return float(number(element, "mm") * 4 * lengthening(dots) / (beat or unit))
+
+
+def _unit(metre: Signature | None) -> int:
+    return metre[1] if metre else 4

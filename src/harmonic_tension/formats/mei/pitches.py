@@ -1,11 +1,11 @@
 """What each note sounds: key signatures, accidentals that hold through a bar or a tie, and 8va lines."""
 
-import math
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
@@ -14,14 +14,24 @@ from harmonic_tension.formats.mei.markup import number, references
 from harmonic_tension.formats.mei.staff import ACCIDENTALS
 from harmonic_tension.formats.staves import QUARTER, full_length, ticks
 from harmonic_tension.notes.doubts import MICROTONES
-from harmonic_tension.notes.score import STEPS, Time
+from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.notes.score import Time
 
 Moment = tuple[int, Time]  # a bar's place, and a time in it
-Control = tuple[Element, int, int]  # a <tie> or <octave>, its bar's place, and the metre's unit there
 
 _SLACK = QUARTER // 50  # a time stamp of a triplet is rounded
 _LOOKS_AT_EACH_NOTE = 200
 _LATER = re.compile(r"(?:([0-9]{1,6})m\s*\+\s*)?([0-9]{1,4}(?:\.[0-9]{0,20})?)")
+_UNKNOWN_ACCIDENTAL = Fraction(1, 3)  # is reported as a microtone, and rounds to none
+_TIED_TO = {"m", "t"}  # the middle of a tie, and its end
+
+
+class Control(NamedTuple):
+    """What stands in a measure and points at its notes: a <tie>, <octave>, <harm> or <tempo>."""
+
+    element: Element
+    bar: int  # its place
+    unit: int  # the metre's, there
 
 
 def moment(control: Control, context: Context, is_end: bool = False) -> Moment | None:
@@ -40,34 +50,38 @@ def settle(
     events.sort(key=lambda event: (event.bar, event.onset, event.length > 0))
     finder = _Finder(events, context)
     for control in controls:
-        if not (_tie if control[0].tag == "tie" else _octave)(control, finder):
-            context.doubts.add(place(control[1]), f"<{control[0].tag}> cannot be placed, and is passed over")
+        tag = control.element.tag
+        is_placed = _tie(control, finder) if tag == "tie" else _octave(control, finder)
+        if not is_placed:
+            context.doubts.add(place(control.bar), f"<{tag}> cannot be placed, and is passed over")
 
     in_force: dict[tuple[object, ...], Fraction | int] = {}
     latest: dict[tuple[object, ...], Event] = {}
     for event in events:
         if event.original:
-            event.pitch, event.sharps = event.original.pitch, event.original.sharps
+            event.pitch = event.original.pitch
+            event.sharps = event.original.sharps
             event.is_tied = event.original.is_tied and event.onset > 0
             continue
         degree = _degree(event)
         before = latest.get((event.staff_name, event.layer, degree)) or latest.get((event.staff_name, degree))
-        if before and not event.tied_from and {"m", "t"} & set(event.tie):
+        if before and not event.tied_from and _TIED_TO & set(event.tie):
             event.tied_from = before
         latest[event.staff_name, event.layer, degree] = latest[event.staff_name, degree] = event
         _spell(event, degree, in_force, context, place(event.bar))
         if start := event.tied_from:
-            event.is_tied = start.pitch == event.pitch and (
-                start.is_tied or not (start.is_cue or not start.length)
-            )
+            has_sounded = start.is_tied or (bool(start.length) and not start.is_cue)
+            event.is_tied = start.pitch == event.pitch and has_sounded
         else:
-            event.is_tied |= bool({"m", "t"} & set(event.tie))
+            event.is_tied |= bool(_TIED_TO & set(event.tie))
 
 
 def _degree(event: Event) -> tuple[str, int]:
-    note, usual = event.element, event.staff.octave
+    note = event.element
+    usual_octave = 4 if event.staff.octave is None else event.staff.octave
     letter = (note.get("pname") or note.get("pname.ges", "")).upper()
-    return letter, int(number(note, "oct", int(number(note, "oct.ges", 4 if usual is None else usual))))
+    sounding_octave = int(number(note, "oct.ges", usual_octave))
+    return letter, int(number(note, "oct", sounding_octave))
 
 
 def _spell(
@@ -77,7 +91,8 @@ def _spell(
     context: Context,
     place: str,
 ) -> None:
-    note, staff = event.element, event.staff
+    note = event.element
+    staff = event.staff
     if staff.is_percussion:
         return
     if degree[0] not in STEPS:
@@ -91,13 +106,12 @@ def _spell(
         return
     if staff.octave is None and not {"oct", "oct.ges"} & note.attrib.keys():
         context.doubts.add(place, "a note without an octave is put in the fourth")
-    holders = [note, *(child for child in context.markup.children(note) if child.tag == "accid")]
-    written, sounded = (
-        next((sign for own in holders if (sign := own.get(name))), "") for name in ("accid", "accid.ges")
-    )
+    holders = [note, *context.markup.tagged(note, "accid")]
+    written = _first_stated(holders, "accid")
+    sounded = _first_stated(holders, "accid.ges")
     reach = event.bar, event.staff_name, staff.key, degree
     if sign := sounded or written:
-        event.sharps = ACCIDENTALS.get(sign, Fraction(1, 3))
+        event.sharps = ACCIDENTALS.get(sign, _UNKNOWN_ACCIDENTAL)
         if written:
             in_force[reach] = event.sharps
     elif event.tied_from and _degree(event.tied_from)[0] == degree[0]:
@@ -106,15 +120,23 @@ def _spell(
         event.sharps = in_force.get(reach, dict(staff.key).get(degree[0], 0))
     if event.sharps.denominator > 1:
         context.doubts.add(place, MICROTONES)
-    letter = note.get("pname.ges", "").upper()
+    sounding_letter = note.get("pname.ges", "").upper()
+    letter = sounding_letter if sounding_letter in STEPS else degree[0]
     octave = int(number(note, "oct.ges", degree[1] + event.octaves))
-    step = STEPS.get(letter, STEPS[degree[0]]) + math.floor(event.sharps + Fraction(1, 2))
-    event.pitch = 12 * (octave + 1) + step + staff.transposition
+    event.pitch = midi_number(letter, octave, nearest_semitone(event.sharps)) + staff.transposition
+
+
+def _first_stated(elements: list[Element], attribute: str) -> str:
+    for element in elements:
+        if value := element.get(attribute):
+            return value
+    return ""
 
 
 class _Finder:
     def __init__(self, events: list[Event], context: Context) -> None:
-        self.context, self._events = context, events
+        self.context = context
+        self._events = events
         self._moments = [(event.bar, event.onset) for event in events]
         self._looks_left = _LOOKS_AT_EACH_NOTE * (len(events) + 1000)
         self._named = defaultdict(list)
@@ -134,39 +156,41 @@ class _Finder:
         low = bisect_left(self._moments, (first[0], first[1] - _SLACK))
         high = bisect_right(self._moments, (last[0], last[1] + _SLACK))
         self.count_looks(max(high - low, 0))
-        staves, layers = references(element.get("staff")), references(element.get("layer"))
-        return [
-            own
-            for own in self._events[low:high]
-            if own.staff_name in (staves or [own.staff_name]) and own.layer in (layers or [own.layer])
-        ]
+        staves = references(element.get("staff"))
+        layers = references(element.get("layer"))
+        on_staff = [event for event in self._events[low:high] if not staves or event.staff_name in staves]
+        return [event for event in on_staff if not layers or event.layer in layers]
 
     def ends(self, control: Control, is_end: bool) -> list[Event]:
-        names = references(control[0].get("endid" if is_end else "startid"))
+        names = references(control.element.get("endid" if is_end else "startid"))
         if named := [event for name in names for event in self._named.get(name, ())]:
             return named
         at = moment(control, self.context, is_end)
-        return self.between(at, at, control[0]) if at else []
+        return self.between(at, at, control.element) if at else []
 
     def following(self, events: Iterable[Event]) -> list[Event]:
         """Where a tie that names no end must lead."""
-        return [
-            own
-            for event in events
-            for at in ((event.bar, event.onset + event.length), (event.bar + 1, 0))
-            for own in self.between(at, at, Element("tie", staff=event.staff_name))
-            if at[1] or event.onset + event.length >= full_length(event.staff.metre)
-        ]
+        found = []
+        for event in events:
+            stop = event.onset + event.length
+            ends_bar = stop >= full_length(event.staff.metre)
+            for bar, time in ((event.bar, stop), (event.bar + 1, 0)):
+                there = self.between((bar, time), (bar, time), Element("tie", staff=event.staff_name))
+                if time or ends_bar:
+                    found += there
+        return found
 
 
 def _tie(control: Control, finder: _Finder) -> bool:
     """A tie that hangs from a repeat or an ending has only its end."""
-    starts, ends = finder.ends(control, False), finder.ends(control, True)
+    starts = finder.ends(control, is_end=False)
+    ends = finder.ends(control, is_end=True)
     finder.count_looks(len(starts) * len(ends))
-    if "endid" in control[0].attrib and "startid" not in control[0].attrib:
-        starts = [own for own in starts if own not in ends and _degree(own) in map(_degree, ends)]
-        for end in ends if not starts else ():
-            end.tie = "t"
+    if "endid" in control.element.attrib and "startid" not in control.element.attrib:
+        starts = [start for start in starts if start not in ends and _degree(start) in map(_degree, ends)]
+        if not starts:
+            for end in ends:
+                end.tie = "t"
     if not ends:
         ends = finder.following(starts)
         finder.count_looks(len(starts) * len(ends))
@@ -180,10 +204,12 @@ def _tie(control: Control, finder: _Finder) -> bool:
 
 def _octave(control: Control, finder: _Finder) -> bool:
     """Notes that give their own sounding octave need no line."""
-    element, first, last = control[0], moment(control, finder.context), moment(control, finder.context, True)
+    element = control.element
+    first = moment(control, finder.context)
+    last = moment(control, finder.context, is_end=True)
     if not (first and last):
         return False
-    if "staff" not in element.attrib and (named := finder.ends(control, False)):
+    if "staff" not in element.attrib and (named := finder.ends(control, is_end=False)):
         element = Element("octave", element.attrib, staff=named[0].staff_name)
     events = finder.between(first, last, element)
     if not any("oct.ges" in event.element.attrib for event in events):

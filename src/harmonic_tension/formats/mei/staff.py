@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import Markup, number
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.notes.score import STEPS, key_accidentals
+from harmonic_tension.notes.pitches import STEPS, key_accidentals, midi_number
 
 _HALF = Fraction(1, 2)
 ACCIDENTALS: dict[str, Fraction | int] = {
@@ -34,12 +34,13 @@ def defined(staff: Staff, element: Element, markup: Markup) -> Staff:
     """The staff after a definition, or after a lone <keySig>, <meterSig> or <clef>."""
     if element.tag in ("meterSig", "meterSigGrp"):
         members = list(markup.children(element)) or [element]
-        terms = [_metre(own, "") for own in members[: None if element.get("func") == "mixed" else 1]]
+        is_mixed = element.get("func") == "mixed"  # otherwise they are alternatives, or take turns
+        terms = [_metre(member, "") for member in (members if is_mixed else members[:1])]
         return replace(staff, metre=signature([term for term in terms if term]))
     if element.tag == "keySig":
         signs = {
-            own.get("pname", "").upper(): ACCIDENTALS.get(own.get("accid", ""), 0)
-            for own in markup.children(element)
+            sign.get("pname", "").upper(): ACCIDENTALS.get(sign.get("accid", ""), 0)
+            for sign in markup.children(element)
         }
         return replace(staff, key=tuple((_key(element.get("sig", "")) | signs).items()))
     if element.tag == "clef":
@@ -73,15 +74,14 @@ def defined(staff: Staff, element: Element, markup: Markup) -> Staff:
         strings=tuple(strings) or staff.strings,
     )
     for child in markup.children(element):
-        staff = staff if child.tag == "staffDef" else defined(staff, child, markup)
+        if child.tag != "staffDef":
+            staff = defined(staff, child, markup)
     return staff
 
 
 def _metre(element: Element, prefix: str) -> Signature | None:
-    counts, unit = (
-        re.findall("[0-9]{1,9}", element.get(f"{prefix}count", "")),
-        number(element, f"{prefix}unit"),
-    )
+    counts = re.findall("[0-9]{1,9}", element.get(f"{prefix}count", ""))
+    unit = number(element, f"{prefix}unit")
     if counts and unit:
         return sum(map(int, counts)), int(unit)
     return {"common": (4, 4), "cut": (2, 2)}.get(element.get(f"{prefix}sym", ""))
@@ -89,17 +89,23 @@ def _metre(element: Element, prefix: str) -> Signature | None:
 
 def _key(text: str) -> dict[str, Fraction | int]:
     found = re.match(r"\s*([0-9]{1,2})([sf])", text)
-    return dict(key_accidentals(int(found[1]) * (1 if found[2] == "s" else -1))) if found else {}
+    if not found:
+        return {}
+    count = int(found[1])
+    return dict(key_accidentals(count if found[2] == "s" else -count))
 
 
 def _tuning(tuning: Element) -> tuple[tuple[int, int], ...]:
-    courses = [own for own in tuning.findall("course") if own.get("pname", "").upper() in STEPS]
+    courses = [course for course in tuning.findall("course") if course.get("pname", "").upper() in STEPS]
     stated = tuple(
-        (int(number(own, "n")), _pitch(own.attrib["pname"], own.get("accid", ""), int(number(own, "oct"))))
-        for own in courses
+        (
+            int(number(course, "n")),
+            _pitch(course.attrib["pname"], course.get("accid", ""), int(number(course, "oct"))),
+        )
+        for course in courses
     )
     return stated or (_GUITAR if tuning.get("tuning.standard") == "guitar.standard" else ())
 
 
 def _pitch(letter: str, accidental: str, octave: int) -> int:
-    return 12 * (octave + 1) + STEPS[letter.upper()] + int(ACCIDENTALS.get(accidental, 0))
+    return midi_number(letter.upper(), octave, int(ACCIDENTALS.get(accidental, 0)))

@@ -15,14 +15,18 @@ from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.performance import GRID, tidy_timing
 from harmonic_tension.notes.score import Score, Timing, check_length
 
+_MINUTE = 60e6  # microseconds
 _STANDARD_TEMPO = 500_000  # microseconds a quarter note, where the file sets none
 
 
 def entries(data: bytes, _: str) -> Iterator[Entry]:
     file = open_midi(data)
-    count = len(file.tracks)
-    for tracks in [range(own, own + 1) for own in range(count)] if file.are_pieces else [range(count)]:
-        yield Entry(partial(_read, file, tracks))
+    numbers = range(len(file.tracks))
+    if file.are_pieces:
+        for number in numbers:
+            yield Entry(partial(_read, file, range(number, number + 1)))
+    else:
+        yield Entry(partial(_read, file, numbers))
 
 
 def _read(file: File, tracks: range, reading: Reading) -> Score:
@@ -36,11 +40,12 @@ def _read(file: File, tracks: range, reading: Reading) -> Score:
     changes = {tick * GRID: length for tick, length in events.tempos if tick * GRID <= end}
     tempos = sorted({0: _STANDARD_TEMPO, **changes}.items())
     metres = [metre._replace(start=metre.start * GRID) for metre in events.metres]
-    lines, doubts = regular_bar_lines(metres, end, resolution), Doubts()
+    lines = regular_bar_lines(metres, end, resolution)
+    doubts = Doubts()
     for tick, guess in sorted(sounding.guesses):
         doubts.add(f"bar {bisect_right(lines, tick * GRID, key=itemgetter(0))}", guess)
-    stated = tuple((tick / resolution, 60e6 / length) for tick, length in tempos if changes)
-    clock = Clock(stated, 60e6 / _STANDARD_TEMPO)
+    stated = tuple((tick / resolution, _MINUTE / length) for tick, length in tempos if changes)
+    clock = Clock(stated, _MINUTE / _STANDARD_TEMPO)
     lifts = [lift * GRID for lift in sounding.lifts]
     spans, has_beat = tidy_timing(spans, lifts, resolution, clock, reading.tolerance)
     notes = [(start, stop - start, pitch, False) for start, stop, pitch in spans]

@@ -4,14 +4,35 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from harmonic_tension.formats.midi import exclusive
-from harmonic_tension.formats.midi.events import SYSTEM, Channel, Control, Events
+from harmonic_tension.formats.midi.codes import (
+    CHANNELS,
+    DATA_VALUES,
+    PITCH_BEND,
+    PROGRAM_CHANGE,
+    SYSTEM,
+    Control,
+)
+from harmonic_tension.formats.midi.events import Channel, Events
 from harmonic_tension.formats.midi.exclusive import DRUM_CHANNEL
 from harmonic_tension.formats.midi.settings import Setting
 
-_PROGRAM_CHANGE, _PITCH_BEND = 0xC, 0xE
-_GM2_DRUMS, _GM2_PITCHED, _XG_KITS = 120, 121, (126, 127)  # banks
-_BEND_RANGE, _TRANSPOSITION, _MPE_ZONE, _NO_PARAMETER = (0, 0), (0, 2), (0, 6), (127, 127)
-_USUAL_RANGE, _MPE_RANGE = 2, 48  # semitones
+# Banks.
+_GM2_DRUMS = 120
+_GM2_PITCHED = 121
+_XG_KITS = (126, 127)
+
+# Registered parameters.
+_BEND_RANGE = (0, 0)
+_TRANSPOSITION = (0, 2)
+_MPE_ZONE = (0, 6)
+_NO_PARAMETER = (127, 127)
+
+# Of a bend, in semitones.
+_USUAL_RANGE = 2
+_MPE_RANGE = 48
+
+_MIDDLE_VALUE = 64  # of a controller
+_UNBENT = 8192
 
 
 @dataclass
@@ -63,7 +84,7 @@ def voices(events: Events) -> dict[Channel, Voice]:
 
 class _Port:
     def __init__(self) -> None:
-        self.voices = [Voice(Setting([channel == DRUM_CHANNEL])) for channel in range(16)]
+        self.voices = [Voice(Setting([channel == DRUM_CHANNEL])) for channel in range(CHANNELS)]
         self._is_xg = False
         self._has_zones = False
 
@@ -71,12 +92,15 @@ class _Port:
         if status == SYSTEM:
             self._exclusive(tick, data)
             return
-        channel = status & 15
+        channel = status % CHANNELS
+        kind = status - channel
         voice = self.voices[channel]
-        if status >> 4 == _PROGRAM_CHANGE:
+        if kind == PROGRAM_CHANGE:
             voice.programs.add(data[0])
-        elif status >> 4 == _PITCH_BEND:
-            voice.bend = ((data[1] & 127) * 128 + (data[0] & 127)) / 8192 - 1
+        elif kind == PITCH_BEND:
+            fine = data[0] % DATA_VALUES
+            coarse = data[1] % DATA_VALUES
+            voice.bend = (coarse * DATA_VALUES + fine) / _UNBENT - 1
         else:
             self._control(tick, channel, data[0], data[1])
         for affected in self._zone_of(voice):
@@ -144,8 +168,8 @@ class _Port:
                     member.bend_range = value
                     member.retune(tick)
         elif voice.parameter == _TRANSPOSITION:
-            voice.transposition = value - 64
-        elif voice.parameter == _MPE_ZONE and channel in (0, 15):
+            voice.transposition = value - _MIDDLE_VALUE
+        elif voice.parameter == _MPE_ZONE and channel in (0, CHANNELS - 1):
             self._set_zone(tick, channel, value)
 
     def _set_zone(self, tick: int, channel: int, size: int) -> None:
@@ -165,7 +189,7 @@ class _Port:
 
 def _hold_or_release(voice: Voice, tick: int, controller: int, value: int) -> None:
     if controller == Control.PEDAL:
-        voice.pedal.set(tick, value >= 64)
+        voice.pedal.set(tick, value >= _MIDDLE_VALUE)
     elif controller == Control.RESET_CONTROLLERS:
         voice.reset_controllers(tick)
     elif controller == Control.ALL_SOUND_OFF:

@@ -4,42 +4,30 @@ Parsed here because general libraries build an object for every event, which is 
 scoring takes, and refuse whole files over a bad lyric or key signature, which tension does not need.
 """
 
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import IntEnum
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.midi import codes
 from harmonic_tension.notes.bars import Metre
 from harmonic_tension.notes.score import MAX_NOTES, check_note_count
 
-SYSTEM = 0xF0
-
 _TRUNCATED = "the MIDI file is truncated"
-_END_OF_TRACK = b"\xff\x2f\x00"
 _LONGEST_WRAPPER = 1024  # RIFF and MacBinary put their own headers first
+_HEADER = struct.Struct(">8xHHH")  # the format, the number of tracks, and the division of time
+_SEPARATE_TRACKS = 2  # a format
+_TIMECODE = 0x8000  # a division from here up counts frames
+_SHORTEST_UNIT = 7  # of a time signature, as a power of 2
 
 Channel = tuple[int, int]  # port, and number from 0
 Press = tuple[int, bool]  # tick, and whether the key goes down
 
 
-class Control(IntEnum):
-    BANK = 0
-    DATA = 6
-    PEDAL = 64
-    MAKERS_PARAMETER_LOW = 98
-    MAKERS_PARAMETER_HIGH = 99
-    PARAMETER_LOW = 100
-    PARAMETER_HIGH = 101
-    ALL_SOUND_OFF = 120
-    RESET_CONTROLLERS = 121
-    ALL_NOTES_OFF = 123
-    OMNI_OFF = 124
-    OMNI_ON = 125
-    MONO = 126
-    POLY = 127
-
-
-_CONTROLS = frozenset(map(int, Control))
+_CONTROLS = frozenset(map(int, codes.Control))
+_NOTES = (codes.NOTE_ON, codes.NOTE_OFF)
+_WITH_ONE_BYTE = (codes.PROGRAM_CHANGE, codes.CHANNEL_PRESSURE)
+_ALWAYS_KEPT = (codes.PROGRAM_CHANGE, codes.PITCH_BEND)
 
 
 @dataclass
@@ -88,14 +76,12 @@ def open_midi(data: bytes) -> File:
     if (start := data.find(b"MThd", 0, _LONGEST_WRAPPER)) < 0:
         raise TensionError("not a MIDI file (it does not start with MThd)")
     data = data[start:]
-    if len(data) < 14:
+    if len(data) < _HEADER.size:
         raise TensionError(_TRUNCATED)
-    layout, stated, resolution = (int.from_bytes(data[at : at + 2]) for at in (8, 10, 12))
+    layout, stated, resolution = _HEADER.unpack_from(data)
     tempo = 0
-    if resolution >= 0x8000:  # timecode has no beats: count about two quarter notes to the second
-        frames = 256 - data[12]
-        resolution = frames * data[13] // 2
-        tempo = resolution and round(1e6 * resolution / data[13] / (29.97 if frames == 29 else frames))
+    if resolution >= _TIMECODE:
+        resolution, tempo = _from_timecode(resolution)
     if not resolution:
         raise TensionError("the MIDI header gives no time resolution")
     doubts: list[str] = []
@@ -105,20 +91,33 @@ def open_midi(data: bytes) -> File:
         doubts.append(
             f"header: it counts {stated} tracks, and the file holds {len(tracks)}, which are all read"
         )
-    return File(tracks, layout == 2, resolution, tempo, doubts)
+    return File(tracks, layout == _SEPARATE_TRACKS, resolution, tempo, doubts)
+
+
+def _from_timecode(division: int) -> tuple[int, int]:
+    """A resolution and a tempo. Timecode has no beats, so we count about two quarter notes to the second."""
+    negated_frames, ticks_in_frame = divmod(division, 256)
+    frames = 256 - negated_frames  # a second
+    resolution = frames * ticks_in_frame // 2
+    if not resolution:
+        return 0, 0
+    true_frames = 29.97 if frames == 29 else frames
+    return resolution, round(1e6 * resolution / ticks_in_frame / true_frames)
 
 
 def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
     """A wrong length is forgiven where the track's own ending shows where it stops."""
-    position, count = 14, 0
+    position = _HEADER.size
+    count = 0
     while (found := data.find(b"MTrk", position)) >= 0:
-        start, count = found + 8, count + 1
+        count += 1
+        start = found + 8  # past the mark and the length
         stop = start + int.from_bytes(data[found + 4 : start])
         is_followed = stop == len(data) or data[stop : stop + 4] == b"MTrk"
-        if stop > len(data) or not (is_followed or data.endswith(_END_OF_TRACK, start, stop)):
+        if stop > len(data) or not (is_followed or data.endswith(codes.TRACK_ENDING, start, stop)):
             following = data.find(b"MTrk", start)
-            if (end := data.rfind(_END_OF_TRACK, start, following if following > 0 else None)) >= 0:
-                stop = end + len(_END_OF_TRACK)
+            if (end := data.rfind(codes.TRACK_ENDING, start, following if following > 0 else None)) >= 0:
+                stop = end + len(codes.TRACK_ENDING)
                 doubts.append(f"track {count}: its stated length is wrong, and it is read to its end")
             elif stop > len(data):
                 raise TensionError(_TRUNCATED)
@@ -129,47 +128,60 @@ def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
 
 
 def _read_track(data: bytes, events: Events, is_first: bool) -> None:
+    """Raises IndexError wherever the track is damaged, as reading past its end does."""
     keys: dict[tuple[int, int, int], Key] = {}
     at = tick = status = port = 0
     name = ""
     while at < len(data):
         delta, at = _variable_number(data, at)
         tick += delta
-        if data[at] == 0xFF:
+        first = data[at]
+        if first < codes.SYSTEM:
+            if first >= codes.DATA_VALUES:  # otherwise the last status runs on
+                status = first
+                at += 1
+            channel = status % codes.CHANNELS
+            kind = status - channel
+            if kind in _NOTES:
+                pitch = data[at]
+                if pitch >= codes.DATA_VALUES:
+                    raise IndexError
+                is_down = kind == codes.NOTE_ON and data[at + 1] > 0
+                place = port, channel, pitch
+                if place not in keys:
+                    keys[place] = Key((port, channel), pitch)
+                keys[place].presses.append((tick, is_down))
+                if is_down:
+                    events.note_count += 1
+                    if events.note_count > MAX_NOTES:
+                        check_note_count(events.note_count)
+                at += 2
+            elif not status:
+                raise IndexError
+            else:
+                size = 1 if kind in _WITH_ONE_BYTE else 2
+                if kind in _ALWAYS_KEPT or (kind == codes.CONTROL_CHANGE and data[at] in _CONTROLS):
+                    events.messages.append((tick, port, status, data[at : at + size]))
+                at += size
+        elif first == codes.META:
             kind = data[at + 1]
-            if kind == 0x2F:
+            if kind == codes.END_OF_TRACK:
                 break
             length, at = _variable_number(data, at + 2)
-            if kind == 0x21 and length:
+            if kind == codes.PORT and length:
                 port = data[at]
-            if kind == 0x03:
+            if kind == codes.TRACK_NAME:
                 name = name or _text(data[at : at + length])
             _read_meta(kind, data[at : at + length], tick, events)
             at += length
-        elif data[at] in (SYSTEM, 0xF7):
+        elif first in (codes.SYSTEM, codes.SYSTEM_GOES_ON):
             length, at = _variable_number(data, at + 1)
-            events.messages.append((tick, port, SYSTEM, data[at : at + length]))
+            events.messages.append((tick, port, codes.SYSTEM, data[at : at + length]))
             at += length
-        elif data[at] >= 0xF8:  # a clock or sensing byte, left in by a recorder
+        elif first >= codes.CLOCK:  # or a sensing byte, left in by a recorder
             at += 1
         else:
-            if data[at] >= 0x80:
-                status = data[at]
-                at += 1
-            if not 0x80 <= status < SYSTEM or (status < 0xA0 and data[at] >= 0x80):
-                raise IndexError
-            size = 1 if 0xC0 <= status < 0xE0 else 2
-            if status < 0xA0:
-                place, is_down = (port, status & 15, data[at]), status >= 0x90 and data[at + 1] > 0
-                if place not in keys:
-                    keys[place] = Key(place[:2], data[at])
-                keys[place].presses.append((tick, is_down))
-                events.note_count += is_down
-                if events.note_count > MAX_NOTES:
-                    check_note_count(events.note_count)
-            elif status >> 4 in (0xC, 0xE) or (status >> 4 == 0xB and data[at] in _CONTROLS):
-                events.messages.append((tick, port, status, data[at : at + size]))
-            at += size
+            raise IndexError
     if at > len(data):
         raise IndexError
     for key in keys.values():
@@ -181,9 +193,9 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
 
 
 def _read_meta(kind: int, body: bytes, tick: int, events: Events) -> None:
-    if kind == 0x51 and len(body) == 3 and any(body):
+    if kind == codes.TEMPO and len(body) == 3 and any(body):
         events.tempos.append((tick, int.from_bytes(body)))
-    elif kind == 0x58 and len(body) >= 2 and body[0] and body[1] <= 7:
+    elif kind == codes.TIME_SIGNATURE and len(body) >= 2 and body[0] and body[1] <= _SHORTEST_UNIT:
         events.metres.append(Metre(tick, body[0], 2 ** body[1]))
 
 
@@ -195,9 +207,12 @@ def _text(body: bytes) -> str:
 
 
 def _variable_number(data: bytes, at: int) -> tuple[int, int]:
+    """Its value, in up to four digits of base 128, and the place after it."""
+    base = codes.DATA_VALUES
     value = 0
-    for stop in range(at + 1, at + 5):
-        value = value << 7 | data[stop - 1] & 0x7F
-        if data[stop - 1] < 0x80:
-            return value, stop
+    for place in range(at, at + 4):
+        byte = data[place]
+        if byte < base:
+            return value + byte, place + 1
+        value = (value + byte - base) * base
     raise IndexError

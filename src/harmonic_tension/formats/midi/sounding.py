@@ -99,8 +99,8 @@ def _between(silences: Sequence[int], presses: list[Press]) -> dict[int, list[Pr
     """The presses by the place of the next silence. A release at one belongs to a note from before it."""
     if not silences or silences[-1] < presses[0][0]:
         return {len(silences): presses}
-    stretches = defaultdict[int, list[Press]](list)
-    held = defaultdict[int, int](int)
+    stretches: defaultdict[int, list[Press]] = defaultdict(list)
+    held: defaultdict[int, int] = defaultdict(int)
     for tick, is_down in presses:
         place = bisect_right(silences, tick)
         if not is_down and held[place - 1] and silences[place - 1] == tick:

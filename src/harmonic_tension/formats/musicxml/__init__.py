@@ -14,7 +14,8 @@ _DRUM_CHANNEL = "10"
 def read_musicxml(root: Element) -> Sheet:
     if root.tag not in ("score-partwise", "score-timewise"):
         raise TensionError(f"not a MusicXML score (its root element is <{root.tag[:40]}>)")
-    doubts, drums = Doubts(), _drum_kits(root)
+    doubts = Doubts()
+    drums = _drum_kits(root)
     parts = read_parts([(measures, name in drums) for name, measures in _measures_by_part(root)], doubts)
     titles = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
     return lay_out(parts, ", ".join(dict.fromkeys(filter(None, titles))), doubts)
@@ -26,20 +27,21 @@ def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:
     parts: dict[str | None, list[Element]] = {}
     for measure in root.findall("measure"):
         for content in measure.findall("part"):
-            own = Element("measure", measure.attrib)
-            own.extend(list(content))
-            parts.setdefault(content.get("id"), []).append(own)
+            of_part = Element("measure", measure.attrib)
+            of_part.extend(list(content))
+            parts.setdefault(content.get("id"), []).append(of_part)
     return list(parts.items())
 
 
 def _drum_kits(root: Element) -> set[str | None]:
     """The channel alone would not do: some programs give it to the tenth part, whatever that is."""
-    return {
-        part.get("id")
-        for part in root.iterfind("part-list/score-part")
-        if (players := part.findall("midi-instrument"))
-        and all(
-            own.findtext("midi-channel") == _DRUM_CHANNEL and own.findtext("midi-unpitched")
-            for own in players
-        )
-    }
+    kits = set()
+    for part in root.iterfind("part-list/score-part"):
+        players = part.findall("midi-instrument")
+        if players and all(map(_is_drum, players)):
+            kits.add(part.get("id"))
+    return kits
+
+
+def _is_drum(player: Element) -> bool:
+    return player.findtext("midi-channel") == _DRUM_CHANNEL and bool(player.findtext("midi-unpitched"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.harte import major_interval
-from harmonic_tension.chords.names import class_at, place_of, sharps_in, spelled, transposed
+from harmonic_tension.chords.names import class_at, place_of, sharps_in, signs_for, spelled, transposed
 from harmonic_tension.chords.suffixes import intervals_of
 from harmonic_tension.errors import TensionError
 
@@ -63,7 +63,8 @@ def symbol_text(harmony: Element) -> str:
         return spelled(root) + suffix + ("" if bass is None else f"/{spelled(bass)}")
     # Harte's syntax can list any notes.
     names = [_DEGREE_NAMES[semitones] for semitones in sorted(intervals - {0})]
-    names += [] if 0 in intervals else ["*1"]
+    if 0 not in intervals:
+        names.append("*1")
     slash = "" if bass is None else f"/{_DEGREE_NAMES[class_at(bass - root)]}"
     return f"{spelled(root)}:({','.join(names or ['1'])}){slash}"
 
@@ -100,7 +101,7 @@ def _changed(tones: Tones, changes: list[_Change]) -> tuple[Tones, list[str]]:
             continue
         semitones = alter + (held[0] if held and action == "alter" else plain)
         tones = [*tones, (degree, semitones)]
-        sign = "#" * (semitones - plain) + "b" * (plain - semitones)
+        sign = signs_for(semitones - plain)
         words.append(f"add{sign}{degree}" if action == "add" else f"{sign}{degree}")
     return tones, words
 

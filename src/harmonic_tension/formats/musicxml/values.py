@@ -1,11 +1,14 @@
-"""MusicXML's numbers and note values."""
+"""MusicXML's numbers, note values and pitches."""
 
 import re
 from fractions import Fraction
+from functools import lru_cache
+from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.staves import whole
-from harmonic_tension.notes.score import Time
+from harmonic_tension.formats.staves import MOST_DOTS, whole
+from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.notes.score import Time, dotted
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
@@ -22,4 +25,20 @@ def number_in(text: str | None, tag: str) -> Time:
 def note_value(name: str | None, dots: int) -> Fraction:
     """In quarter notes, or 0 if it has no such name."""
     plain = _QUARTERS.get((name or "").strip(), Fraction(0))
-    return plain * (2 - Fraction(1, 2 ** min(dots, 9)))
+    return plain * dotted(min(dots, MOST_DOTS))
+
+
+def sum_in(element: Element) -> int:
+    """Of the whole numbers in its text, as in a metre of 3+2."""
+    return sum(map(int, re.findall("[0-9]{1,9}", element.text or "")))
+
+
+@lru_cache(maxsize=4096)
+def written_pitch(step: str | None, alter: str | None, octave: str | None) -> tuple[int, bool]:
+    """The MIDI number, and whether a microtone was rounded to it."""
+    letter = (step or "").strip().upper()
+    if letter not in STEPS:
+        raise TensionError(f"{letter[:20]!r} is not a note name")
+    sharps = number_in((alter or "").strip() or "0", "alter")
+    number = midi_number(letter, int(number_in(octave, "octave")), nearest_semitone(sharps))
+    return number, sharps.denominator > 1
