@@ -15,7 +15,8 @@ from harmonic_tension.notes.score import Score, Timing
 
 _TICKS = 100 * GRID  # in a second
 _TOLERANCE = 45.0  # milliseconds: a player's, and a frame for the transcription's own error
-_LEAST_STEADY, _DOUBTFUL = 0.12, 0.4
+_LEAST_STEADY = 0.12  # of its partials
+_DOUBTFUL = 0.4
 _LEAST_COVER = 0.1  # of the time that is not silent
 
 
@@ -26,8 +27,8 @@ def recording_entry(path: Path) -> Entry:
 
 def _read(path: Path, reading: Reading) -> Score:
     try:
-        from harmonic_tension.formats.audio.listening import survey
         from harmonic_tension.formats.audio.picking import pick_notes
+        from harmonic_tension.formats.audio.survey import survey
         from harmonic_tension.formats.audio.transcription import activations, frame_seconds
     except (ImportError, OSError) as error:
         advice = 'install harmonic-tension[audio], as with `pip install ".[audio]"` in a clone'

@@ -13,7 +13,8 @@ from harmonic_tension.errors import TensionError
 MAX_PARTS = 1000
 
 _OGG_PAGE = struct.Struct("<4sxB20xB")  # its mark, its flags, and how many segments it has
-_FIRST_PAGE, _LAST_PAGE = 2, 4
+_FIRST_PAGE = 0b010  # flags
+_LAST_PAGE = 0b100
 _LONGEST_TAG = 65_536  # bytes that may stand between two parts
 _CHUNK = struct.Struct("<4sI")
 _WAV_FORMAT = struct.Struct("<H2xI4xH")

@@ -9,7 +9,8 @@ from harmonic_tension.formats.audio.decoding import Decoder
 
 _PLAYABLE = {"mp3": "audio/mpeg", "ogg": "audio/ogg"}
 _LARGEST_AS_IS = 30_000_000  # bytes
-_RATE, _BIT_RATE = 32_000, 64_000
+_RATE = 32_000
+_BIT_RATE = 64_000
 
 
 def playable(path: Path) -> tuple[str, bytes]:

@@ -1,4 +1,4 @@
-"""A first, quick hearing of a recording: its level, its tuning, and whether it is music at all."""
+"""A first, quick pass through a recording: its level, its tuning, and whether it is music at all."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,18 +12,20 @@ from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.tuning import Warp, follow_tuning, warp_for
 
 _SIZE = 2048  # samples, or about a tenth of a second
-_LOWEST, _HIGHEST = (round(hertz * _SIZE / RATE) for hertz in (100, 2500))  # bins
+_LOWEST = round(100 * _SIZE / RATE)  # the bin of 100 Hz
+_HIGHEST = round(2500 * _SIZE / RATE)
 _WINDOW = np.hanning(_SIZE).astype(np.float32)
 _SILENCE = 1e-4  # of full scale
 _FAINT = 2e-3  # of the loudest moment
 _PROMINENCE = 6  # times the spectrum's median, for a peak to be a partial
+_MASKED = 30  # times weaker than the strongest, for a peak to be none
 _SAME_PITCH = 0.1  # semitones
 _POWER_STEP = 37  # samples
 _CANCELLED = 0.007  # of the loudest channel's power
 
 
 @dataclass(frozen=True)
-class Sound:
+class Survey:
     seconds_heard: float
     faintest: float  # the level below which nothing counts as heard
     warp: Warp  # that brings it into tune
@@ -36,9 +38,9 @@ def mono(block: np.ndarray, channel: int | None) -> np.ndarray:
     return np.asarray(block.mean(axis=1) if channel is None else block[:, channel % block.shape[1]])
 
 
-def survey(path: Path, channel: int | None = None) -> Sound:
+def survey(path: Path, channel: int | None = None) -> Survey:
     decoder = Decoder(path)
-    channel_powers = Counter[int]()
+    channel_powers: Counter[int] = Counter()
     mixed_power = 0.0
 
     def mixed() -> Iterator[np.ndarray]:
@@ -59,7 +61,7 @@ def survey(path: Path, channel: int | None = None) -> Sound:
     faintest = float(levels.max() * _FAINT)
     is_heard = levels > faintest
     cents = follow_tuning(np.where(is_heard, cosines + 1j * sines, 0))
-    return Sound(
+    return Survey(
         seconds_heard=is_heard.sum() * _SIZE / RATE,
         faintest=faintest,
         warp=warp_for(cents, _SIZE),
@@ -74,14 +76,21 @@ def _moments(stretches: Iterator[np.ndarray]) -> Iterator[tuple[float, float, fl
     before = np.zeros(0)
     for samples in stretches:
         spectrum = abs(np.fft.rfft(samples * _WINDOW))[_LOWEST - 1 : _HIGHEST + 1] + 1e-12
-        floor = max(_PROMINENCE * np.median(spectrum), spectrum.max() / 30)
+        floor = max(_PROMINENCE * np.median(spectrum), spectrum.max() / _MASKED)
         middle = spectrum[1:-1]
         peaks = np.flatnonzero((middle > spectrum[:-2]) & (middle >= spectrum[2:]) & (middle > floor))
-        left, top, right = (np.log(spectrum[peaks + offset], dtype=float) for offset in range(3))
-        bins = _LOWEST + peaks + (left - right) / (left - 2 * top + right - 1e-12) / 2
+        bins = _LOWEST + peaks + _peak_offsets(spectrum, peaks + 1)
         pitches = 12 * np.log2(bins * RATE / _SIZE / 440)
-        shares = (
-            middle[peaks] / middle[peaks].sum() * (abs(pitches[:, None] - before) < _SAME_PITCH).any(axis=1)
-        )
-        turn, before = shares @ np.exp(2j * np.pi * pitches), pitches
+        is_steady = (abs(pitches[:, None] - before) < _SAME_PITCH).any(axis=1)
+        shares = np.where(is_steady, middle[peaks] / middle[peaks].sum(), 0)
+        turn = shares @ np.exp(2j * np.pi * pitches)
+        before = pitches
         yield float(samples.std()), float(shares.sum()), turn.real, turn.imag
+
+
+def _peak_offsets(spectrum: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+    """How far from its bin each peak's top lies, by a parabola through the log levels around it."""
+    left = np.log(spectrum[peaks - 1], dtype=float)
+    top = np.log(spectrum[peaks], dtype=float)
+    right = np.log(spectrum[peaks + 1], dtype=float)
+    return np.asarray((left - right) / (left - 2 * top + right - 1e-12) / 2)

@@ -13,16 +13,22 @@ from tqdm import tqdm
 from harmonic_tension.datasets import BASIC_PITCH
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
-from harmonic_tension.formats.audio.listening import Sound, mono
+from harmonic_tension.formats.audio.picking import FULL_SCALE
+from harmonic_tension.formats.audio.survey import Survey, mono
 from harmonic_tension.formats.audio.tuning import in_tune
 
 _HOP = 256  # samples
 _WINDOW = 43_844  # samples that the network takes at once
-_EDGE, _KEPT = 15, 142  # of the frames that it gives. Those at each edge lack their context.
-_SOUNDING, _STRUCK = "StatefulPartitionedCall:1", "StatefulPartitionedCall:2"
+_EDGE = 15  # of the frames that it gives, at each end, lack their context
+_KEPT = 142  # frames between those
+_NEAR_SOUND = 7  # frames around each, one of which must be heard
+
+# The network's outputs.
+_SOUNDING = "StatefulPartitionedCall:1"
+_STRUCK = "StatefulPartitionedCall:2"
 
 
-def activations(path: Path, sound: Sound) -> tuple[np.ndarray, np.ndarray]:
+def activations(path: Path, sound: Survey) -> tuple[np.ndarray, np.ndarray]:
     """For each frame and piano key, from 0 to 255: whether it sounds, and whether it is struck.
 
     The frames are those of the sound in tune. `frame_seconds` gives their times in the recording.
@@ -36,16 +42,17 @@ def activations(path: Path, sound: Sound) -> tuple[np.ndarray, np.ndarray]:
     layout = "Transcribing: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     found = []
     for window in tqdm(windows, total=count, bar_format=layout, leave=False, disable=is_hidden):
-        heard = np.array(session.run([_SOUNDING, _STRUCK], {name: window[None, :, None]}))[:, 0]
+        outputs = np.array(session.run([_SOUNDING, _STRUCK], {name: window[None, :, None]}))
+        kept = outputs[:, 0, _EDGE : _EDGE + _KEPT]  # (outputs, frames, keys)
         # The network brings every window up to full scale, even one of faint hiss.
         levels = window[_EDGE * _HOP :][: _KEPT * _HOP].reshape(_KEPT, _HOP).std(axis=1)
-        is_heard = np.convolve(levels > sound.faintest, np.ones(7), "same") > 0
-        found.append((255 * heard[:, _EDGE : _EDGE + _KEPT] * is_heard[:, None]).round().astype(np.uint8))
+        is_heard = np.convolve(levels > sound.faintest, np.ones(_NEAR_SOUND), "same") > 0
+        found.append((FULL_SCALE * kept * is_heard[:, None]).round().astype(np.uint8))
     sounding, struck = np.concatenate(found, axis=1)
     return sounding, struck
 
 
-def frame_seconds(places: np.ndarray, sound: Sound) -> np.ndarray:
+def frame_seconds(places: np.ndarray, sound: Survey) -> np.ndarray:
     return sound.warp.to_recorded(places * _HOP) / RATE
 
 

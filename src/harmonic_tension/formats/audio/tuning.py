@@ -13,7 +13,10 @@ import numpy as np
 _CENTS = np.arange(-160, 161, 2)
 _IS_NEAREST = (_CENTS >= -52) & (_CENTS < 48)  # more music is tuned far flat than far sharp
 # Costs, in moments of perfectly steady pitch.
-_DRIFT, _JUMP, _JUMP_IN_PAUSE = 0.4, 15.0, 2.0
+_DRIFT = 0.4
+_JUMP = 15.0
+_JUMP_IN_PAUSE = 2.0
+
 _PAUSE = 0.05  # of steady pitch in a step, at most
 _MOMENTS_IN_STEP = 3
 

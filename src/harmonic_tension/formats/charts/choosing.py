@@ -16,6 +16,7 @@ from harmonic_tension.formats.charts.tablature import (
 from harmonic_tension.formats.charts.words import is_more_often_sung
 
 _SAMPLE = 50_000  # characters
+_NUMBERS_FOR_A_VOTE = 1.5
 
 
 def choose_notation(lines: Sequence[Line]) -> Notation:
@@ -61,7 +62,7 @@ def _votes(texts: Sequence[str], notation: Notation) -> tuple[float, int]:
         return 0, 0
     # Numbers also count bars, frets and verses, and numerals may gloss the chords above them.
     if notation.needs_key:
-        return len(sure) / 1.5, len(possible)
+        return len(sure) / _NUMBERS_FOR_A_VOTE, len(possible)
     if notation.has_lower_case:  # one stray `a` does not show it
         return len(sure), len(possible) - 1
     return len(sure), len(possible)

@@ -16,7 +16,9 @@ MAX_WORDS = 200_000
 
 _INSTRUMENT = "guitar"  # what selectors choose by, as in ChordPro's own program
 _BRACED = re.compile(r"\{([^{}]*+(?:\{[^{}]*+\}[^{}]*+){0,9})\}")
-_DIRECTIVE = re.compile(r"\s*(\w+)(?:-(!?)(\w+)(!?))?[:\s]*(.*)")
+_DIRECTIVE = re.compile(
+    r"\s*(?P<name>\w+)(?:-(?P<not_before>!?)(?P<selector>\w+)(?P<not_after>!?))?[:\s]*(?P<value>.*)"
+)
 _SHORT_NAMES = {
     "t": "title", "c": "comment", "ci": "comment", "cb": "comment",
     "soc": "start_of_chorus", "eoc": "end_of_chorus", "sov": "start_of_verse", "eov": "end_of_verse",
@@ -99,7 +101,8 @@ class _Reader:
                 if rest.strip():
                     yield self._text(number, rest)
                 yield self._directive(number, part)
-                rest, has_directive = "", True
+                rest = ""
+                has_directive = True
         if rest.strip() or not has_directive:
             yield self._text(number, rest)
 
@@ -118,9 +121,11 @@ class _Reader:
         found = _DIRECTIVE.fullmatch(text)
         if not found:
             return line
-        name = _SHORT_NAMES.get(found[1].lower(), found[1].lower())
-        value = found[5].strip()
-        is_selected = not found[3] or (found[3].lower() in self.stated) != bool(found[2] or found[4])
+        name = found["name"].lower()
+        name = _SHORT_NAMES.get(name, name)
+        value = found["value"].strip()
+        is_negated = bool(found["not_before"] or found["not_after"])
+        is_selected = not found["selector"] or (found["selector"].lower() in self.stated) != is_negated
         if self.block and name == f"end_of_{self.block.name}":
             self.block = None
         elif self.block and self.block.kind != Kind.GRID:
@@ -137,7 +142,8 @@ class _Reader:
     def _state(self, line: Line, name: str, value: str) -> None:
         if name == "meta":
             name, _, value = value.partition(" ")
-            name, value = name.lower().rstrip(":"), value.strip()
+            name = name.lower().rstrip(":")
+            value = value.strip()
         if value.lower() not in ("", "0", "false", "null"):
             self.stated.add(name)
         if name in _SETTINGS:

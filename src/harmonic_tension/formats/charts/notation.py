@@ -118,7 +118,8 @@ def note_place(name: str, system: System) -> int:
         name = name.lower()
         letter = _SYLLABLES.get(name[0]) or _SYLLABLES[name[:2]]
         return place_of(letter, sharps_in(name))
-    letter, sign = name[0].upper().replace("H", "B"), name[1:]
+    letter = name[0].upper().replace("H", "B")
+    sign = name[1:]
     return place_of(letter, {"is": 1, "es": -1, "s": -1}.get(sign, sharps_in(sign)))
 
 

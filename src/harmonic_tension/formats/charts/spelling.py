@@ -67,7 +67,8 @@ class Speller:
         if key and key.is_minor and chord.root == "vii":  # the leading note, as analysts write it
             root = key.tonic + place_of("B")
         if bass is not None and self._is_applied(chord):
-            root, bass = bass + note_place(chord.root, System.ROMAN), None
+            root = bass + note_place(chord.root, System.ROMAN)
+            bass = None
         slash = "" if bass is None else f"/{spelled(transposed(bass, semitones))}"
         return spelled(transposed(root, semitones)) + suffix + slash
 

@@ -23,7 +23,9 @@ _STRUM = re.compile(r"(?=.*[Uu↓↑])(?=.*[Dd↓↑])[DUXdux↓↑^v| .,/_-]{3,
 _NOTE_VALUES = re.compile(r"(?=.*[WQSTP])(?:[+]?[WHQESTP][.]*+(?: ++|$))++")  # or hammer-ons and pull-offs
 _COUNTING = re.compile(r"1[ &+ea.]+2[ &+ea.]+3[ &+ea.]+4[ &+ea.1-8]*")
 _NOTE = re.compile(r"([A-Ha-h][#b]?)[0-9]?")
-_STANDARD, _DROPPED = (5, 5, 5, 4, 5), (7, 5, 5, 4, 5)  # semitones from each string to the next
+# Semitones from each string to the next.
+_STANDARD = (5, 5, 5, 4, 5)
+_DROPPED = (7, 5, 5, 4, 5)
 
 
 def is_string_line(line: str) -> bool:
