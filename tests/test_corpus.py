@@ -6,7 +6,9 @@ from music import kern_of, piece_of, progression, write_corpus
 
 from harmonic_tension import TensionError, TensionWarning
 from harmonic_tension.corpus import collections, pieces, unit_cache
+from harmonic_tension.corpus.copies import copy_groups, find_originals
 from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.styles import chord_lists
 
 
 def test_an_unreadable_file_is_named_skipped_and_counted(tmp_path, caplog):
@@ -51,6 +53,29 @@ def test_folds_are_even_and_keep_copies_together():
     assert np.bincount(folds[:-1]).tolist() == [4] * 5
     with pytest.raises(TensionError, match="at least 30 different pieces"):
         deal(originals, 30, seed=0)
+
+
+@pytest.mark.parametrize("roots", [(0, 5), (0, 5, 7), (0, 7, 2, 5)], ids=len)
+def test_a_stock_pattern_does_not_chain_songs_together(roots):
+    def vamp(key, turns):
+        return [[48 + key + root + step for step in (0, 4, 7)] for root in roots] * turns
+
+    verses = np.random.default_rng(0).integers(48, 72, (8, 16, 3)).tolist()
+    songs = [piece_of(verse + vamp(key, 9)) for key, verse in enumerate(verses)]
+    bare, in_another_key = piece_of(vamp(0, 20)), piece_of(vamp(3, 30))
+    assert copy_groups([*songs, bare, in_another_key]).tolist() == [*range(9), 8]
+    assert find_originals([bare], songs) == [None]
+
+
+def test_an_excerpt_is_a_copy_of_its_piece():
+    whole = [piece_of(progression(seed)) for seed in range(4)]
+    assert find_originals([piece_of(progression(2)[30:70])], whole) == [2]
+
+
+def test_real_pop_songs_are_dealt_evenly(shared):
+    _, pop = chord_lists(shared / "data")
+    assert np.bincount(copy_groups(pop)).max() <= 3
+    assert np.bincount(deal(pop, 10, seed=0)) / len(pop) == pytest.approx(0.1, abs=0.01)
 
 
 def test_the_cache_tells_formats_and_versions_apart(monkeypatch):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.corpus.collections import music21_scores
-from harmonic_tension.corpus.copies import copy_groups
+from harmonic_tension.corpus.copies import loose_groups
 from harmonic_tension.corpus.pieces import Corpus, Piece, read_corpus
 from harmonic_tension.datasets import CHORD_LISTS
 from harmonic_tension.errors import TensionError, first_line, naming
@@ -22,7 +22,7 @@ _ONE_IN = 10
 
 
 def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = None) -> Corpus:
-    """The `annotated` quartet movements are held out, and a tenth of each other style."""
+    """The `annotated` quartet movements are held out, and some of each other style."""
     tested = {piece.name for piece in annotated}
     training: list[Piece] = []
     held_out: list[Piece] = []
@@ -35,11 +35,10 @@ def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = Non
 
 
 def held_out_tenth(pieces: Sequence[Piece]) -> np.ndarray:
-    """By name, whatever the seed. Copies go with the first of them."""
-    _, firsts, groups = np.unique(copy_groups(pieces), return_index=True, return_inverse=True)
-    return np.asarray(
-        np.array([zlib.crc32(pieces[at].name.encode()) % _ONE_IN == 0 for at in firsts])[groups]
-    )
+    """One group in ten, by the name of its first piece, whatever the seed. Of pop that is 6% of the songs."""
+    _, firsts, groups = np.unique(loose_groups(pieces), return_index=True, return_inverse=True)
+    is_held = np.array([zlib.crc32(pieces[first].name.encode()) % _ONE_IN == 0 for first in firsts])
+    return np.asarray(is_held[groups])
 
 
 def chorales() -> list[Piece]:
@@ -48,7 +47,7 @@ def chorales() -> list[Piece]:
         raise TensionError(f"{music21_scores()}: this copy of music21 has no scores")
     # music21's scores are not the user's to mend, so their irregular bars are not reported.
     pieces = read_corpus("chorales", {path.stem: path for path in paths}, quiet=True).pieces
-    groups = copy_groups(pieces)
+    groups = loose_groups(pieces)
     rated = {group for piece, group in zip(pieces, groups, strict=True) if piece.name == _RATED_CHORALE}
     return [
         replace(own, style="chorales")
