@@ -23,13 +23,15 @@ def sonata_cadences(root: Path | None = None) -> Cadences:
 
 
 def dcml_cadences(folder: Path, tables: Sequence[Path] = ()) -> Cadences:
-    pieces, cadences = [], []
+    pieces = []
+    cadences = []
     for piece, labels in analysed_pieces(folder, tables):
         pieces.append(piece)
         for onset, row in labels:
             if label := row.cells.get("cadence", "").partition(".")[0]:  # HC.SIM is a kind of HC
                 unit = int(piece.units.at(int(onset * piece.units.resolution)))
-                cadences += [Cadence(piece.name, unit, label if label in CATEGORIES else OTHER)] * (unit >= 0)
+                if unit >= 0:
+                    cadences.append(Cadence(piece.name, unit, label if label in CATEGORIES else OTHER))
     if not cadences:
         raise TensionError(f"{folder}: its harmonies tables have no cadence labels")
     name = folder.resolve().name
@@ -52,11 +54,11 @@ def analysed_pieces(
     names = [
         (path.parents[1].relative_to(folder) / path.stem.removesuffix(".notes")).as_posix() for path in found
     ]
-    for piece in read_corpus(
-        folder.resolve().name, dict(zip(names, found, strict=True)), skip_unreadable=True
-    ).pieces:
+    corpus = read_corpus(folder.resolve().name, dict(zip(names, found, strict=True)), skip_unreadable=True)
+    for piece in corpus.pieces:
         assert piece.path is not None
-        with naming(path := _labels_of(piece.path)):
+        path = _labels_of(piece.path)
+        with naming(path):
             rows = list(read_table(path, "mn"))
             is_timed = all(row.cells.get("quarterbeats_all_endings") for row in rows)
             notes = [] if is_timed else list(read_table(piece.path, "mn"))

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from harmonic_tension.cadences.labels import OTHER, Cadence, Cadences
-from harmonic_tension.chords.types import bass_of, shape_of
+from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
 from harmonic_tension.corpus.pieces import Corpus, Piece
 from harmonic_tension.datasets import HAYDN_CATEGORIES, HAYDN_POSITIONS
 from harmonic_tension.errors import TensionError, TensionWarning, first_line
@@ -23,7 +23,8 @@ from harmonic_tension.formats import read
 ORIGIN = "David Sears's annotations; the DC category is rule-derived"
 
 _ONSET = "onset_feature.onset"
-_THIRD_OR_FIFTH = 1 << 4 | 1 << 7
+_MAJOR_THIRD = 4
+_FIFTH = 7
 
 Attacks = list[frozenset[int]]
 
@@ -83,11 +84,14 @@ def _placed(path: Path, written: Attacks) -> Iterator[tuple[int, int]]:
 
 
 def _grouped(pitches: np.ndarray, firsts: np.ndarray) -> Attacks:
-    flat, starts = pitches.tolist(), firsts.tolist()
+    flat = pitches.tolist()
+    starts = firsts.tolist()
     return [frozenset(flat[start:stop]) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
 
 
 def _is_deceptive(piece: Piece, unit: int) -> bool:
     """The bass rises a step from a unit with a major third or a perfect fifth above its bass."""
-    before, arrival = piece.types[unit - 1], piece.types[unit]
-    return bool((bass_of(arrival) - bass_of(before)) % 12 in (1, 2) and shape_of(before) & _THIRD_OR_FIFTH)
+    before = piece.types[unit - 1]
+    rise = (bass_of(piece.types[unit]) - bass_of(before)) % 12
+    above_bass = pitch_classes(shape_of(before))
+    return bool(rise in (1, 2) and (above_bass[_MAJOR_THIRD] or above_bass[_FIFTH]))

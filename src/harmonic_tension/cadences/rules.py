@@ -8,19 +8,18 @@ before, which is a dominant if its major third sounded in that beat.
 """
 
 from collections.abc import Iterator
-from functools import reduce
-from operator import or_
 
 import numpy as np
 
 from harmonic_tension.cadences.labels import Cadence, Cadences
-from harmonic_tension.chords.types import set_of
+from harmonic_tension.chords.types import pitch_classes
 from harmonic_tension.corpus.pieces import Corpus, Piece
 from harmonic_tension.notes.bars import beat_lengths
 
 ORIGIN = "rule-derived labels"
 
 _TICKS = 1024  # in a quarter note, for the lengths of beats
+_ROUNDING = 1e-6  # quarter notes
 
 
 def rule_cadences(corpus: Corpus) -> Cadences:
@@ -29,28 +28,32 @@ def rule_cadences(corpus: Corpus) -> Cadences:
 
 class _Finder:
     def __init__(self, piece: Piece) -> None:
-        self.piece, sounding = piece, piece.units.sounding
-        self.bass = sounding.argmax(axis=1).tolist()
-        self.top = (127 - sounding[:, ::-1].argmax(axis=1)).tolist()
-        self.sets, self.onset = set_of(piece.types).tolist(), piece.units.onset
+        self.piece = piece
+        self.bass = piece.units.lowest.tolist()
+        self.top = [pitches[-1] for pitches in piece.units.pitches]
+        self.classes = pitch_classes(piece.types)
+        self.onset = piece.units.onset
         self.beat = beat_lengths(piece.units.bar, _TICKS) / _TICKS
 
     def find(self) -> Iterator[Cadence]:
         units = self.piece.units
-        offset, bar = units.offset, units.bar
+        offset = units.offset
+        bar = units.bar
         in_middle = (offset == 2 * bar["count"] / bar["unit"]) & (offset % self.beat == 0)
         for unit in np.flatnonzero((offset == 0) | in_middle).tolist():
             if unit and self.top[unit] != self.bass[unit] and (category := self._category(unit)):
                 yield Cadence(self.piece.name, unit, category)
 
     def _category(self, unit: int) -> str | None:
-        bass, top = self.bass[unit], self.top[unit]
+        bass = self.bass[unit]
+        top = self.top[unit]
         before = min(self.bass[other] for other in self._within(unit, -1, 0))
         rise = (bass - before) % 12
 
         def heard(start: float, stop: float, above: int) -> set[int]:
-            classes = reduce(or_, (self.sets[other] for other in self._within(unit, start, stop)))
-            return {step for step in range(12) if classes >> (above + step) % 12 & 1}
+            """The intervals over the pitch `above` that sound between two times, in beats from here."""
+            classes = np.flatnonzero(self.classes[self._within(unit, start, stop)].any(axis=0))
+            return {(pitch_class - above) % 12 for pitch_class in classes.tolist()}
 
         if rise == 5:
             is_perfect = (top - bass) % 12 == 0 and 4 in heard(-1, 0, before) and 5 in heard(-4, 0, bass)
@@ -68,5 +71,7 @@ class _Finder:
 
     def _within(self, unit: int, start: float, stop: float) -> range:
         """The units in force between two times, in beats from this unit's onset."""
-        first, past = (self.onset[unit] + self.beat[unit] * beats for beats in (start, stop))
-        return range(max(self.onset.searchsorted(first + 1e-6) - 1, 0), self.onset.searchsorted(past - 1e-6))
+        first_time = self.onset[unit] + self.beat[unit] * start
+        last_time = self.onset[unit] + self.beat[unit] * stop
+        first = self.onset.searchsorted(first_time + _ROUNDING) - 1
+        return range(max(first, 0), self.onset.searchsorted(last_time - _ROUNDING))

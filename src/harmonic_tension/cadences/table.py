@@ -22,7 +22,8 @@ def table_cadences(path: Path, corpus: Corpus) -> Cadences:
         for row in read_table(path, "piece", "measure", "offset", "cadence"):
             try:
                 cadence = _cadence(row, pieces)
-                if (line := placed.setdefault(cadence[:2], (row.line, cadence))[0]) != row.line:
+                line, _ = placed.setdefault((cadence.piece, cadence.unit), (row.line, cadence))
+                if line != row.line:
                     raise row.fault(f"line {line} labels the same chord")
             except TensionError as error:
                 warnings.warn(f"{path}: {error}; the row is left out", TensionWarning, stacklevel=2)
@@ -32,7 +33,8 @@ def table_cadences(path: Path, corpus: Corpus) -> Cadences:
 
 
 def _cadence(row: Row, pieces: dict[str, list[Piece]]) -> Cadence:
-    name, category = row.cells["piece"], row.cells["cadence"].upper()
+    name = row.cells["piece"]
+    category = row.cells["cadence"].upper()
     if category not in CATEGORIES + _UNTESTED:
         raise row.fault(f"{row.cells['cadence']!r} is not one of {', '.join(CATEGORIES + _UNTESTED)}")
     matches = pieces.get(_key(name), [])

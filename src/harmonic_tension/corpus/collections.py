@@ -41,7 +41,7 @@ def folder(path: Path) -> Corpus:
         return read_corpus(path.name, {path.name: path}, skip_unreadable=True)
     if not path.is_dir():
         raise TensionError(f"{path}: no such folder (data.path)")
-    if not (paths := [own for own in find_scores(path) if not is_recording(own)]):
+    if not (paths := [score for score in find_scores(path) if not is_recording(score)]):
         raise TensionError(f"{path}: the corpus is empty: the folder holds no scores")
     return read_corpus(path.resolve().name, _named(paths, path), skip_unreadable=True)
 

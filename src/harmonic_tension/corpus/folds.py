@@ -22,4 +22,5 @@ def deal(pieces: Sequence[Piece], folds: int, seed: int, annotated: Sequence[Pie
         )
     first = {groups[place] for place in find_originals(annotated, pieces) if place is not None}
     order = sorted(np.random.default_rng(seed).permutation(count), key=lambda group: group not in first)
-    return np.argsort(order)[groups] % folds
+    turn_of_group = np.argsort(order)
+    return turn_of_group[groups] % folds

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harmonic_tension.chords.names import class_at
 from harmonic_tension.corpus.collections import music21_scores
 from harmonic_tension.corpus.copies import loose_groups
 from harmonic_tension.corpus.pieces import Corpus, Piece, read_corpus
@@ -27,10 +28,12 @@ def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = Non
     training: list[Piece] = []
     held_out: list[Piece] = []
     for piece in quartets.pieces:
-        (held_out if piece.name in tested else training).append(replace(piece, style="quartets"))
+        side = held_out if piece.name in tested else training
+        side.append(replace(piece, style="quartets"))
     for pieces in (chorales(), *chord_lists(root)):
         for piece, is_held in zip(pieces, held_out_tenth(pieces), strict=True):
-            (held_out if is_held else training).append(piece)
+            side = held_out if is_held else training
+            side.append(piece)
     return Corpus("styles", training, held_out)
 
 
@@ -50,8 +53,8 @@ def chorales() -> list[Piece]:
     groups = loose_groups(pieces)
     rated = {group for piece, group in zip(pieces, groups, strict=True) if piece.name == _RATED_CHORALE}
     return [
-        replace(own, style="chorales")
-        for own, group in zip(pieces, groups, strict=True)
+        replace(piece, style="chorales")
+        for piece, group in zip(pieces, groups, strict=True)
         if group not in rated
     ]
 
@@ -70,7 +73,7 @@ def _charts(path: Path, style: str) -> list[Piece]:
                     f"{style} {place}: {chart['description']}",
                     block_chords(_checked(chart["chords"])),
                     style=style,
-                    tonic=None if chart["keysig"] is None else (7 * chart["keysig"] + chart["mode"]) % 12,
+                    tonic=_tonic(chart["keysig"], chart["mode"]),
                     is_chart=True,
                 )
                 for place, chart in enumerate(json.loads(read_bytes(path)), 1)
@@ -83,3 +86,8 @@ def _checked(chords: list[list[int]]) -> list[list[int]]:
     if any(pitch not in range(PITCHES) for chord in chords for pitch in chord):
         raise ValueError("a pitch is outside the MIDI range")
     return chords
+
+
+def _tonic(sharps: int | None, mode: int) -> int | None:
+    """`mode` is the semitones from the signature's major tonic up to the real one."""
+    return None if sharps is None else (class_at(sharps) + mode) % 12
