@@ -19,6 +19,7 @@ from harness import TENSION, arguments, watch
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
+from harmonic_tension.tension.model import curve_of
 
 SOUND_FONT = os.environ.get("SOUND_FONT", "/usr/share/sounds/sf2/FluidR3_GM.sf2")
 PROGRAMS = {"guitar": 24, "organ": 19, "strings": 48, "choir": 52}
@@ -98,7 +99,7 @@ def main() -> None:
                 score = read(played if condition == "MIDI" else path)
                 seconds, heard = seconds + time.perf_counter() - started, heard + mido.MidiFile(played).length
                 for name, model in models.items():
-                    results[name].append(agreement(model, played, model._score(condition, score)))
+                    results[name].append(agreement(model, played, curve_of(model, condition, score)))
             shown = (f"{name} {np.mean(own):.3f} {np.round(own, 2)}" for name, own in results.items())
             print(f"{condition:18}", *shown, f"{heard / seconds:.0f}x real time", sep="  ", flush=True)
         if options.hour:

@@ -17,6 +17,7 @@ from harmonic_tension.chords.types import bass_of, shape_of
 from harmonic_tension.corpus.collections import paper
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.corpus.styles import styles
+from harmonic_tension.tension.model import scorer_of
 
 DISCOUNT, TYPES = 0.85, 12 * 2048
 
@@ -84,7 +85,7 @@ def mixed_loss(chances: np.ndarray) -> float:
 
 def main() -> None:
     root = arguments(__doc__).data_root
-    quartets, listener = paper(root), ht.load("listener")._scorer
+    quartets, listener = paper(root), scorer_of(ht.load("listener"))
     corpus = styles(annotated_quartets(quartets), quartets, root)
     pooled = KneserNey(corpus.pieces)
     print(f"{'nats a chord':12}{'trigram':>10}{'with cache':>12}{'listener':>10}")

@@ -12,6 +12,8 @@ from harness import TENSION, arguments, race, watch
 import harmonic_tension as ht
 from harmonic_tension.chords.types import units_of_types
 from harmonic_tension.corpus.styles import chorales, chord_lists, held_out_tenth
+from harmonic_tension.tension.curve import rows_of
+from harmonic_tension.tension.model import scorer_of
 
 LAYER = """
 import sys, time, torch, harmonic_tension as ht
@@ -46,7 +48,7 @@ def main() -> None:
     print(f"{CHORDS} suggested chords, as a whole process: {seconds:.2f} s")
 
     def surprise(curve: ht.Curve) -> float:
-        return model._scorer.terms([curve._units])[0][0][2:, 1].mean()
+        return scorer_of(model).terms([rows_of(curve).units])[0][0][2:, 1].mean()
 
     random = np.random.default_rng(0)
     print(f"\nThe {CHORDS} chords after the first two of a held-out piece, in nats a chord")

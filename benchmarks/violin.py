@@ -14,6 +14,7 @@ from harness import arguments
 import harmonic_tension as ht
 from harmonic_tension.formats import read
 from harmonic_tension.notes.score import Score
+from harmonic_tension.tension.model import curve_of
 
 QUARTER = 24  # ticks of the data set
 SPAN = 4 * QUARTER  # over which tension is averaged
@@ -43,9 +44,9 @@ def shares_right(heard: Score, notes: pd.DataFrame) -> tuple[float, float]:
 
 def agreement(model: ht.Model, heard: Score, notes: pd.DataFrame) -> float:
     rows = [(note.onset, note.offset - note.onset, note.pitch, False) for note in notes.itertuples()]
-    written = model._score("written", Score.from_ticks(rows, [], [], QUARTER))
+    written = curve_of(model, "written", Score.from_ticks(rows, [], [], QUARTER))
     attacks = notes.groupby("onset")["start"].min()
-    steps = model._score("heard", heard).every(0.01)
+    steps = curve_of(model, "heard", heard).every(0.01)
     ticks = np.interp(steps.seconds, attacks.to_numpy(), attacks.index, left=np.nan, right=np.nan)
     ours = pd.Series(steps.tension).groupby(ticks // SPAN).mean()
     weighted = pd.DataFrame({"sum": written.tension * written.duration, "time": written.duration}).dropna()

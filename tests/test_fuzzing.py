@@ -10,6 +10,7 @@ import pytest
 
 import harmonic_tension as ht
 from harmonic_tension.formats import Reading, entries
+from harmonic_tension.tension.model import curve_of
 
 CASES = Path(__file__).parent / "cases"
 SEEDS = {
@@ -65,7 +66,7 @@ def fuzz(suffix, rounds, seed):
         data = damaged(SEEDS[suffix][turn % len(SEEDS[suffix])], random)
         with suppress(ht.TensionError), warnings.catch_warnings(action="error"):
             for entry in entries(data, suffix):
-                curve = model._score("damaged", entry.read(Reading(symbols=bool(turn % 2))))
+                curve = curve_of(model, "damaged", entry.read(Reading(symbols=bool(turn % 2))))
                 assert (curve.duration > 0).all(), data
                 assert np.isfinite(curve.tension[1:]).all(), data
                 scored += 1

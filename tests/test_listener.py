@@ -13,10 +13,11 @@ import harmonic_tension as ht
 from harmonic_tension.chords.progressions import typed_units
 from harmonic_tension.chords.types import over_every_bass, shape_of
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.nn.predictor import Predictor as TorchPredictor
+from harmonic_tension.nn.predictor import TorchPredictor
+from harmonic_tension.nn.recall import recall as torch_recall
 from harmonic_tension.tension.scorers.listener import ListenerFormula
-from harmonic_tension.tension.scorers.predictor import Predictor, chord_rows, windows_of
-from harmonic_tension.tension.scorers.recall import ORDERS, Recalled, recall_each, recall_next
+from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_rows, weight_shapes, windows_of
+from harmonic_tension.tension.scorers.recall import ORDERS, histories_of, recall, recall_following
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.listener.data import Batch, Passages
@@ -36,19 +37,18 @@ def listener():
 
 def test_the_numpy_and_torch_networks_agree():
     types = piece_of(progression(0, 12)).changes
-    network = TorchPredictor(24, shapes := np.unique(shape_of(types))[::2]).double()
-    for weights in network.parameters():
-        weights.data.normal_(std=0.3, generator=torch.Generator().manual_seed(weights.numel()))
-    ours = Predictor(shapes, 30, **{name: own.detach().numpy() for name, own in network.weights.items()})
-    windows, recalled = windows_of(types)[:-1], Recalled(*(own[1:] for own in recall_each(types, 30)))
-    expected, theirs = (
-        ours.listen(windows),
-        network.listen(network.views @ torch.tensor(chord_rows(windows)).double()),
-    )
-    np.testing.assert_allclose(expected.keys, theirs.keys.exp().detach(), atol=1e-6)
-    surprise = network.surprise(
-        theirs, *(torch.tensor(own).double() for own in (chord_rows(types[1:]), *recalled))
-    )
+    shapes = np.unique(shape_of(types))[::2]
+    random = np.random.default_rng(0)
+    weights = {name: random.normal(0, 0.3, size) for name, size in weight_shapes(24, len(shapes)).items()}
+    ours = Predictor(shapes, 30, **weights)
+    network = TorchPredictor(shapes, {name: torch.tensor(values) for name, values in weights.items()})
+    windows = windows_of(types)[:-1]
+    recalled = recall(histories_of(types, 30)[:-1], types[1:])
+    expected = ours.expect(windows)
+    theirs = network.expect(torch.tensor(VIEWS @ chord_rows(windows)))
+    np.testing.assert_allclose(expected.keys, theirs.log_keys.exp().detach(), atol=1e-6)
+    following = [torch.tensor(values).double() for values in (chord_rows(types[1:]), *recalled)]
+    surprise = network.surprise(theirs, *following)
     np.testing.assert_allclose(
         -np.log(ours.chances(expected, types[1:], recalled)), surprise.detach(), atol=1e-5
     )
@@ -56,17 +56,26 @@ def test_the_numpy_and_torch_networks_agree():
 
 @pytest.mark.parametrize("memory", [1, 7, 500])
 def test_recall_equals_its_definition(memory):
-    chords = np.random.default_rng(memory).integers(1, 4, 120).tolist()
-    found = recall_each(np.array(chords), memory)
-    for at, chord in enumerate(chords):
+    types = np.random.default_rng(memory).integers(1, 4, 300)
+    chords = types.tolist()
+    found = recall_following(types, memory)
+    rows = torch.tensor(chord_rows(types)).float()[None]
+    before = torch.tensor(chord_rows(windows_of(np.append(0, types[:-1]))[:, :4])).float()[None]
+    soft_contexts, soft_followed = torch_recall(rows, before, torch.ones(1, len(types)), memory)
+    for at, chord in enumerate(chords[1:], 1):
         earlier = [
             [chords[j] for j in range(max(at - memory, n), at) if chords[j - n : j] == chords[at - n : at]]
             for n in ORDERS
         ]
-        expected = [len(own) for own in earlier], [own.count(chord) for own in earlier]
-        assert (found.contexts[at].tolist(), found.chords[at].tolist()) == expected
-        coming = recall_next(np.array(chords[:at], int), np.array([chord]), memory)
-        assert (coming.contexts[0].tolist(), coming.chords[0].tolist()) == expected
+        expected = (
+            [len(followers) for followers in earlier],
+            [followers.count(chord) for followers in earlier],
+        )
+        assert (found.contexts[at - 1].tolist(), found.followed[at - 1].tolist()) == expected
+        coming = recall(histories_of(types[:at], memory)[-1:], np.array([chord, 5]))
+        assert (coming.contexts[0].tolist(), coming.followed[0].tolist()) == expected
+        assert not coming.followed[1].any()
+        assert (soft_contexts[0, at].tolist(), soft_followed[0, at].tolist()) == expected
 
 
 def test_the_chances_of_all_chords_sum_to_one(listener):
@@ -139,16 +148,10 @@ def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
     assert all(carried_on[name].tobytes() == own.tobytes() for name, own in unbroken.items())
 
     scorer = KIND.scorer(unbroken, ListenerFormula(48, rarity=1, carry=0), corpus.pieces)
-    parts = [heard.parts for heard in scorer.hear([piece.units for piece in corpus.pieces])]
+    parts = [profile.parts for profile in scorer.profiles([piece.units for piece in corpus.pieces])]
     for name in ("distance", "surprise"):
         values = np.concatenate([own[name][1:] for own in parts])
         assert (values.mean(), values.std()) == pytest.approx((0, 1 / 6), abs=1e-6)
-
-
-def test_the_network_keeps_to_its_device():
-    learner = ListenerLearner(SMALL.model, np.array([1, 145]), 1, 0).to("meta")  # stands in for a GPU
-    batch = Passages([piece_of(progression(0))], 16).batch(np.arange(9))
-    assert all(own.is_meta for own in learner(Batch(*(own.to("meta") for own in batch))))
 
 
 def test_the_scripts_train_and_evaluate_it_on_a_folder(run, tmp_path):
@@ -173,3 +176,9 @@ def test_the_command_explains(tension):
     assert header[-6:] == ["seconds", "distance", "surprise", "instability", "dissonance", "key"]
     assert (sum(map(float, last[-5:-1])), last[-1]) == (pytest.approx(float(last[8])), "C major")
     assert "instability" in Path("a.svg").read_text()
+
+
+def test_the_network_keeps_to_its_device():
+    learner = ListenerLearner(SMALL.model, np.array([1, 145]), 1, 0).to("meta")  # stands in for a GPU
+    batch = Passages([piece_of(progression(0))], 16).batch(np.arange(9))
+    assert all(tensor.is_meta for tensor in learner(Batch(*(tensor.to("meta") for tensor in batch))))

@@ -7,7 +7,7 @@ from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
 from harmonic_tension.commands.tables import WRITERS, Columns
 from harmonic_tension.errors import TensionError
-from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.tension.model import NextChord
 from harmonic_tension.tension.storage import load
 
@@ -44,7 +44,7 @@ def suggest(options: Namespace) -> None:
         from harmonic_tension.formats.midi.writing import write_progression
 
         path = options.midi.with_stem(options.midi.stem + f"-{number}" * (number > 1))
-        write_progression(path, curve._units)
+        write_progression(path, rows_of(curve).units)
         tell("wrote", path)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
 from harmonic_tension.commands.tables import WRITERS
 from harmonic_tension.formats import FORMATS, locate
-from harmonic_tension.tension.curve import BY
+from harmonic_tension.tension.rows import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 
 _SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}

@@ -17,7 +17,9 @@ from harmonic_tension.files.writing import write_text
 from harmonic_tension.formats import is_recording, locate, named_entries, read_entry
 from harmonic_tension.formats.folders import find_scores
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.tension.curve import Curve, check_step
+from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.model import curve_of
+from harmonic_tension.tension.rows import check_interval
 from harmonic_tension.tension.storage import load
 
 _MOST_PLOTS = 24
@@ -60,7 +62,8 @@ class _Job:
         outcome = _Outcome([])
         try:
             with reporting_warnings(outcome.warnings.append):
-                curve = _load_once(self.model)._score(name, read_entry(name, entry, self.reading)).by(self.by)
+                score = read_entry(name, entry, self.reading)
+                curve = curve_of(_load_once(self.model), name, score).by(self.by)
                 curve = curve.every(self.every) if self.every else curve
         except TensionError as error:
             outcome.error = str(error)
@@ -73,7 +76,7 @@ class _Job:
 def score(options: Namespace) -> None:
     check_outputs(options, options.files)
     if options.every is not None:
-        check_step(options.every)
+        check_interval(options.every)
     _load_once.cache_clear()
     _load_once(options.model)
     choices = options.by, options.every, options.explain, table_format(options), bool(options.plot)

@@ -66,15 +66,15 @@ def train(config: DictConfig) -> None:
             learned = Entry(store, corpus.pieces, setup.recipe).recall_or_train(learn)
         else:
             learned = learn()
-        model = calibrate(kind.scorer(learned, setup.formula, corpus.pieces), corpus, asdict(setup.recipe))
-        save(model, folder / "model.npz")
+        scorer = kind.scorer(learned, setup.formula, corpus.pieces)
+        save(calibrate(scorer, corpus, asdict(setup.recipe)), folder / "model.npz")
 
         cadences = rule_cadences(held_out if held_out.pieces else corpus)
-        table = unit_table(cadences.corpus, Folds([model._scorer]), cadences)
+        table = unit_table(cadences.corpus, Folds([scorer]), cadences)
         conditions = chord_conditions(table, setup.analysis) | cadence_conditions(table, setup.analysis)
         labels = f"{cadences.origin} of the {'held-out' if held_out.pieces else 'training'} pieces"
         record(folder, flattened(config), tension_metrics(conditions), labels)
-        log_projector(folder / "tensorboard", model._scorer.vectors)
+        log_projector(folder / "tensorboard", scorer.vectors)
     log.info(f"wrote {folder / 'model.npz'}")
 
 

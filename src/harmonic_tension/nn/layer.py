@@ -10,32 +10,30 @@ import torch
 from torch import Tensor, nn
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.nn.chords import chords_of
 from harmonic_tension.nn.parts import InvariantParts, ListenerParts
-from harmonic_tension.nn.rolls import chords_of
-from harmonic_tension.tension.model import Model
-from harmonic_tension.tension.scorers.predictor import TURNS
+from harmonic_tension.notes.pitches import PITCHES
+from harmonic_tension.tension.model import Model, scorer_of
 from harmonic_tension.tension.storage import load
 
-_KINDS: dict[str, Callable[[Any], nn.Module]] = {"listener": ListenerParts, "invariant": InvariantParts}
+_KINDS: dict[str, Callable[[Any], ListenerParts | InvariantParts]] = {
+    "listener": ListenerParts,
+    "invariant": InvariantParts,
+}
 _SLACK = 1e-3  # beyond 0 and 1, for rounding and for numerical gradients
 
 
 class Tension(nn.Module):
     """The tension of piano rolls, one chord a step. `model` is a Model, or what `load` takes."""
 
-    turns: Tensor
-    zero: Tensor  # of the layer's dtype
-
     def __init__(self, model: str | os.PathLike[str] | Model = "listener") -> None:
         super().__init__()
-        scorer = (model if isinstance(model, Model) else load(model))._scorer
+        scorer = scorer_of(model if isinstance(model, Model) else load(model))
         if scorer.kind not in _KINDS:
             raise TensionError(
                 f"the layer takes a model of the kind {' or '.join(_KINDS)}, not {scorer.kind}"
             )
         self.parts = _KINDS[scorer.kind](scorer)
-        self.register_buffer("turns", torch.tensor(TURNS), persistent=False)
-        self.register_buffer("zero", torch.zeros(()), persistent=False)
         self.requires_grad_(False)
 
     @overload
@@ -50,12 +48,11 @@ class Tension(nn.Module):
         As in the library, the first chord has NaN, and so does silence. No gradient comes from those steps.
         """
         self._check(rolls)
-        dtype, exact = self.zero.dtype, torch.promote_types(self.zero.dtype, torch.float32)
-        module = (
-            self.parts if dtype == exact else copy.deepcopy(self.parts).to(exact)
-        )  # halves would underflow
-        with torch.autocast(rolls.device.type, enabled=False) if not rolls.is_meta else nullcontext():
-            chords = chords_of(rolls.to(exact), self.turns)
+        dtype = self._table.dtype
+        exact = torch.promote_types(dtype, torch.float32)  # halves would underflow
+        module = self.parts if dtype == exact else copy.deepcopy(self.parts).to(exact)
+        with nullcontext() if rolls.is_meta else torch.autocast(rolls.device.type, enabled=False):
+            chords = chords_of(rolls.to(exact))
             found: dict[str, Tensor] = module(chords)
         sounds = chords.sounds > 0
         has_tension = sounds & (sounds.cumsum(1) > 1)
@@ -67,14 +64,20 @@ class Tension(nn.Module):
             return {name: masked(values) for name, values in found.items()}
         return masked(torch.stack(list(found.values())).sum(0))
 
+    @property
+    def _table(self) -> Tensor:
+        """Any of the layer's, for its device and its dtype."""
+        return self.parts.distance.weights
+
     def _check(self, rolls: Tensor) -> None:
         if not isinstance(rolls, Tensor):
             raise TensionError(f"expected a tensor of shape (batch, steps, 128), not {type(rolls).__name__}")
-        if rolls.ndim != 3 or rolls.shape[2] != 128 or not rolls.numel():
+        if rolls.ndim != 3 or rolls.shape[2] != PITCHES or not rolls.numel():
             raise TensionError(f"expected piano rolls of shape (batch, steps, 128), not {tuple(rolls.shape)}")
-        if rolls.device != self.zero.device:
+        if rolls.device != self._table.device:
             raise TensionError(
-                f"the rolls are on {rolls.device} and the layer on {self.zero.device}; use .to()"
+                f"the rolls are on {rolls.device} and the layer on {self._table.device}; use .to()"
             )
-        if not (rolls.is_meta or ((rolls.detach().float() - 0.5).abs() <= 0.5 + _SLACK).all()):
+        is_in_range = (rolls.detach().float() - 0.5).abs() <= 0.5 + _SLACK
+        if not rolls.is_meta and not is_in_range.all():
             raise TensionError("a piano roll's values lie from 0 to 1; scale velocities, or take a sigmoid")

@@ -1,4 +1,7 @@
-"""Trades a little time for much memory. torch's checkpoint would import its compiler, which costs both."""
+"""Trades a little time for much memory.
+
+torch's checkpoint would do, but that it imports the compiler, which costs both, and fails under `torch.func`.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,26 +10,45 @@ import torch
 from torch import Tensor
 
 
-def recomputed(function: Callable[..., tuple[Tensor, ...]], *inputs: Tensor) -> tuple[Tensor, ...]:
-    """`function(*inputs)`, which keeps nothing for the backward pass, and is run again for it."""
-    return tuple(_Recomputed.apply(function, *inputs))
+def recomputed(function: Callable[..., Tensor], *inputs: Tensor) -> Tensor:
+    """`function(*inputs)`, which keeps nothing for the backward pass, and is run again for it.
+
+    Every tensor that it uses must be among the inputs.
+    """
+    return _Recomputed.apply(function, *inputs)
 
 
 class _Recomputed(torch.autograd.Function):
     @staticmethod
-    def forward(context: Any, function: Any, *inputs: Tensor) -> Any:
-        context.function = function
-        context.save_for_backward(*inputs)
+    def forward(function: Any, *inputs: Tensor) -> Any:
         return function(*inputs)
 
     @staticmethod
+    def setup_context(context: Any, arguments: Any, output: Any) -> None:
+        context.function, *inputs = arguments
+        context.save_for_backward(*inputs)
+
+    @staticmethod
     def backward(context: Any, *gradients: Tensor) -> Any:
-        is_differentiated = torch.is_grad_enabled()
-        with torch.enable_grad():
-            # Views of their own, since one input may have been made from another.
-            inputs = [
-                own.view_as(own) if own.requires_grad else own.detach().requires_grad_()
-                for own in context.saved_tensors
-            ]
-            outputs = context.function(*inputs)
-        return None, *torch.autograd.grad(outputs, inputs, gradients, create_graph=is_differentiated)
+        inputs = context.saved_tensors
+        places = [place for place, is_wanted in enumerate(context.needs_input_grad[1:]) if is_wanted]
+
+        def function(*varied: Tensor) -> Tensor:
+            replaced = dict(zip(places, varied, strict=True))
+            return context.function(*(replaced.get(place, tensor) for place, tensor in enumerate(inputs)))
+
+        found = _pulled_back(function, [inputs[place] for place in places], gradients[0])
+        by_place = dict(zip(places, found, strict=True))
+        return None, *(by_place.get(place) for place in range(len(inputs)))
+
+
+def _pulled_back(
+    function: Callable[..., Tensor], inputs: list[Tensor], gradient: Tensor
+) -> tuple[Tensor, ...]:
+    """`torch.func.vjp` imports the compiler, so it serves only where autograd has lost the inputs."""
+    is_differentiated = torch.is_grad_enabled()
+    with torch.enable_grad():
+        views = [tensor.view_as(tensor) for tensor in inputs]  # since one may have been made from another
+        if all(view.requires_grad for view in views):
+            return torch.autograd.grad(function(*views), views, gradient, create_graph=is_differentiated)
+    return torch.func.vjp(function, *inputs)[1](gradient)

@@ -5,8 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from harmonic_tension.notes.score import Timing
-from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.curve import Curve, rows_of
 
 _MOST_COLUMNS, _MOST_TICKS = 240, 14
 _PASSAGES = 5
@@ -20,7 +19,7 @@ class Ruler:
 
     @classmethod
     def of(cls, curve: Curve) -> Self:
-        if curve._units.timing != Timing.BARLESS:
+        if rows_of(curve).has_bars:
             bars = curve.by("bar")
             return cls(bars, bars.measure, True)
         length = curve.onset[-1] + curve.duration[-1]

@@ -20,8 +20,8 @@ from harmonic_tension.pages.piano_roll import piano_roll
 from harmonic_tension.pages.playback import sounds
 from harmonic_tension.pages.rendering import render
 from harmonic_tension.pages.ruler import Ruler
-from harmonic_tension.tension.curve import Curve
-from harmonic_tension.tension.model import Model
+from harmonic_tension.tension.curve import Curve, rows_of
+from harmonic_tension.tension.model import Model, curve_of
 
 MAX_NOTES = 100_000
 
@@ -34,14 +34,16 @@ def score_page(file: Path, model: Model, model_name: str, reading: Reading = Rea
     score = read_entry(name, entry, reading)
     if len(score.notes) > MAX_NOTES:
         raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
-    curve = model._score(name, score)
+    curve = curve_of(model, name, score)
     ruler, harmonies = Ruler.of(curve), curve.by("harmony")
     low, high = _range(curve.tension, 2)
-    of_unit = curve._harmonies.of_unit
+    of_unit = rows_of(curve).harmonies.of_unit
     colours = np.char.add(
         _levels(curve.tension, low, high), _levels(harmonies.tension, low, high, " h")[of_unit]
     )
-    marks = Marks(curve._units, colours, harmonies.chord, np.searchsorted(of_unit, np.arange(len(harmonies))))
+    marks = Marks(
+        rows_of(curve).units, colours, harmonies.chord, np.searchsorted(of_unit, np.arange(len(harmonies)))
+    )
     script = "".join(
         (files(__package__) / "templates" / own).read_text("utf-8") for own in ("player.js", "score.js")
     )
@@ -129,7 +131,7 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
         "key": curve.key,
         "unknown": np.flatnonzero(~curve.known).tolist(),
-        "harmony": curve._harmonies.of_unit.tolist(),
+        "harmony": rows_of(curve).harmonies.of_unit.tolist(),
         "harmonies": {"chord": harmonies.chord, "tension": plain(harmonies.tension, 3)},
         "bar": (np.searchsorted(ruler.spans.onset, curve.onset, side="right") - 1).tolist(),
         "bars": {"number": ruler.numbers.tolist(), "tension": plain(ruler.spans.tension, 3)}

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harmonic_tension.notes.bars import beat_starts
-from harmonic_tension.notes.times import distinct
-from harmonic_tension.tension.scorers.base import Hearing
+from harmonic_tension.notes.times import distinct, latest_at
+from harmonic_tension.tension.scorers.base import Profile
 from harmonic_tension.units import UNIT, Units
-
-STEPS = ("unit", "beat", "bar")  # those that a model knows its corpus by
 
 _FINER = 8  # so that beats down to a thirty-second note are whole ticks
 
@@ -25,10 +23,10 @@ class Spans:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Weighted by duration, and leaving out NaN."""
-        own = values[self.unit]
-        weights = self.length * ~np.isnan(own)
+        sliced = values[self.unit]
+        weights = np.where(np.isnan(sliced), 0, self.length)
         with np.errstate(invalid="ignore"):
-            return np.asarray(self._sum(weights * np.nan_to_num(own)) / self._sum(weights))
+            return np.asarray(self._sum(weights * np.nan_to_num(sliced)) / self._sum(weights))
 
     def prevailing(self, labels: np.ndarray) -> np.ndarray:
         """Of the units' labels, which count from 0, the one that is heard longest; -1 in silence."""
@@ -36,18 +34,25 @@ class Spans:
         pairs, first, which = np.unique(
             self.span * count + labels[self.unit], return_index=True, return_inverse=True
         )
-        order = np.lexsort((-first, np.bincount(which, self.length).round(9)))
+        lengths = np.bincount(which, self.length).round(9)
+        best_last = np.lexsort((-first, lengths))  # the longest, and of equals the earliest
+        span, label = np.divmod(pairs[best_last], count)
         found = np.full(len(self.units), -1)
-        found[pairs[order] // count] = pairs[order] % count  # the last to be written stays
+        found[span] = label  # the last to be written stays
         return found
 
-    def hearing(self, heard: Hearing) -> Hearing:
-        return Hearing(
-            self.mean(heard.tension),
-            {name: self.mean(values) for name, values in heard.parts.items()},
-            self._sum(~heard.known[self.unit]) == 0,
-            None if heard.keys is None else self.prevailing(heard.keys),
+    def profile(self, of_units: Profile) -> Profile:
+        return Profile(
+            self.mean(of_units.tension),
+            {name: self.mean(values) for name, values in of_units.parts.items()},
+            self._sum(~of_units.known[self.unit]) == 0,
+            None if of_units.keys is None else self.prevailing(of_units.keys),
         )
+
+    def names(self, of_units: np.ndarray) -> list[str]:
+        """The name that is heard longest in each."""
+        names, labels = np.unique(of_units, return_inverse=True)
+        return list(np.append(names, "N.C.")[self.prevailing(labels)].tolist())
 
     def _sum(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.span, values, len(self.units))
@@ -63,18 +68,20 @@ def gather(units: Units, step: str) -> Spans:
 
 def between(units: Units, edges: np.ndarray, keep_silent: bool = False) -> Spans:
     """A span from each of these ticks to the next, or to the end."""
-    onsets = units.rows["onset"]
-    stops = onsets + units.rows["duration"]
-    cuts = distinct(np.concatenate([edges, onsets, stops]))
-    unit = np.searchsorted(onsets, cuts[:-1], side="right") - 1
-    sounds = (unit >= 0) & (cuts[:-1] < stops[unit])
-    unit, length = unit[sounds], np.diff(cuts)[sounds]
-    span = np.searchsorted(edges, cuts[:-1][sounds], side="right") - 1
+    stops = units.stops
+    cuts = distinct(np.concatenate([edges, units.rows["onset"], stops]))
+    starts = cuts[:-1]  # of the slices
+    unit = units.at(starts)
+    sounds = (unit >= 0) & (starts < stops[unit])
+    lengths = np.diff(cuts)[sounds] / units.resolution
+    span = latest_at(edges, starts[sounds])
     kept = np.arange(len(edges)) if keep_silent else distinct(span)
 
     rows = np.zeros(len(kept), dtype=UNIT)
-    rows["onset"], rows["duration"] = edges[kept], np.diff(edges, append=stops[-1])[kept]
-    spans = Spans(replace(units, rows=rows), np.searchsorted(kept, span), unit, length / units.resolution)
+    rows["onset"] = edges[kept]
+    rows["duration"] = np.diff(edges, append=units.end)[kept]
+    spans = Spans(replace(units, rows=rows), np.searchsorted(kept, span), unit[sounds], lengths)
     longest = spans.prevailing(np.arange(len(units)))
-    rows["keys"] = units.rows["keys"][longest] * (longest >= 0)[:, None]
+    is_heard = longest >= 0
+    rows["keys"][is_heard] = units.rows["keys"][longest[is_heard]]
     return spans

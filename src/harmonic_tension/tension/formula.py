@@ -13,6 +13,7 @@ from harmonic_tension.settings import check_choice, check_flag, check_number, ch
 
 DECAYS = ("paper", "exponential", "uniform")
 
+_EXPONENTIAL_RATE = 3  # so that the oldest unit weighs about a twentieth
 _BLOCK = 64  # units for each matrix product: enough to be quick, few enough to waste little
 
 
@@ -35,7 +36,9 @@ class Formula:
         age = np.arange(self.context) / self.context
         if self.decay == "paper":
             return np.append(1, 1 - np.exp(1 - 1 / age[1:]))
-        return np.exp(-3 * age) if self.decay == "exponential" else np.ones(self.context)
+        if self.decay == "exponential":
+            return np.exp(-_EXPONENTIAL_RATE * age)
+        return np.ones(self.context)
 
     def distances(self, directions: np.ndarray, sequence: np.ndarray) -> np.ndarray:
         """The formula for each unit of a piece, given as rows of `directions`."""
@@ -50,7 +53,7 @@ class Formula:
         return sums * self._scales[np.arange(len(sequence)).clip(max=n)]
 
     def distances_after(self, heard: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-        """The formula for each candidate, if it came next. Both are rows of length 1."""
+        """The formula for each candidate, if it came next. Both are rows of directions, the oldest first."""
         recent = heard[::-1][: self.context]
         return candidates @ (self.weights[: len(recent)] @ recent) * self._scales[len(recent)]
 
@@ -63,7 +66,7 @@ class Formula:
 
     @cached_property
     def _band(self) -> np.ndarray:
-        """Each unit of a block weighs the n columns before its own."""
+        """Each unit of a block weighs the n columns before its column."""
         band = np.zeros((_BLOCK, self.context + _BLOCK))
         for row in range(_BLOCK):
             band[row, row : row + self.context] = self.weights[::-1]

@@ -16,7 +16,9 @@ from harmonic_tension.formats import Source, read
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.notes.score import Score
 from harmonic_tension.settings import check_whole
-from harmonic_tension.tension.curve import Curve, Quantiles, Rows, percentiles
+from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.percentiles import Quantiles, percentiles
+from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.tracker import Tracker
 from harmonic_tension.units import Units, expand
@@ -57,11 +59,11 @@ class Model:
         chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
         """
         name = os.fspath(source) if isinstance(source, str | os.PathLike) else "stream"
-        return self._score(name, read(source, Reading(tolerance, symbols, tempo)))
+        return curve_of(self, name, read(source, Reading(tolerance, symbols, tempo)))
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""
-        return self._curve("chords", *typed_units(chords))
+        return self._of_chords("chords", chords)
 
     def next_chords(self, chords: str | Iterable[Chord], count: int = 10) -> list[NextChord]:
         """The `count` triads and sevenths that are likeliest to follow `chords`, from least tense to most."""
@@ -73,8 +75,9 @@ class Model:
             return []
         tension = self._scorer.past(heard).tension(units_of_types(ROOT_POSITIONS[order]))
         key = key_signature(chord_types(heard))
-        names = [chord_name(own, key) for own in ROOT_POSITIONS[order].tolist()]
-        likelihoods, ranks = weights[order] / weights.sum(), percentiles(tension, self._quantiles["unit"])
+        names = [chord_name(chord_type, key) for chord_type in ROOT_POSITIONS[order].tolist()]
+        likelihoods = weights[order] / weights.sum()
+        ranks = percentiles(tension, self._quantiles["unit"])
         rows = map(NextChord, names, likelihoods.tolist(), tension.tolist(), ranks.tolist())
         return sorted(rows, key=lambda row: row.tension)
 
@@ -96,16 +99,35 @@ class Model:
         typed = [chords] if isinstance(chords, str) or not isinstance(chords, Iterable) else list(chords)
         heard, _ = typed_units(typed)
         found = continuations(self._scorer, self._quantiles["unit"], heard, target, count, last, only)
-        names = [f"answer {number}" for number in range(1, len(found) + 1)] if count > 1 else ["chords"]
         return [
-            self._curve(name, *typed_units([*typed, *own])) for name, own in zip(names, found, strict=False)
+            self._of_chords(f"answer {number}" if count > 1 else "chords", [*typed, *answer])
+            for number, answer in enumerate(found, 1)
         ]
 
     def tracker(self) -> Tracker:
         return Tracker(self._scorer)
 
-    def _score(self, name: str, score: Score) -> Curve:
-        return self._curve(name, expand(score), score.labels)
+    def _of_chords(self, name: str, chords: str | Iterable[Chord]) -> Curve:
+        units, labels = typed_units(chords)
+        return _curve(self, name, units, labels)
 
-    def _curve(self, name: str, units: Units, labels: Sequence[str]) -> Curve:
-        return Curve(name, Rows.of_units(units, labels), self._scorer.hear([units])[0], self._quantiles)
+
+# What the rest of the package needs of a model. These are no members, as those are public.
+
+
+def scorer_of(model: Model) -> Scorer:
+    return model._scorer
+
+
+def quantiles_of(model: Model) -> Quantiles:
+    return model._quantiles
+
+
+def curve_of(model: Model, name: str, score: Score) -> Curve:
+    """For notes that have been read already."""
+    return _curve(model, name, expand(score), score.labels)
+
+
+def _curve(model: Model, name: str, units: Units, labels: Sequence[str]) -> Curve:
+    [profile] = scorer_of(model).profiles([units])
+    return Curve(name, Rows.of_units(units, labels), profile, quantiles_of(model))

@@ -1,6 +1,5 @@
 """A curve on matplotlib axes."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,46 +7,64 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from harmonic_tension.tension.rows import Rows
+from harmonic_tension.tension.scorers.base import Profile
+
 COLOUR = "#5b2a9d"
 
 _PART_COLOURS = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7")  # told apart under any colour blindness
 _MOST_NAMED_CHORDS = 40
+_MOST_LEVEL_NAMES = 12  # More are slanted.
+_MOST_READABLE_UNITS = 200
+_MOST_IN_A_THICK_LINE = 400
+_SUMMARY_STEPS = 100  # about, where there are no bars
 
 
-class Trace(NamedTuple):
-    label: str
-    edges: np.ndarray  # in quarter notes, or in seconds where there are no `bars`
-    tension: np.ndarray
-    parts: dict[str, np.ndarray]
-    chords: Callable[[], list[str]] | None
-    bars: tuple[np.ndarray, np.ndarray] | None  # the number and the start of each row's
+class _Trace(NamedTuple):
+    rows: Rows
+    profile: Profile
+
+    @property
+    def label(self) -> str:
+        return f"every {self.rows.interval:g} s" if self.rows.interval else f"by {self.rows.step}"
+
+    @property
+    def in_seconds(self) -> bool:
+        return bool(self.rows.interval) or not self.rows.has_bars
+
+    @property
+    def edges(self) -> np.ndarray:
+        units = self.rows.units
+        quarters = np.append(units.onset, units.onset[-1] + units.duration[-1])
+        return units.clock.seconds(quarters) if self.in_seconds else quarters
 
 
 def draw(
-    file: str, trace: Trace, summary: Trace | None, quantiles: np.ndarray, ax: Axes | None, explain: bool
+    file: str, rows: Rows, profile: Profile, quantiles: np.ndarray, ax: Axes | None, explain: bool
 ) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=(11, 3.2), layout="constrained").add_subplot()
-    main = summary or trace
-    if summary and not explain:
+    trace = _Trace(rows, profile)
+    is_dense = rows.are("unit") and len(rows.units) > _MOST_READABLE_UNITS
+    main = _summary(trace) if is_dense else trace
+    if is_dense and not explain:
         ax.stairs(
-            trace.tension, trace.edges, baseline=None, color=COLOUR, label=trace.label, lw=0.5, alpha=0.35
+            profile.tension,
+            trace.edges,
+            baseline=None,
+            color=COLOUR,
+            label=trace.label,
+            lw=0.5,
+            alpha=0.35,
         )
-    width = 1.6 if len(main.tension) <= 400 else 0.8
-    ax.stairs(
-        main.tension,
-        main.edges,
-        baseline=None,
-        color=COLOUR,
-        label=f"tension {main.label}",
-        lw=width,
-        zorder=3,
-    )
+    width = 1.6 if len(main.rows.units) <= _MOST_IN_A_THICK_LINE else 0.8
+    label = f"tension {main.label}"
+    ax.stairs(main.profile.tension, main.edges, baseline=None, color=COLOUR, label=label, lw=width, zorder=3)
     if explain:
         _stack(main, ax)
-    if summary or explain:
+    if is_dense or explain:
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderpad=0)
     _mark_time(trace, ax)
     ax.set(xlim=(trace.edges[0], trace.edges[-1]), ylabel="Tension")
@@ -61,31 +78,43 @@ def draw(
     return ax
 
 
-def _stack(trace: Trace, ax: Axes) -> None:
+def _summary(trace: _Trace) -> _Trace:
+    """A coarser curve, to be drawn over one that is too dense to read."""
+    if trace.rows.has_bars:
+        rows, spans = trace.rows.by("bar")
+    else:
+        rows, spans = trace.rows.every(max(round(trace.rows.seconds[-1] / _SUMMARY_STEPS), 1))
+    return _Trace(rows, spans.profile(trace.profile))
+
+
+def _stack(trace: _Trace, ax: Axes) -> None:
     """What adds tension is piled up from 0, and what takes it away is piled down."""
-    above, below = np.zeros((2, len(trace.tension)))
-    for (name, part), colour in zip(trace.parts.items(), _PART_COLOURS, strict=False):
+    above, below = np.zeros((2, len(trace.rows.units)))
+    for (name, part), colour in zip(trace.profile.parts.items(), _PART_COLOURS, strict=False):
         values = np.nan_to_num(part)
         base = np.where(values >= 0, above, below)
         band = ax.stairs(
             base + values, trace.edges, baseline=base, fill=True, color=colour, alpha=0.75, lw=0, label=name
         )
         band.sticky_edges.y.clear()
-        above, below = above + values.clip(min=0), below + values.clip(max=0)
+        above = above + values.clip(min=0)
+        below = below + values.clip(max=0)
 
 
-def _mark_time(trace: Trace, ax: Axes) -> None:
-    edges, count = trace.edges, len(trace.tension)
-    if trace.chords and count <= _MOST_NAMED_CHORDS:
-        ax.set_xticks(
-            (edges[:-1] + edges[1:]) / 2, trace.chords(), rotation=45 * (count > 12), parse_math=False
-        )
-    elif trace.bars:
-        numbers, starts = trace.bars
+def _mark_time(trace: _Trace, ax: Axes) -> None:
+    rows = trace.rows
+    are_chords = rows.are("unit") or rows.are("harmony")
+    if are_chords and len(rows.units) <= _MOST_NAMED_CHORDS:
+        middles = (trace.edges[:-1] + trace.edges[1:]) / 2
+        rotation = 45 if len(rows.units) > _MOST_LEVEL_NAMES else 0
+        ax.set_xticks(middles, rows.names, rotation=rotation, parse_math=False)
+    elif trace.in_seconds:
+        ax.set_xlabel("Seconds")
+    else:
+        numbers = rows.units.measure
+        bar_lines = rows.units.onset - rows.units.offset
         firsts = np.flatnonzero(np.diff(numbers, prepend=numbers[0] - 1))
         wanted = MaxNLocator(14, integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(len(firsts), 2))
         shown = firsts[numbers[firsts] % int(wanted[1] - wanted[0]) == 0]
-        ax.set_xticks(starts[shown], numbers[shown].astype(str))
+        ax.set_xticks(bar_lines[shown], numbers[shown].astype(str))
         ax.set_xlabel("Bar")
-    else:
-        ax.set_xlabel("Seconds")

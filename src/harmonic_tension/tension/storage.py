@@ -7,8 +7,8 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.archive import Format, checked
-from harmonic_tension.tension.averages import STEPS
-from harmonic_tension.tension.model import Model
+from harmonic_tension.tension.model import Model, quantiles_of, scorer_of
+from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.tension.scorers import KINDS
 
 SHIPPED = ("invariant", "paper", "listener")
@@ -28,9 +28,10 @@ def load(model: str | os.PathLike[str] = DEFAULT) -> Model:
 
 
 def save(model: Model, path: Path) -> None:
-    header = {"kind": model._scorer.kind, "settings": model.settings, "corpus": model.corpus}
-    quantiles = np.array([model._quantiles[step] for step in STEPS])
-    _FORMAT.save(path, header, {**model._scorer.arrays(), "quantiles": quantiles})
+    scorer = scorer_of(model)
+    header = {"kind": scorer.kind, "settings": model.settings, "corpus": model.corpus}
+    quantiles = np.array([quantiles_of(model)[step] for step in STEPS])
+    _FORMAT.save(path, header, {**scorer.arrays(), "quantiles": quantiles})
 
 
 def _locate(model: str | os.PathLike[str]) -> Path:

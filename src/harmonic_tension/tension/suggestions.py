@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +13,22 @@ from harmonic_tension.chords.symbols import Chord, parse_chord
 from harmonic_tension.chords.types import chord_types, set_of, type_of
 from harmonic_tension.errors import TensionError
 from harmonic_tension.settings import check_choice, check_number, check_whole
-from harmonic_tension.tension.curve import percentiles
+from harmonic_tension.tension.percentiles import percentiles
 from harmonic_tension.tension.scorers import Scorer
-from harmonic_tension.tension.scorers.listener import Listener, ListenerPast, surprise
+from harmonic_tension.tension.scorers.listener import Candidates, ListenerPast, ListenerScorer
+from harmonic_tension.tension.scorers.terms import surprise
 from harmonic_tension.units import Units
 from harmonic_tension.vectors.table import directions
 
 ONLY: dict[str, Iterable[str]] = {"triads": TRIADS, "sevenths": SEVENTHS}
-MAX_CHORDS, MAX_ANSWERS = 128, 20
+MAX_CHORDS = 128
+MAX_ANSWERS = 20
 
 _BEAM = 12
+_BEAM_TO_A_FIXED_END = 8 * _BEAM  # a fixed last chord is quick to try, so many more ways to it are kept
 _LIKELIEST = 80  # chords tried after each
-_MISS = (
-    6.0  # percentiles that cost as much as being half a nat less likely. The cost grows with their square.
-)
+# Percentiles that cost as much as being half a nat less likely. The cost grows with their square.
+_MISS = 6.0
 _REUSE = 3.0  # nats, for a chord that an earlier answer has in the same place
 _INVERSIONS = {"major": 2, "minor": 2, "diminished": 2, "dominant7": 4}  # others stand on their root
 
@@ -35,6 +38,20 @@ class _Line:
     past: ListenerPast
     types: tuple[int, ...] = ()
     cost: float = 0.0
+
+
+class _Option(NamedTuple):
+    """A line and one more chord."""
+
+    cost: float
+    line: _Line
+    candidates: Candidates
+    choice: int
+
+    def taken(self) -> _Line:
+        past = copy.copy(self.line.past)
+        past.take(self.candidates, self.choice)
+        return _Line(past, (*self.line.types, int(self.candidates.types[self.choice])), self.cost)
 
 
 def continuations(
@@ -47,7 +64,7 @@ def continuations(
     only: str | None,
 ) -> list[list[Chord]]:
     """The new chords of each answer. There are fewer than `count` only if no more can be found."""
-    if not isinstance(scorer, Listener):
+    if not isinstance(scorer, ListenerScorer):
         raise TensionError(f"suggesting needs a listener model, since {scorer.kind} has no expectations")
     wanted = _checked(target)
     check_whole("the number of answers", count, 1, MAX_ANSWERS)
@@ -57,11 +74,16 @@ def continuations(
     if last is not None:
         choices[-1] = np.array([type_of(list(parse_chord(last)))])
 
-    start, answers = scorer.past(heard), list[tuple[int, ...]]()
+    start = scorer.past(heard)
+    answers: list[tuple[int, ...]] = []
     while len(answers) < count and (found := _search(start, choices, wanted, quantiles, answers)):
         answers.append(found)
-    names = [chord_names(np.append(chord_types(heard), own))[len(heard) :] for own in answers]
-    return [[*own[:-1], own[-1] if last is None else last] for own in names]
+
+    progressions: list[list[Chord]] = []
+    for answer in answers:
+        *names, last_name = chord_names(np.append(chord_types(heard), answer))[len(heard) :]
+        progressions.append([*names, last_name if last is None else last])
+    return progressions
 
 
 def _checked(target: Iterable[float]) -> list[float]:
@@ -94,25 +116,30 @@ def _search(
 ) -> tuple[int, ...]:
     lines = [_Line(start)]
     for place, (types, percentile) in enumerate(zip(choices, wanted, strict=True)):
-        rows = directions(start.listener.vectors.of(types))
-        reused = np.isin(set_of(types), [set_of(np.array(own[place])) for own in earlier])
+        rows = directions(start.scorer.vectors.of(types))
+        earlier_chords = np.array([answer[place] for answer in earlier], dtype=int)
+        reuse_costs = np.where(np.isin(set_of(types), set_of(earlier_chords)), _REUSE, 0)
         options = []
         for line in lines:
-            costs = surprise(line.past.chances(types)) + _REUSE * reused
-            is_open = (types != line.past.changes[-1]) | (len(types) == 1)
-            is_open &= [(*line.types, own) not in earlier for own in types.tolist()]
-            tried = np.flatnonzero(is_open)[np.argsort(costs[is_open], kind="stable")[:_LIKELIEST]]
+            costs = surprise(line.past.chances(types)) + reuse_costs
+            allowed = np.flatnonzero(_may_follow(line, types, earlier))
+            tried = allowed[np.argsort(costs[allowed], kind="stable")[:_LIKELIEST]]
             if len(tried):
-                weighed = line.past.weigh(types[tried], rows[tried])
-                misses = (percentiles(weighed.tension, quantiles) - percentile) / _MISS
-                totals = (line.cost + costs[tried] + misses**2 / 2).tolist()
+                candidates = line.past.weigh(types[tried], rows[tried])
+                misses = (percentiles(candidates.tension, quantiles) - percentile) / _MISS
+                totals = line.cost + costs[tried] + misses**2 / 2
                 options += [
-                    (total, line, weighed, at, int(types[tried[at]])) for at, total in enumerate(totals)
+                    _Option(cost, line, candidates, choice) for choice, cost in enumerate(totals.tolist())
                 ]
-        # A fixed last chord is quick to try, so many more ways to it are kept.
-        width = _BEAM * (8 if place == len(wanted) - 2 and len(choices[-1]) == 1 else 1)
-        lines = []
-        for total, line, weighed, at, chord in sorted(options, key=lambda option: option[0])[:width]:
-            lines.append(_Line(copy.copy(line.past), (*line.types, chord), total))
-            lines[-1].past.take(weighed, at)
+        leads_to_fixed_end = place == len(wanted) - 2 and len(choices[-1]) == 1
+        width = _BEAM_TO_A_FIXED_END if leads_to_fixed_end else _BEAM
+        options.sort(key=lambda option: option.cost)
+        lines = [option.taken() for option in options[:width]]
     return lines[0].types if lines else ()
+
+
+def _may_follow(line: _Line, types: np.ndarray, earlier: list[tuple[int, ...]]) -> np.ndarray:
+    """A chord must change unless it is the only choice, and must not complete an earlier answer."""
+    is_change = (types != line.past.changes[-1]) | (len(types) == 1)
+    endings = [answer[-1] for answer in earlier if answer[:-1] == line.types]
+    return np.asarray(is_change & ~np.isin(types, endings))

@@ -16,7 +16,9 @@ class Tracker:
 
     def push(self, chord: Chord) -> float:
         """Hear a chord and return its tension, which is NaN for the first, and for N.C."""
-        return math.nan if is_no_chord(chord) else self._past.hear(block_chords([parse_chord(chord)]))
+        if is_no_chord(chord):
+            return math.nan
+        return self._past.push(block_chords([parse_chord(chord)]))
 
     def reset(self) -> None:
         """Forget what was heard, as between pieces."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.notes.score import Timing
-from harmonic_tension.tension.averages import STEPS, gather
+from harmonic_tension.tension.averages import gather
 from harmonic_tension.tension.model import Model
+from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.tension.scorers import Scorer
 
 _LEVELS = np.linspace(0, 1, 1001)
@@ -17,9 +18,11 @@ def calibrate(scorer: Scorer, corpus: Corpus, training: Mapping[str, object]) ->
     """`training` is the record of how the scorer was made."""
     pieces = [piece.units for piece in corpus.pieces]
     values: dict[str, list[np.ndarray]] = {step: [] for step in STEPS}
-    for units, heard in zip(pieces, scorer.hear(pieces), strict=True):
+    for units, profile in zip(pieces, scorer.profiles(pieces), strict=True):
         for step, collected in values.items():
             is_plain = step == "unit" or units.timing == Timing.BARLESS
-            collected.append(heard.tension if is_plain else gather(units, step).mean(heard.tension))
-    quantiles = {step: np.nanquantile(np.concatenate(own), _LEVELS) for step, own in values.items()}
+            collected.append(profile.tension if is_plain else gather(units, step).mean(profile.tension))
+    quantiles = {
+        step: np.nanquantile(np.concatenate(of_pieces), _LEVELS) for step, of_pieces in values.items()
+    }
     return Model(scorer, quantiles, training, corpus.describe())

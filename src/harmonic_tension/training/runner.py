@@ -35,10 +35,11 @@ class Learner(pl.LightningModule):
 
     def snapshot(self) -> dict[str, np.ndarray]:
         """All that is needed to carry on."""
-        return {name: value.cpu().numpy() for name, value in self.network.state_dict().items()}
+        return {name: weights.detach().cpu().numpy() for name, weights in self.network.named_parameters()}
 
     def restore(self, arrays: Arrays) -> None:
-        self.network.load_state_dict({name: torch.tensor(arrays[name]) for name in self.network.state_dict()})
+        weights = {name: torch.tensor(arrays[name]) for name, _ in self.network.named_parameters()}
+        self.network.load_state_dict(weights, strict=False)  # its buffers come from the music and the recipe
 
 
 def train(

@@ -18,16 +18,18 @@ SHARED_PARTS = 13
 # ROTATIONS[k] reorders a vector's blocks to transpose it up k semitones.
 ROTATIONS = (np.arange(12) - np.arange(12)[:, None]) % 12
 
+# A chord has 25 places for parts: its bass, 12 pitch classes from there up, 11 intervals, and its shape.
 _ROWS = np.concatenate([[0], np.full(12, 1), np.arange(2, SHARED_PARTS + 1)])
-_ABOVE_BASS = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])
+_ABOVE_BASS = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])  # where each part is rotated to
 
 
-def parts_of(types: np.ndarray, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each type, 25 places: a part, as 12 * row + rotation, and its share, which is 0 if it is absent."""
-    own = shape_of(types)
-    place = shapes[:-1].searchsorted(own)
-    has = pitch_classes(own)
-    present = np.concatenate([has[:, :1], has, has[:, 1:], (shapes[place] == own)[:, None]], axis=1)
+def parts_of(types: np.ndarray, known_shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(types, 25) twice: each part, as 12 * row + rotation, and its share, which is 0 if it is absent."""
+    shapes = shape_of(types)
+    place = known_shapes[:-1].searchsorted(shapes)
+    is_known = known_shapes[place] == shapes
+    above_bass = pitch_classes(shapes)
+    present = np.concatenate([above_bass[:, :1], above_bass, above_bass[:, 1:], is_known[:, None]], axis=1)
     parts = 12 * _ROWS + (bass_of(types)[:, None] + _ABOVE_BASS) % 12
     parts[:, -1] += 12 * place
     return parts, present / present.sum(axis=1, keepdims=True)
@@ -39,17 +41,18 @@ class ComposedVectors:
     scheme: ClassVar[str] = "bass_and_set"
 
     vocabulary: np.ndarray  # the shapes seen in training, ascending
-    vectors: np.ndarray  # of parts, 12 blocks each, as they stand for a bass of C
+    vectors: np.ndarray  # (parts, 12 blocks, width), as they stand for a bass of C
 
     def knows(self, types: np.ndarray) -> np.ndarray:
         return np.ones(len(types), dtype=bool)
 
     def of(self, types: np.ndarray) -> np.ndarray:
         parts, shares = parts_of(types, self.vocabulary)
-        owner, place = np.nonzero(shares)
-        row, rotation = np.divmod(parts[owner, place], 12)
-        weighted = shares[owner, place, None, None] * self.vectors[row[:, None], ROTATIONS[rotation]]
-        return np.add.reduceat(weighted.reshape(len(owner), -1), np.flatnonzero(place == 0))
+        chord, place = np.nonzero(shares)
+        row, rotation = np.divmod(parts[chord, place], 12)
+        rotated = self.vectors[row[:, None], ROTATIONS[rotation]].reshape(len(chord), -1)
+        firsts = np.flatnonzero(place == 0)  # of each chord's parts, as every chord has a bass
+        return np.add.reduceat(shares[chord, place, None] * rotated, firsts)
 
     def arrays(self) -> Arrays:
         return {"vocabulary": self.vocabulary, "vectors": self.vectors}

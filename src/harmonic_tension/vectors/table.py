@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import SCHEMES, bass_of, order_of, set_of
+from harmonic_tension.chords.types import SCHEMES, bass_of, classes_apart, order_of
 from harmonic_tension.files.archive import Arrays, checked
 
 
@@ -34,7 +34,7 @@ class TableVectors:
     def _nearest(self, unknown: np.ndarray) -> np.ndarray:
         """A step is a pitch class added or removed, or another bass. Another order is half a step."""
         known = self.vocabulary
-        steps = np.bitwise_count(set_of(known ^ unknown)) + (bass_of(known) != bass_of(unknown))
+        steps = classes_apart(known, unknown) + (bass_of(known) != bass_of(unknown))
         distance = steps + 0.5 * (order_of(known) != order_of(unknown))
         return distance == distance.min()
 
@@ -43,7 +43,8 @@ class TableVectors:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        scheme, vocabulary = str(arrays["scheme"]), checked(arrays, "vocabulary", "i", None)
+        scheme = str(arrays["scheme"])
+        vocabulary = checked(arrays, "vocabulary", "i", None)
         if scheme not in SCHEMES or (np.diff(vocabulary) <= 0).any():
             raise ValueError("bad vocabulary")
         return cls(scheme, vocabulary, checked(arrays, "vectors", "f", len(vocabulary), None))

@@ -11,7 +11,7 @@ from harmonic_tension.chords.types import NO_BASS, pitch_classes
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.experiments.cross_validation import cross_validate
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.model import Model
+from harmonic_tension.tension.model import Model, scorer_of
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.training.recipe import Recipe
@@ -44,11 +44,11 @@ class VectorMeasure:
         if strangers.keys() == {piece.digest for piece in pieces}:
             recipe = Recipe.from_dict(model.settings)
             recipe = replace(recipe, trainer=replace(recipe.trainer, accelerator="auto"))
-            folds = cross_validate(pieces, recipe, model._scorer.formula, _FOLDS, quartets.annotated)
+            folds = cross_validate(pieces, recipe, scorer_of(model).formula, _FOLDS, quartets.annotated)
             strangers = {
                 p.digest: folds.scorers[fold] for p, fold in zip(pieces, folds.held_out_in, strict=True)
             }
-        return cls([name], model._scorer, strangers)
+        return cls([name], scorer_of(model), strangers)
 
     @classmethod
     def of_pitch_classes(cls) -> Self:

@@ -7,12 +7,12 @@ from typing import Any
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.tension.scorers.base import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer
-from harmonic_tension.tension.scorers.listener import Listener
+from harmonic_tension.tension.scorers.listener import ListenerScorer
 from harmonic_tension.vectors import ComposedVectors, TableVectors
 
 # From the stored arrays and the `tension` settings.
 KINDS: dict[str, Callable[[Arrays, Mapping[str, Any]], Scorer]] = {
     "paper": partial(DistanceScorer.from_arrays, TableVectors),
     "invariant": partial(DistanceScorer.from_arrays, ComposedVectors),
-    "listener": Listener.from_arrays,
+    "listener": ListenerScorer.from_arrays,
 }

@@ -15,12 +15,10 @@ from harmonic_tension.units import Units
 from harmonic_tension.vectors import Vectors
 from harmonic_tension.vectors.table import directions
 
-SHAPES = 1 << 12
-
 
 @dataclass(frozen=True, eq=False)
-class Hearing:
-    """What a model makes of each unit of a piece, or of each span."""
+class Profile:
+    """A piece's tension, with a row for each unit or for each span."""
 
     tension: np.ndarray
     parts: dict[str, np.ndarray]  # which sum to the tension
@@ -34,7 +32,7 @@ class Past(Protocol):
     def tension(self, candidates: Units) -> np.ndarray:
         """Of each candidate, if it came next."""
 
-    def hear(self, chord: Units) -> float:
+    def push(self, chord: Units) -> float:
         """Takes in one chord, and gives its tension."""
 
 
@@ -48,7 +46,7 @@ class Scorer(ABC):
     def kind(self) -> str: ...
 
     @abstractmethod
-    def hear(self, pieces: Sequence[Units]) -> list[Hearing]: ...
+    def profiles(self, pieces: Sequence[Units]) -> list[Profile]: ...
 
     @abstractmethod
     def past(self, heard: Units | None = None) -> Past: ...
@@ -61,16 +59,17 @@ class Scorer(ABC):
     def arrays(self) -> Arrays: ...
 
     def tension(self, units: Units) -> np.ndarray:
-        return self.hear([units])[0].tension
+        return self.profiles([units])[0].tension
 
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
         """The paper's formula, for each piece."""
         types = [self._types(units) for units in pieces]
         heard = distinct(np.concatenate(types))
         rows = directions(self.vectors.of(heard))
-        return [self.formula.distances(rows, np.searchsorted(heard, own)) for own in types]
+        return [self.formula.distances(rows, np.searchsorted(heard, of_piece)) for of_piece in types]
 
     def directions(self, units: Units) -> np.ndarray:
+        """(units, dimensions)."""
         return directions(self.vectors.of(self._types(units)))
 
     def knows(self, units: Units) -> np.ndarray:

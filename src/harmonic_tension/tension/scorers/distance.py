@@ -1,4 +1,4 @@
-"""`paper` and `invariant`: a chord's distance from those just heard, and perhaps its own rarity."""
+"""`paper` and `invariant`: a chord's distance from those just heard, and perhaps its rarity."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,36 +6,36 @@ from typing import Any, Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import chord_types, shape_of
+from harmonic_tension.chords.types import SETS, chord_types, shape_of
 from harmonic_tension.files.archive import Arrays, checked
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import successions
-from harmonic_tension.tension.scorers.base import SHAPES, Hearing, Past, Scorer
-from harmonic_tension.units import Units, block_chords
+from harmonic_tension.tension.scorers.base import Past, Profile, Scorer
+from harmonic_tension.units import Units
 from harmonic_tension.vectors import Vectors
 
 
 @dataclass(frozen=True, eq=False)
 class DistanceScorer(Scorer):
-    rarity: np.ndarray = field(default_factory=lambda: np.zeros(SHAPES))  # what each shape adds
+    rarity: np.ndarray = field(default_factory=lambda: np.zeros(SETS))  # what each shape adds
     successions: np.ndarray = field(default_factory=lambda: np.zeros(successions.SHAPE, np.int64))
 
     @property
     def kind(self) -> str:
         return self.vectors.kind
 
-    def hear(self, pieces: Sequence[Units]) -> list[Hearing]:
-        heard = []
+    def profiles(self, pieces: Sequence[Units]) -> list[Profile]:
+        profiles = []
         for distance, units in zip(self.distances(pieces), pieces, strict=True):
             rarity = np.where(np.isnan(distance), np.nan, self.rarity_of(units))
-            parts = (
-                {"distance": distance, "rarity": rarity} if self.formula.rarity else {"distance": distance}
-            )
-            heard.append(Hearing(distance + rarity, parts, self.knows(units)))
-        return heard
+            parts = {"distance": distance}
+            if self.formula.rarity:
+                parts["rarity"] = rarity
+            profiles.append(Profile(distance + rarity, parts, self.knows(units)))
+        return profiles
 
     def past(self, heard: Units | None = None) -> Past:
-        return _Past(self, self.directions(heard) if heard else self.directions(block_chords([[0]]))[:0])
+        return _Past(self, self.directions(heard) if heard else np.zeros((0, self.vectors.vectors[0].size)))
 
     def likelihoods(self, heard: Units) -> np.ndarray:
         return successions.counts_after(chord_types(heard)[-1], self.successions)
@@ -48,11 +48,9 @@ class DistanceScorer(Scorer):
 
     @classmethod
     def from_arrays(cls, vectors: type[Vectors], arrays: Arrays, settings: Mapping[str, Any]) -> Self:
-        tables = (
-            checked(arrays, "rarity", "f", SHAPES),
-            checked(arrays, "successions", "i", *successions.SHAPE),
-        )
-        return cls(vectors.from_arrays(arrays), Formula(**settings), *tables)
+        rarity = checked(arrays, "rarity", "f", SETS)
+        counts = checked(arrays, "successions", "i", *successions.SHAPE)
+        return cls(vectors.from_arrays(arrays), Formula(**settings), rarity, counts)
 
 
 @dataclass
@@ -63,12 +61,12 @@ class _Past:
     def tension(self, candidates: Units) -> np.ndarray:
         return self._after(candidates, self.scorer.directions(candidates))
 
-    def hear(self, chord: Units) -> float:
-        tension = self._after(chord, direction := self.scorer.directions(chord))
+    def push(self, chord: Units) -> float:
+        direction = self.scorer.directions(chord)
+        tension = self._after(chord, direction)
         self.directions = np.vstack([self.directions, direction])[-self.scorer.formula.context :]
         return float(tension[0])
 
     def _after(self, candidates: Units, directions: np.ndarray) -> np.ndarray:
-        return self.scorer.formula.distances_after(self.directions, directions) + self.scorer.rarity_of(
-            candidates
-        )
+        distances = self.scorer.formula.distances_after(self.directions, directions)
+        return distances + self.scorer.rarity_of(candidates)

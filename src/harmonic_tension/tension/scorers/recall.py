@@ -1,46 +1,67 @@
 """What followed the same chords earlier in the piece. Music repeats, and listeners notice.
 
-A context of order n is the latest n chords, with equal neighbours merged.
+A context of order n is the latest n chords, with equal neighbours merged. `nn/recall.py` has it in torch.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 ORDERS = (0, 1, 2, 4)
+LONGEST_CONTEXT = max(ORDERS)
+
+_BLOCK = 256  # histories at once, which bounds the memory
 
 
 class Recalled(NamedTuple):
-    """Counts among the remembered chords, with a column for each of ORDERS."""
+    """Counts among the remembered chords, each (chords, ORDERS)."""
 
     contexts: np.ndarray  # how often the context came before
-    chords: np.ndarray  # and how often the chord in question followed it
+    followed: np.ndarray  # and how often the chord in question followed it
 
 
-def recall_each(changes: np.ndarray, memory: int) -> Recalled:
-    """A row for each chord of a piece, from the `memory` chords before it."""
-    places = np.arange(len(changes))
+def histories_of(changes: np.ndarray, memory: int) -> np.ndarray:
+    """A row for what is remembered after each chord, the oldest first, with 0 before the start.
 
-    def earlier(codes: np.ndarray) -> np.ndarray:
-        spread = codes * (len(changes) + memory) + places
-        ranked = np.sort(spread)
-        return np.asarray(ranked.searchsorted(spread) - ranked.searchsorted(spread - memory))
+    It has `memory` chords, and before those the context of the oldest.
+    """
+    length = min(memory, len(changes)) + LONGEST_CONTEXT
+    padded = np.concatenate([np.zeros(length - 1, np.uint16), changes.astype(np.uint16)])
+    return sliding_window_view(padded, length)
 
-    context, columns = np.zeros(len(changes), np.int64), []
-    for order in range(max(ORDERS) + 1):
-        followed = np.unique(context << 16 | changes, return_inverse=True)[1]
+
+def recall(histories: np.ndarray, chords: np.ndarray) -> Recalled:
+    """For each chord, as the next after its row of `histories`. One row may serve them all."""
+    remembered = histories[:, LONGEST_CONTEXT:]
+    same_chord = _packed(remembered == chords.astype(np.uint16)[:, None])
+    same_context = remembered > 0
+    contexts = []
+    for order in range(LONGEST_CONTEXT + 1):
+        if order:
+            earlier = histories[:, LONGEST_CONTEXT - order : -order]
+            same_context = same_context & (earlier == histories[:, -order, None])
         if order in ORDERS:
-            columns.append((earlier(context), earlier(followed)))
-        context = np.append(-1, followed[:-1])  # nothing comes before the first chord but once
-    return Recalled(*np.array(columns).transpose(1, 2, 0))
+            contexts.append(same_context)
+    by_order = _packed(np.stack(contexts, axis=1))
+    return Recalled(_count(by_order), _count(by_order & same_chord[:, None]))
 
 
-def recall_next(changes: np.ndarray, candidates: np.ndarray, memory: int) -> Recalled:
-    """One row of contexts after these chords, and a row for each candidate."""
-    count, longest = min(len(changes), memory), max(ORDERS)
-    padded = np.append(np.zeros(longest, np.int64), changes[-(memory + longest) :])
-    end, matches = len(padded), np.ones((longest + 1, count), bool)
-    for back in range(1, longest + 1):
-        matches[back] = matches[back - 1] & (padded[end - count - back : end - back] == padded[end - back])
-    chosen = matches[list(ORDERS)].T.astype(float)
-    return Recalled(chosen.sum(axis=0)[None], (candidates[:, None] == padded[end - count :]) @ chosen)
+def recall_following(changes: np.ndarray, memory: int) -> Recalled:
+    """After each chord of a piece, for the chord that follows it. The last is followed by none."""
+    histories = histories_of(changes, memory)
+    following = np.append(changes[1:], 0)
+    blocks = [
+        recall(histories[start : start + _BLOCK], following[start : start + _BLOCK])
+        for start in range(0, len(changes), _BLOCK)
+    ]
+    return Recalled(*np.concatenate(blocks, axis=1))
+
+
+def _packed(booleans: np.ndarray) -> np.ndarray:
+    """Eight to a byte, which are far quicker to count."""
+    return np.packbits(booleans, axis=-1)
+
+
+def _count(packed: np.ndarray) -> np.ndarray:
+    return np.asarray(np.bitwise_count(packed).sum(axis=-1, dtype=np.int32))

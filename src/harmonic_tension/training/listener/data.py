@@ -10,19 +10,20 @@ from torch import Tensor
 
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.tension.scorers.predictor import WINDOW
-from harmonic_tension.tension.scorers.recall import recall_each
+from harmonic_tension.tension.scorers.recall import recall_following
 from harmonic_tension.training.listener.keys import local_keys
 
 # Some windows are cut short, since a typed progression or an excerpt may start anywhere.
-_CUT_SHARE, _LONGEST_CUT = 0.05, 16
+_CUT_SHARE = 0.05
+_LONGEST_CUT = 16
 _FEWEST_BATCHES = 32  # so that a small corpus still takes enough steps
 _HELD_OUT_BATCH = 2048
 
 
 class Batch(NamedTuple):
-    windows: Tensor  # chord types, newest first
+    windows: Tensor  # (rows, WINDOW) of chord types, newest first
     following: Tensor  # 0 after a piece's last chord
-    contexts: Tensor  # the two counts of recall
+    contexts: Tensor  # (rows, ORDERS): the two counts of recall
     followed: Tensor
 
 
@@ -32,17 +33,20 @@ class Passages:
     def __init__(self, pieces: Sequence[Piece], memory: int) -> None:
         self.types = np.concatenate([*(np.pad(piece.changes, (WINDOW, 0)) for piece in pieces), [0]])
         self.ends = np.flatnonzero(self.types)
-        recalled = np.concatenate([recall_each(piece.changes, memory) for piece in pieces], axis=1)
-        self.recalled = np.roll(recalled, -1, axis=1).astype(np.float32)
+        recalled = [recall_following(piece.changes, memory) for piece in pieces]
+        self.contexts, self.followed = np.concatenate(recalled, axis=1, dtype=np.float32)
 
     def batch(self, rows: np.ndarray, lengths: np.ndarray | int = WINDOW) -> Batch:
         """A window that is cut short recalls nothing."""
-        ends, ages = self.ends[rows], np.arange(WINDOW)
-        windows, recalled = (
-            self.types[ends[:, None] - ages] * (ages < lengths),
-            self.recalled[:, rows] * (lengths == WINDOW),
+        ends = self.ends[rows]
+        ages = np.arange(WINDOW)
+        is_whole = lengths == WINDOW
+        return Batch(
+            windows=torch.from_numpy(np.where(ages < lengths, self.types[ends[:, None] - ages], 0)),
+            following=torch.from_numpy(self.types[ends + 1]),
+            contexts=torch.from_numpy(np.where(is_whole, self.contexts[rows], 0)),
+            followed=torch.from_numpy(np.where(is_whole, self.followed[rows], 0)),
         )
-        return Batch(*map(torch.from_numpy, (windows, self.types[ends + 1], *recalled)))
 
 
 class Epoch:
@@ -50,7 +54,9 @@ class Epoch:
 
     def __init__(self, pieces: Sequence[Piece], memory: int, size: int, seed: int) -> None:
         self.number = 0
-        self._passages, self._keys, self._seed = Passages(pieces, memory), local_keys(pieces), seed
+        self._passages = Passages(pieces, memory)
+        self._keys = local_keys(pieces)
+        self._seed = seed
         self._count = min(max(len(self._keys) // size, _FEWEST_BATCHES), len(self._keys))
 
     def __len__(self) -> int:

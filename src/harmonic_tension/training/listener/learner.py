@@ -6,9 +6,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from harmonic_tension.chords.types import TYPES
 from harmonic_tension.files.archive import Arrays
-from harmonic_tension.nn.predictor import Predictor
-from harmonic_tension.tension.scorers.predictor import chord_rows
+from harmonic_tension.nn.predictor import TorchPredictor
+from harmonic_tension.tension.scorers.predictor import VIEWS, chord_rows, weight_shapes
 from harmonic_tension.training.listener.data import Batch
 from harmonic_tension.training.recipe import ListenerSettings
 from harmonic_tension.training.runner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
@@ -19,18 +20,19 @@ _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
 
 
 class ListenerLearner(Learner):
-    network: Predictor
+    network: TorchPredictor
     chords: Tensor  # a row for each type
+    views: Tensor
     rate_setting = "model.network_learning_rate"
     steps_between_logs = 16
 
     def __init__(self, settings: ListenerSettings, shapes: np.ndarray, steps: int, seed: int) -> None:
         super().__init__()
-        self.settings, self.steps = settings, steps
-        self.network = Predictor(settings.hidden, shapes, seed)
-        self.register_buffer(
-            "chords", torch.tensor(chord_rows(np.arange(12 << 12))).float(), persistent=False
-        )
+        self.settings = settings
+        self.steps = steps
+        self.network = TorchPredictor(shapes, _initial_weights(settings.hidden, len(shapes), seed))
+        self.register_buffer("chords", torch.tensor(chord_rows(np.arange(TYPES))).float(), persistent=False)
+        self.register_buffer("views", torch.tensor(VIEWS).float(), persistent=False)
         self._moments: dict[int, dict[str, Tensor]] = {}
 
     def configure_optimizers(self) -> Any:
@@ -50,20 +52,16 @@ class ListenerLearner(Learner):
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """The surprise of each following chord, and the log chance of each key."""
-        expected, following = (
-            self.network.listen(self.network.views @ self.chords[batch.windows]),
-            self.chords[batch.following],
-        )
-        return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.keys
+        expected = self.network.expect(self.views @ self.chords[batch.windows])
+        following = self.chords[batch.following]
+        return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.log_keys
 
     def training_step(self, keyed: tuple[Batch, Tensor], index: int) -> Tensor:
         batch, keys = keyed
-        surprise, heard = self(batch)
+        surprise, log_keys = self(batch)
         follows = batch.following > 0
-        chord, key = (
-            (surprise * follows).sum() / follows.sum().clamp(min=1),
-            -(keys * heard).sum(1).mean(),
-        )
+        chord = (surprise * follows).sum() / follows.sum().clamp(min=1)
+        key = -(keys * log_keys).sum(1).mean()
         self.log(EPOCH_LOSS, chord, on_step=False, on_epoch=True, batch_size=len(surprise))
         if not index or not (self.global_step + 1) % self.steps_between_logs:
             rate = self.trainer.optimizers[0].param_groups[0]["lr"]
@@ -73,13 +71,16 @@ class ListenerLearner(Learner):
     def validation_step(self, styled: tuple[str, Batch], index: int) -> None:
         style, batch = styled
         surprise, _ = self(batch)
-        for name in (HELD_OUT_LOSS, f"{HELD_OUT_LOSS}/{style}")[: 1 + bool(style)]:
-            self.log(name, surprise.mean(), batch_size=len(surprise))
+        self.log(HELD_OUT_LOSS, surprise.mean(), batch_size=len(surprise))
+        if style:
+            self.log(f"{HELD_OUT_LOSS}/{style}", surprise.mean(), batch_size=len(surprise))
 
     def snapshot(self) -> dict[str, np.ndarray]:
         state = self.trainer.optimizers[0].state_dict()["state"]
         moments = {
-            f"{name}.{place}": own[name].cpu().numpy() for place, own in state.items() for name in _MOMENTS
+            f"{name}.{place}": of_weights[name].cpu().numpy()
+            for place, of_weights in state.items()
+            for name in _MOMENTS
         }
         return super().snapshot() | moments
 
@@ -89,3 +90,13 @@ class ListenerLearner(Learner):
         self._moments = {
             place: {name: torch.tensor(arrays[f"{name}.{place}"]) for name in _MOMENTS} for place in places
         }
+
+
+def _initial_weights(hidden: int, shapes: int, seed: int) -> dict[str, Tensor]:
+    """Each matrix is uniform within 1 over the root of its inputs. All else starts at 0."""
+    random = torch.Generator().manual_seed(seed)
+    weights = {}
+    for name, size in weight_shapes(hidden, shapes).items():
+        reach = size[0] ** -0.5 if len(size) == 2 else 0
+        weights[name] = (2 * torch.rand(size, generator=random, dtype=torch.float32) - 1) * reach
+    return weights

@@ -7,33 +7,39 @@ from functools import cache
 
 import numpy as np
 
-from harmonic_tension.chords.types import pitch_classes, shape_of, transpose
+from harmonic_tension.chords.types import SETS, pitch_classes, set_of, shape_of, shape_of_every_set, transpose
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.scorers.base import SHAPES
-from harmonic_tension.tension.scorers.listener import TERMS, Listener, ListenerFormula
+from harmonic_tension.tension.scorers.listener import ListenerFormula, ListenerScorer
 from harmonic_tension.tension.scorers.predictor import Predictor
+from harmonic_tension.tension.scorers.terms import TERMS
 from harmonic_tension.vectors import ComposedVectors
 
 _HARMONICS = np.arange(1, 11)
-_ALL_TERMS = TERMS + 2
+_VOICING = np.append(48, 60 + np.arange(1, 12))  # of each interval above the bass, from none
+_ALL_TERMS = len(TERMS) + 2  # with roughness and rarity
 
 
-def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> Listener:
+def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> ListenerScorer:
     assert isinstance(formula, ListenerFormula)
-    network = ComposedVectors.from_arrays(learned), formula, Predictor.from_arrays(learned)
-    plain = Listener(*network, np.zeros(TERMS), np.ones(TERMS), np.zeros(SHAPES))
+    count = len(TERMS)
+    vectors = ComposedVectors.from_arrays(learned)
+    predictor = Predictor.from_arrays(learned)
+    plain = ListenerScorer(vectors, formula, predictor, np.zeros(count), np.ones(count), np.zeros(SETS))
+
+    # A row for each unit but a piece's first, which has no tension.
     shapes = shape_of(np.concatenate([piece.types[1:] for piece in pieces]))
     shares = _style_shares([piece.style for piece in pieces for _ in piece.types[1:]])
-    tables = np.column_stack([roughness(), _rarity(shapes, shares)])
-    terms = np.vstack([own[1:] for own, _ in plain.terms([piece.units for piece in pieces])])
-    terms = np.hstack([terms, tables[shapes]])
+    by_shape = np.column_stack([roughness(), _rarity(shapes, shares)])
+    of_the_past = np.vstack([terms[1:] for terms, _ in plain.terms([piece.units for piece in pieces])])
+    terms = np.hstack([of_the_past, by_shape[shapes]])
+
     centres = shares @ terms
     spreads = np.sqrt(shares @ (terms - centres) ** 2)
     weights = np.divide(1 / _ALL_TERMS, spreads, out=np.zeros(_ALL_TERMS), where=spreads > 1e-6)
-    dissonance = (tables - centres[TERMS:]) @ (weights[TERMS:] * [1, formula.rarity])
-    return replace(plain, centres=centres[:TERMS], weights=weights[:TERMS], dissonance=dissonance)
+    dissonance = (by_shape - centres[count:]) @ (weights[count:] * [1, formula.rarity])
+    return replace(plain, centres=centres[:count], weights=weights[:count], dissonance=dissonance)
 
 
 def common_shapes(pieces: Sequence[Piece], most: int) -> np.ndarray:
@@ -46,24 +52,30 @@ def common_shapes(pieces: Sequence[Piece], most: int) -> np.ndarray:
 @cache
 def roughness() -> np.ndarray:
     """Hutchinson and Knopoff's beating of partials, for each shape over C3 with the rest above C4."""
-    pitches = np.append(48, 60 + np.arange(1, 12))
-    hertz = (440 * 2 ** ((pitches[:, None] - 69) / 12) * _HARMONICS).ravel()
+    hertz = (440 * 2 ** ((_VOICING[:, None] - 69) / 12) * _HARMONICS).ravel()
     levels = np.tile(1 / _HARMONICS, 12)
-    apart = abs(hertz[:, None] - hertz) / (1.72 * ((hertz[:, None] + hertz) / 2) ** 0.65)  # in critical bands
-    beating = np.where(apart < 1.2, (4 * apart * np.exp(1 - 4 * apart)) ** 2, 0) * levels[:, None] * levels
+    beating = _beating(hertz[:, None], hertz) * levels[:, None] * levels
     between_notes = beating.reshape(12, len(_HARMONICS), 12, -1).sum(axis=(1, 3))
-    notes = pitch_classes(np.arange(SHAPES) | 1)
-    return np.asarray(
-        (notes @ between_notes * notes).sum(axis=1) / 2 / (notes.sum(axis=1) * (levels @ levels) / 12)
-    )
+    notes = pitch_classes(shape_of_every_set())
+    of_all_pairs = (notes @ between_notes * notes).sum(axis=1) / 2
+    power = notes.sum(axis=1) * (levels @ levels) / 12
+    return np.asarray(of_all_pairs / power)
+
+
+def _beating(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Plomp and Levelt's curve for two pure tones, which is roughest a quarter of a critical band apart."""
+    critical_band = 1.72 * ((one + other) / 2) ** 0.65
+    apart = abs(one - other) / critical_band
+    return np.where(apart < 1.2, (4 * apart * np.exp(1 - 4 * apart)) ** 2, 0)
 
 
 def _rarity(shapes: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """-log of each shape's share in any inversion, since the bass is instability's matter."""
-    every = np.arange(SHAPES) | 1
-    inversions = np.where(pitch_classes(every), transpose(every[:, None], -np.arange(12)) % SHAPES, SHAPES)
-    chords = inversions.min(axis=1)
-    return np.asarray(-np.log(np.bincount(chords[shapes], shares, SHAPES)[chords] + 0.5 / len(shapes)))
+    every = shape_of_every_set()
+    turned = set_of(transpose(every[:, None], -np.arange(12)))
+    chords = np.where(pitch_classes(every), turned, SETS).min(axis=1)  # each by its lowest-numbered inversion
+    unseen = 0.5 / len(shapes)  # half a unit's share, which keeps the logarithm finite
+    return np.asarray(-np.log(np.bincount(chords[shapes], shares, SETS)[chords] + unseen))
 
 
 def _style_shares(styles: list[str]) -> np.ndarray:

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from harmonic_tension.chords.types import shape_of
+from harmonic_tension.chords.types import SETS, shape_of
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.scorers.base import SHAPES
 from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.tension.scorers.successions import count_successions
 from harmonic_tension.vectors import Vectors
@@ -24,7 +23,7 @@ def fit_distances(
     if not formula.rarity:
         return plain
     shapes = shape_of(np.concatenate([piece.types for piece in pieces]))
-    rarity = -np.log(np.bincount(shapes, minlength=SHAPES) + 0.5)  # the half keeps unseen shapes finite
+    rarity = -np.log(np.bincount(shapes, minlength=SETS) + 0.5)  # the half keeps unseen shapes finite
     if not np.ptp(rarity[shapes]):
         return plain
     spread = np.nanstd(np.concatenate(plain.distances([piece.units for piece in pieces])))

@@ -1,0 +1,54 @@
+"""The listener's formula, for whole pieces, the tracker and the search. `nn/terms.py` is the same in torch.
+
+Six terms count alike, each in standard deviations from its mean in the training music. Four depend on the
+past, and are TERMS. The other two, roughness and rarity, are summed in a table of each shape's dissonance.
+A share of each chord's value carries into the next.
+"""
+
+import numpy as np
+
+from harmonic_tension.chords.qualities import TRIADS
+from harmonic_tension.chords.types import bass_of, pitch_classes
+
+TERMS = ("distance", "surprise", "bass off the tonic", "notes outside the tonic triad")
+PARTS = ("distance", "surprise", "instability", "dissonance")
+LEAST_CHANCE = 1e-30
+# (24 keys, 12): the pitch classes that each key's tonic triad lacks.
+STRANGERS = ~np.array(
+    [
+        np.isin((np.arange(12) - tonic) % 12, TRIADS[mode])
+        for mode in ("major", "minor")
+        for tonic in range(12)
+    ]
+)
+
+
+def surprise(chances: np.ndarray) -> np.ndarray:
+    return np.asarray(-np.log(chances + LEAST_CHANCE))
+
+
+def terms_of(
+    types: np.ndarray, distances: np.ndarray, surprises: np.ndarray, is_new: np.ndarray, keys: np.ndarray
+) -> np.ndarray:
+    """(chords, TERMS). `keys` is (chords, 24): the chance of each, once the chord is heard."""
+    classes = pitch_classes(types)
+    tonics = keys[:, :12] + keys[:, 12:]
+    off_tonic = 1 - tonics[np.arange(len(types)), bass_of(types)]
+    outside = (keys @ STRANGERS * classes).sum(axis=1) / classes.sum(axis=1)
+    felt = surprises * is_new  # a repeated chord is no surprise
+    return np.stack([distances, felt, off_tonic, outside], axis=1)
+
+
+def parts_of(
+    terms: np.ndarray, dissonance: np.ndarray, centres: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """(chords, PARTS), before the carry. The first chord has no distance, and so no parts."""
+    distance, felt, off_tonic, outside = ((terms - centres) * weights).T
+    parts = np.stack([distance, felt, off_tonic + outside, dissonance], axis=1)
+    parts[np.isnan(distance)] = np.nan
+    return parts
+
+
+def carried(parts: np.ndarray, before: np.ndarray, carry: float) -> np.ndarray:
+    """With a share of the parts of the chord `before` each, if that has any."""
+    return np.where(np.isnan(before), parts, (1 - carry) * parts + carry * before)
