@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import pytorch_lightning as pl
 import torch
+from devices import OneDevice, assert_keeps_to_its_device
 from music import piece_of
 from pytorch_lightning.trainer.connectors import accelerator_connector
 from watchers import Epochs
@@ -82,12 +83,18 @@ def test_a_huge_batch_stays_stable(corpus, name):
 
 
 @pytest.mark.parametrize("name", ["both", "invariant"])
-def test_the_batched_update_keeps_to_the_networks_device(corpus, name, monkeypatch):
+def test_the_batched_update_keeps_to_the_networks_device(corpus, name):
     network, windows = network_and_windows(corpus, VARIANTS[name])
-    monkeypatch.setattr(torch, "as_tensor", None)  # no table is copied over for each batch
-    network.to("meta")  # stands in for a GPU: mixing it with the CPU is an error
+
+    def step(moved):
+        batched.step_batched(moved, windows[:2], (0.05, 0.04), 1)
+
+    assert assert_keeps_to_its_device(lambda: copy.deepcopy(network), step) >= 4
+    network.to("meta")
     assert {table.device.type for table in network.buffers()} == {"meta"}
-    assert batched.update(network, network.batch(windows[:50]), 0.05).device.type == "meta"
+    with OneDevice() as device:
+        assert batched.update(network, network.batch(windows[:50]), 0.05).device.type == "meta"
+    assert device.copies == 3  # of the windows' three arrays, and of no table
 
 
 def test_huffman_codes():
