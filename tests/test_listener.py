@@ -4,8 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import pytorch_lightning as pl
 import torch
+from devices import assert_keeps_to_its_device
 from music import piece_of, progression
+from pytorch_lightning.utilities import move_data_to_device
 from tensorboard.backend.event_processing.plugin_event_accumulator import EventAccumulator
 from watchers import Epochs
 
@@ -20,7 +23,7 @@ from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_r
 from harmonic_tension.tension.scorers.recall import ORDERS, histories_of, recall, recall_following
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.kinds import KINDS
-from harmonic_tension.training.listener.data import Batch, Passages
+from harmonic_tension.training.listener.data import Epoch
 from harmonic_tension.training.listener.keys import home_key, local_keys
 from harmonic_tension.training.listener.learner import ListenerLearner
 from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
@@ -154,6 +157,72 @@ def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
         assert (values.mean(), values.std()) == pytest.approx((0, 1 / 6), abs=1e-6)
 
 
+class Rates(pl.Callback):
+    def __init__(self):
+        self.used = []
+
+    def on_before_optimizer_step(self, _, __, optimizer):
+        self.used.append(optimizer.param_groups[0]["lr"])
+
+
+def test_with_accumulation_the_rate_still_falls_to_nothing_and_a_run_resumes(corpus, tmp_path, monkeypatch):
+    def learn(**run):
+        rates, epochs = Rates(), Epochs()
+        callbacks = [rates, epochs, pl.callbacks.GradientAccumulationScheduler({0: 4, 3: 5})]
+        return KIND.learn(corpus.pieces, SMALL, Run(callbacks=callbacks, **run)), rates.used, epochs.ended
+
+    save, path = Checkpoint.save, tmp_path / "checkpoint.npz"
+    monkeypatch.setattr(Checkpoint, "save", lambda kept, path: kept.epochs > 2 or save(kept, path))
+    unbroken, rates, ended = learn(checkpoint=path)
+    assert ended == [(0, 8), (1, 16), (2, 24), (3, 31)]
+    assert max(rates) == pytest.approx(SMALL.model.network_learning_rate, rel=0.05)
+    assert rates[-1] < 0.02 * max(rates)
+    carried_on, later_rates, later_ended = learn(start=Checkpoint.load(path))
+    assert (later_rates, later_ended) == (rates[16:], ended[2:])
+    assert all(carried_on[name].tobytes() == weights.tobytes() for name, weights in unbroken.items())
+
+
+def test_an_epoch_that_is_cut_short_is_not_kept_as_whole(corpus, tmp_path):
+    def stop(trainer, *_):
+        trainer.should_stop = trainer.global_step == 40
+
+    path = tmp_path / "checkpoint.npz"
+    KIND.learn(
+        corpus.pieces,
+        SMALL,
+        Run(callbacks=[pl.callbacks.LambdaCallback(on_train_batch_end=stop)], checkpoint=path),
+    )
+    assert Checkpoint.load(path).epochs == 1
+
+
+def test_the_default_dtype_does_not_change_training(corpus):
+    recipe = replace(SMALL, trainer=replace(SMALL.trainer, max_epochs=1))
+    expected = KIND.learn(corpus.pieces, recipe)
+    torch.set_default_dtype(torch.float64)
+    try:
+        found = KIND.learn(corpus.pieces, recipe)
+    finally:
+        torch.set_default_dtype(torch.float32)
+    assert all(found[name].tobytes() == weights.tobytes() for name, weights in expected.items())
+
+
+def test_a_training_step_keeps_to_the_networks_device(monkeypatch):
+    monkeypatch.setattr(ListenerLearner, "log", lambda *_, **__: None)
+    monkeypatch.setattr(ListenerLearner, "_log_step", lambda *_: None)
+    keyed = move_data_to_device(next(iter(Epoch([piece_of(progression(0))], 16, 9, seed=0))), "meta")
+
+    def build():
+        return ListenerLearner(SMALL.model, np.array([1, 145]), epochs=1, batches=1, seed=0)
+
+    def step(learner):
+        loss = learner.training_step(keyed, 0)
+        assert loss.is_meta
+        loss.backward()
+        learner.validation_step(("jazz", keyed[0]), 0)
+
+    assert assert_keeps_to_its_device(build, step) == 14
+
+
 def test_the_scripts_train_and_evaluate_it_on_a_folder(run, tmp_path):
     small = "model=listener", "model.hidden=16", "trainer.max_epochs=3"
     messages = run("train", *small, "fold=0", "folds=4", "hydra.run.dir=out").stderr
@@ -176,9 +245,3 @@ def test_the_command_explains(tension):
     assert header[-6:] == ["seconds", "distance", "surprise", "instability", "dissonance", "key"]
     assert (sum(map(float, last[-5:-1])), last[-1]) == (pytest.approx(float(last[8])), "C major")
     assert "instability" in Path("a.svg").read_text()
-
-
-def test_the_network_keeps_to_its_device():
-    learner = ListenerLearner(SMALL.model, np.array([1, 145]), 1, 0).to("meta")  # stands in for a GPU
-    batch = Passages([piece_of(progression(0))], 16).batch(np.arange(9))
-    assert all(tensor.is_meta for tensor in learner(Batch(*(tensor.to("meta") for tensor in batch))))

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pytorch_lightning.callbacks import EarlyStopping
 from watchers import Epochs
 
 import harmonic_tension as ht
@@ -86,7 +87,7 @@ def test_a_failed_write_loses_nothing(tmp_path):
     (tmp_path / "a.csv").write_text("earlier")
     with pytest.raises(KeyboardInterrupt):
         fail()
-    assert [own.read_text() for own in tmp_path.iterdir()] == ["earlier"]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 
 @pytest.mark.parametrize(
@@ -131,3 +132,18 @@ def test_a_version_2_checkpoint_of_the_listener_still_resumes(corpus):
     with np.load(RELEASED / "listener-2.npz") as unbroken:
         for name, weights in resumed.items():
             np.testing.assert_allclose(weights, unbroken[name], atol=1e-3)
+
+
+def test_a_version_3_checkpoint_stays_stopped_or_trains_on(corpus):
+    start, model = (
+        Checkpoint.load(RELEASED / "checkpoint-3-paper-stopped.npz"),
+        ht.load(RELEASED / "paper-2.npz"),
+    )
+    recipe, watcher = Recipe.from_dict(model.settings), Epochs()
+    assert start.fingerprint == recipe.fingerprint(corpus.pieces)
+    stopper = EarlyStopping("loss/epoch", min_delta=100, patience=1)
+    fit(corpus.pieces, recipe, Run(callbacks=[watcher, stopper], start=start))
+    assert watcher.ended == []
+    resumed = fit(corpus.pieces, recipe, Run(callbacks=[watcher], start=start))
+    assert watcher.ended == [(2, 3), (3, 4), (4, 5)]
+    np.testing.assert_allclose(resumed.vectors, model._scorer.vectors.vectors, atol=1e-3)

@@ -172,6 +172,38 @@ def test_early_stopping_stops(corpus):
     assert len(epochs.ended) == 2
 
 
+def stopping(corpus, path, patience):
+    """Trains from the checkpoint if there is one, with a loss that never counts as better after the first."""
+    epochs, stopper = Epochs(), pl.callbacks.EarlyStopping("loss/held_out", min_delta=100, patience=patience)
+    start = Checkpoint.load(path) if path.exists() else None
+    run = Run(corpus.pieces[:2], None, [epochs, stopper] if patience else [epochs], start, path)
+    return fit(corpus.pieces[2:], Recipe(), run).vectors.tobytes(), [epoch for epoch, _ in epochs.ended]
+
+
+def test_a_run_that_stopped_early_stays_stopped_until_its_rule_is_changed(corpus, tmp_path):
+    path = tmp_path / "checkpoint.npz"
+    weights, epochs = stopping(corpus, path, patience=1)
+    assert epochs == [0, 1]
+    assert stopping(corpus, path, patience=1) == (weights, [])
+    assert stopping(corpus, path, patience=None) == (
+        fit(corpus.pieces[2:], Recipe()).vectors.tobytes(),
+        [2, 3, 4],
+    )
+
+
+def test_a_killed_run_stops_early_where_an_unbroken_one_does(corpus, tmp_path, monkeypatch):
+    save, path = Checkpoint.save, tmp_path / "checkpoint.npz"
+    monkeypatch.setattr(Checkpoint, "save", lambda kept, path: kept.epochs > 2 or save(kept, path))
+    weights, epochs = stopping(corpus, path, patience=2)
+    assert epochs == [0, 1, 2]
+    assert stopping(corpus, path, patience=2) == (weights, [2])
+
+
+def test_a_callback_that_word2vec_cannot_take_is_an_error(corpus):
+    with pytest.raises(TensionError, match=r"GradientAccumulationScheduler.*model=listener"):
+        fit(corpus.pieces, Recipe(), Run(callbacks=[pl.callbacks.GradientAccumulationScheduler({0: 2})]))
+
+
 @pytest.mark.parametrize(("name", "message"), [("loss/held_out", "add fold=0"), ("val_loss", "loss/epoch")])
 def test_a_callback_that_monitors_nothing_is_an_error(corpus, name, message):
     with pytest.raises(TensionError, match=f"monitors {name}.*{message}"):

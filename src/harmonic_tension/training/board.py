@@ -12,7 +12,7 @@ from tensorboard.summary.writer.event_file_writer import EventFileWriter
 
 from harmonic_tension.chords.names import chord_name
 from harmonic_tension.chords.qualities import QUALITIES, classify
-from harmonic_tension.chords.types import NO_BASS, bass_of, over_every_bass, pitch_classes, set_of
+from harmonic_tension.chords.types import NO_BASS, bass_of, over_bass, over_every_bass, pitch_classes, set_of
 from harmonic_tension.files.writing import atomic, write_text
 from harmonic_tension.vectors import ComposedVectors, Vectors
 
@@ -36,11 +36,10 @@ def log_projector(folder: Path, vectors: Vectors) -> None:
         types = over_every_bass(types)
     classes = pitch_classes(types)
     basses = np.where(bass_of(types) == NO_BASS, classes.argmax(axis=1), bass_of(types))
-    qualities = np.array([*QUALITIES, "other"])[classify(set_of(types) | basses << 12)["quality"]]
+    qualities = np.array([*QUALITIES, "other"])[classify(over_bass(set_of(types), basses))["quality"]]
     rows = zip(map(chord_name, types.tolist()), qualities, classes.sum(axis=1), strict=True)
-    write_text(
-        folder / "chords.tsv", "chord\tquality\tnotes\n" + "".join(f"{a}\t{b}\t{c}\n" for a, b, c in rows)
-    )
+    lines = [f"{name}\t{quality}\t{notes}\n" for name, quality, notes in rows]
+    write_text(folder / "chords.tsv", "".join(["chord\tquality\tnotes\n", *lines]))
     with atomic(folder / "vectors.tsv") as scratch:
         np.savetxt(scratch, vectors.of(types), fmt="%.4g", delimiter="\t")
     write_text(folder / "projector_config.pbtxt", _PROJECTOR)

@@ -88,8 +88,8 @@ class ListenerSettings(ModelSettings):
         return piece.digest, piece.style, piece.tonic, piece.is_chart
 
     def of_vectors(self) -> ModelSettings:
-        own = {field.name: getattr(self, field.name) for field in fields(ModelSettings)}
-        return replace(ModelSettings(**own), kind="invariant")
+        shared = {field.name: getattr(self, field.name) for field in fields(ModelSettings)}
+        return replace(ModelSettings(**shared), kind="invariant")
 
 
 MODEL_SETTINGS = {"paper": ModelSettings, "invariant": ModelSettings, "listener": ListenerSettings}

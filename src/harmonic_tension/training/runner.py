@@ -1,4 +1,4 @@
-"""Lightning's Trainer, as every kind of model uses it: devices, callbacks, checkpoints and resuming."""
+"""Lightning's Trainer, as every kind of model uses it: devices, callbacks and errors."""
 
 import logging
 import signal
@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-import numpy as np
 import pytorch_lightning as pl
 import torch
 from pytorch_lightning import callbacks
@@ -14,43 +13,31 @@ from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 
 from harmonic_tension.errors import TensionError, TensionWarning, first_line
-from harmonic_tension.files.archive import Arrays
-from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.recipe import TrainerSettings
+from harmonic_tension.training.resuming import Keeper, Resumer
 from harmonic_tension.training.run import Run
 
 log = logging.getLogger(__name__)
 
-EPOCH_LOSS, HELD_OUT_LOSS = "loss/epoch", "loss/held_out"
 
 _LARGEST_SANE_WEIGHT = 1e4
-
-
-class Learner(pl.LightningModule):
-    """A `network` in training. An epoch's batches must depend on the seed and its number alone."""
-
-    network: torch.nn.Module
-    rate_setting: str  # what to lower if training diverges
-    steps_between_logs = 1
-
-    def snapshot(self) -> dict[str, np.ndarray]:
-        """All that is needed to carry on."""
-        return {name: weights.detach().cpu().numpy() for name, weights in self.network.named_parameters()}
-
-    def restore(self, arrays: Arrays) -> None:
-        weights = {name: torch.tensor(arrays[name]) for name, _ in self.network.named_parameters()}
-        self.network.load_state_dict(weights, strict=False)  # its buffers come from the music and the recipe
 
 
 def train(
     learner: Learner, data: pl.LightningDataModule, settings: TrainerSettings, run: Run, fingerprint: str
 ) -> None:
     """`settings.accelerator` is taken as it stands."""
-    if not run.held_out and any(name.startswith(HELD_OUT_LOSS) for name in _monitored(run.callbacks)):
-        raise TensionError(f"a callback monitors {HELD_OUT_LOSS}, and nothing is held out; add fold=0")
+    _check_callbacks(learner, run)
+    resumer = Resumer(run.start, run.callbacks) if run.start else None
+    watchers = [*run.callbacks, _Reporter(logging.INFO if run.logger else logging.DEBUG)]
+    if run.checkpoint:
+        watchers.append(Keeper(run.checkpoint, fingerprint, run.callbacks))
+    if resumer:
+        watchers.insert(0, resumer)
 
     def has(kind: type) -> bool:
-        return any(isinstance(own, kind) for own in run.callbacks)
+        return any(isinstance(watcher, kind) for watcher in watchers)
 
     with _quiet_lightning(), _torch_threads(settings.threads):
         trainer = pl.Trainer(
@@ -59,7 +46,7 @@ def train(
             max_epochs=settings.max_epochs,
             logger=run.logger or False,
             log_every_n_steps=learner.steps_between_logs,
-            callbacks=[*run.callbacks, _Keeper(run, fingerprint)],
+            callbacks=watchers,
             plugins=[LightningEnvironment()],  # one process, even inside a Slurm job
             reload_dataloaders_every_n_epochs=1,
             limit_val_batches=None if run.held_out else 0,
@@ -68,16 +55,37 @@ def train(
             enable_model_summary=has(callbacks.ModelSummary),
             enable_progress_bar=has(callbacks.ProgressBar),
         )
-        if run.start:
-            _resume(trainer, learner, run.start)
-        try:
-            trainer.fit(learner, data)
-        except SIGTERMException:  # which would exit with a status of 0
-            raise SystemExit(128 + signal.SIGTERM) from None
-        except (MisconfigurationException, RuntimeError) as error:
-            if not (cause := _unlogged(trainer, run)) and isinstance(error, RuntimeError):
-                raise
-            raise TensionError(cause or f"callbacks: {first_line(error)}") from error
+        if resumer:
+            resumer.restore(trainer, learner)
+        if resumer and resumer.has_stopped:
+            log.info("EarlyStopping ended this run there; change it or take it away to train on")
+        else:
+            _fit(trainer, learner, data, run)
+
+
+def _check_callbacks(learner: Learner, run: Run) -> None:
+    if not run.held_out and any(name.startswith(HELD_OUT_LOSS) for name in _monitored(run.callbacks)):
+        raise TensionError(f"a callback monitors {HELD_OUT_LOSS}, and nothing is held out; add fold=0")
+    accumulates = any(
+        isinstance(watcher, callbacks.GradientAccumulationScheduler) for watcher in run.callbacks
+    )
+    if accumulates and not learner.automatic_optimization:
+        raise TensionError(
+            "word2vec has no gradients to add up; GradientAccumulationScheduler is for model=listener"
+        )
+
+
+def _fit(trainer: pl.Trainer, learner: Learner, data: pl.LightningDataModule, run: Run) -> None:
+    try:
+        trainer.fit(learner, data)
+    except SIGTERMException:  # which would exit with a status of 0
+        raise SystemExit(128 + signal.SIGTERM) from None
+    except MisconfigurationException as error:
+        raise TensionError(_unlogged(trainer, run) or f"callbacks: {first_line(error)}") from error
+    except RuntimeError as error:
+        if cause := _unlogged(trainer, run):
+            raise TensionError(cause) from error
+        raise
     if cause := _unlogged(trainer, run):
         warnings.warn(cause, TensionWarning, stacklevel=2)
 
@@ -86,44 +94,28 @@ def has_gpu() -> bool:
     return torch.cuda.is_available() or torch.backends.mps.is_available()
 
 
-class _Keeper(pl.Callback):
-    """Ends each epoch with a check, a checkpoint and a line."""
+class _Reporter(pl.Callback):
+    """Ends each epoch with a check and a line."""
 
-    def __init__(self, run: Run, fingerprint: str) -> None:
-        self._run, self._fingerprint = run, fingerprint
-
-    def on_train_start(self, trainer: pl.Trainer, _: pl.LightningModule) -> None:
-        # Lightning sets its counts only from a checkpoint of its own, which is a pickle.
-        loop, steps = trainer.fit_loop.epoch_loop, trainer.current_epoch * int(trainer.num_training_batches)
-        loop._batches_that_stepped = steps
-        loop.manual_optimization.optim_step_progress.total.completed = steps
-        loop.automatic_optimization.optim_progress.optimizer.step.total.completed = steps
+    def __init__(self, level: int) -> None:
+        self._level = level
 
     def on_train_epoch_end(self, trainer: pl.Trainer, learner: pl.LightningModule) -> None:
         assert isinstance(learner, Learner)
         if not all(weights.detach().abs().max() < _LARGEST_SANE_WEIGHT for weights in learner.parameters()):
             raise TensionError(f"training diverged; lower {learner.rate_setting}")
-        done, metrics = trainer.current_epoch + 1, trainer.callback_metrics
-        if self._run.checkpoint:
-            Checkpoint(self._fingerprint, done, learner.snapshot()).save(self._run.checkpoint)
-        message = f"epoch {done}/{trainer.max_epochs}: loss {metrics.get(EPOCH_LOSS, 0):.4f}"
+        metrics = trainer.callback_metrics
+        message = (
+            f"epoch {trainer.current_epoch + 1}/{trainer.max_epochs}: loss {metrics.get(EPOCH_LOSS, 0):.4f}"
+        )
         for name in sorted(name for name in metrics if name.startswith(HELD_OUT_LOSS)):
-            message += f", {name.rpartition('/')[2].replace('_', ' ')} {metrics[name]:.4f}"
-        log.log(logging.INFO if self._run.logger else logging.DEBUG, message)
-
-
-def _resume(trainer: pl.Trainer, learner: Learner, start: Checkpoint) -> None:
-    try:
-        learner.restore(start.weights)
-    except (KeyError, RuntimeError) as error:
-        raise TensionError(f"the checkpoint is damaged ({first_line(error)}); try resume=false") from error
-    progress = trainer.fit_loop.epoch_progress
-    for count in (progress.current, progress.total):
-        count.load_state_dict(dict.fromkeys(count.state_dict(), start.epochs))
+            label = name.rpartition("/")[2].replace("_", " ")
+            message += f", {label} {metrics[name]:.4f}"
+        log.log(self._level, message)
 
 
 def _monitored(watchers: Sequence[pl.Callback]) -> list[str]:
-    return [str(name) for own in watchers if (name := getattr(own, "monitor", None))]
+    return [str(name) for watcher in watchers if (name := getattr(watcher, "monitor", None))]
 
 
 def _unlogged(trainer: pl.Trainer, run: Run) -> str:

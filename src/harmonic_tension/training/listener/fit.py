@@ -17,14 +17,17 @@ from harmonic_tension.training.word2vec.fit import fit
 
 def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
     """`trainer` and `run` are the network's. The vectors take a second, so a resumed run makes them again."""
-    settings, trainer = recipe.model, recipe.trainer
+    settings = recipe.model
+    trainer = recipe.trainer
     assert isinstance(settings, ListenerSettings)
     vectors = fit(pieces, Recipe(settings.of_vectors(), TrainerSettings(settings.vector_epochs), recipe.seed))
     data = ChordHistories(pieces, run.held_out, settings.memory, trainer.batch_size, recipe.seed)
     shapes = common_shapes(pieces, settings.shapes)
-    learner = ListenerLearner(settings, shapes, trainer.max_epochs * len(data.training), recipe.seed)
+    learner = ListenerLearner(settings, shapes, trainer.max_epochs, len(data.training), recipe.seed)
     train(learner, data, trainer, run, recipe.fingerprint(pieces))
-    weights = {f"network.{name}": own.detach().cpu().numpy() for name, own in learner.network.weights.items()}
+    weights = {
+        f"network.{name}": values.detach().cpu().numpy() for name, values in learner.network.weights.items()
+    }
     return {
         **vectors.arrays(),
         **weights,

@@ -15,9 +15,11 @@ from harmonic_tension.corpus.pieces import Piece
 KEYS = 24  # major on each pitch class, then minor
 
 # The chance of drawing a new key at any chord. A jazz standard passes through keys a few chords at a time.
-_RATE, _RATES = 0.02, {"jazz": 0.15}
+_RATE = 0.02
+_RATES = {"jazz": 0.15}
 _HOME = 0.25  # the chance that a drawn key is the piece's own, and not just any
 _SMOOTHING = 0.05
+_OPENING_BASS = 0.05  # what it adds to a tonic's score
 _SCALES = np.array([[1, 0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 1], [1, 0, 1, 1, 0, 1, 0, 1, 1, 0, 1, 0]])
 
 
@@ -31,44 +33,54 @@ def local_keys(pieces: Sequence[Piece]) -> np.ndarray:
 
 
 def _of_one_style(pieces: Sequence[Piece]) -> np.ndarray:
-    types, sizes = (
-        np.concatenate([own.changes for own in pieces]),
-        np.array([len(own.changes) for own in pieces]),
-    )
-    shapes, homes = (
-        np.unique(shape_of(types), return_inverse=True)[1],
-        np.array([home_key(own) for own in pieces]),
-    )
-    keys, home = np.arange(KEYS), np.repeat(homes, sizes)
-    roles = (shapes[:, None], keys // 12, (bass_of(types)[:, None] - keys) % 12)
-    counts = np.full((shapes.max() + 1, 2, 12), _SMOOTHING)
-    np.add.at(counts, (shapes, home // 12, (bass_of(types) - home) % 12), 1)
-    evidence = (counts / counts.sum(axis=(0, 2), keepdims=True))[roles]
+    types = np.concatenate([piece.changes for piece in pieces])
+    sizes = np.array([len(piece.changes) for piece in pieces])
+    homes = np.array([home_key(piece) for piece in pieces])
+    evidence = _chances_in_each_key(types, np.repeat(homes, sizes))
     drawn = _HOME * np.eye(KEYS)[homes] + (1 - _HOME) / KEYS
     return _smoothed(evidence, sizes, _RATES.get(pieces[0].style, _RATE), drawn)
 
 
+def _chances_in_each_key(types: np.ndarray, homes: np.ndarray) -> np.ndarray:
+    """(chords, KEYS), from how often each shape stands on each degree of its piece's home key."""
+    shapes = np.unique(shape_of(types), return_inverse=True)[1]
+    basses = bass_of(types)
+    counts = np.full((shapes.max() + 1, 2, 12), _SMOOTHING)  # shape, mode, degree of the bass
+    np.add.at(counts, (shapes, homes // 12, (basses - homes) % 12), 1)
+    chances = counts / counts.sum(axis=(0, 2), keepdims=True)
+    keys = np.arange(KEYS)
+    return np.asarray(chances[shapes[:, None], keys // 12, (basses[:, None] - keys) % 12])
+
+
 def home_key(piece: Piece) -> int:
     """A score ends at home. A chart may fade out anywhere, so it goes by its basses and its scale."""
-    basses, classes = bass_of(piece.changes), pitch_classes(piece.changes).sum(axis=0)
-    tonic = piece.tonic
-    if tonic is None and piece.is_chart:
-        fit = np.array([(_SCALES @ np.roll(classes, -own)).max() for own in range(12)]) / classes.sum()
-        tonic = int(
-            (
-                fit + np.bincount(basses, minlength=12) / len(basses) + 0.05 * (np.arange(12) == basses[0])
-            ).argmax()
-        )
-    elif tonic is None:
+    basses = bass_of(piece.changes)
+    classes = pitch_classes(piece.changes).sum(axis=0)
+    if piece.tonic is not None:
+        tonic = piece.tonic
+    elif piece.is_chart:
+        tonic = _likeliest_tonic(basses, classes)
+    else:
         tonic = int(basses[-1])
-    return tonic + 12 * int(classes[(tonic + 3) % 12] > classes[(tonic + 4) % 12])
+    is_minor = classes[(tonic + 3) % 12] > classes[(tonic + 4) % 12]
+    return tonic + 12 if is_minor else tonic
+
+
+def _likeliest_tonic(basses: np.ndarray, classes: np.ndarray) -> int:
+    in_scale = np.array([(_SCALES @ np.roll(classes, -tonic)).max() for tonic in range(12)])
+    scores = in_scale / classes.sum() + np.bincount(basses, minlength=12) / len(basses)
+    scores[basses[0]] += _OPENING_BASS
+    return int(scores.argmax())
 
 
 def _smoothed(evidence: np.ndarray, sizes: np.ndarray, rate: float, drawn: np.ndarray) -> np.ndarray:
-    """The forward-backward algorithm, on all the pieces at once."""
-    starts, moves = np.cumsum(sizes) - sizes, rate * drawn
+    """The forward-backward algorithm, on all the pieces at once. `drawn` is (pieces, KEYS)."""
+    starts = np.cumsum(sizes) - sizes
+    moves = rate * drawn
+    # For each step from a piece's start: the rows there, and which pieces are that long.
     steps = [(starts[sizes > step] + step, sizes > step) for step in range(1, sizes.max())]
-    forward, backward = _shares(drawn.repeat(sizes, axis=0) * evidence), np.ones_like(evidence)
+    forward = _shares(drawn.repeat(sizes, axis=0) * evidence)
+    backward = np.ones_like(evidence)
     for rows, pieces in steps:
         forward[rows] = _shares(((1 - rate) * forward[rows - 1] + moves[pieces]) * evidence[rows])
     for rows, pieces in reversed(steps):

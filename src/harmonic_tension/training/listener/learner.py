@@ -10,12 +10,12 @@ from harmonic_tension.chords.types import TYPES
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.tension.scorers.predictor import VIEWS, chord_rows, weight_shapes
+from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.listener.data import Batch
 from harmonic_tension.training.recipe import ListenerSettings
-from harmonic_tension.training.runner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 
 _KEY_WEIGHT = 0.5
-_WARMING = 0.05  # of all steps. The learning rate rises over these, and then falls to 0.
+_WARMING = 0.05  # of all the batches. The learning rate rises over these, and then falls to 0.
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
 
 
@@ -26,29 +26,38 @@ class ListenerLearner(Learner):
     rate_setting = "model.network_learning_rate"
     steps_between_logs = 16
 
-    def __init__(self, settings: ListenerSettings, shapes: np.ndarray, steps: int, seed: int) -> None:
+    def __init__(
+        self, settings: ListenerSettings, shapes: np.ndarray, epochs: int, batches: int, seed: int
+    ) -> None:
+        """`batches` is how many there are in an epoch."""
         super().__init__()
         self.settings = settings
-        self.steps = steps
+        self._epochs = epochs
+        self._batches = batches
+        self._batches_done = 0
         self.network = TorchPredictor(shapes, _initial_weights(settings.hidden, len(shapes), seed))
         self.register_buffer("chords", torch.tensor(chord_rows(np.arange(TYPES))).float(), persistent=False)
         self.register_buffer("views", torch.tensor(VIEWS).float(), persistent=False)
         self._moments: dict[int, dict[str, Tensor]] = {}
 
     def configure_optimizers(self) -> Any:
-        rate, decay = self.settings.network_learning_rate, self.settings.weight_decay
         optimiser = torch.optim.AdamW(
-            self.parameters(), rate, weight_decay=decay, fused=self.device.type != "mps"
+            self.parameters(),
+            self.settings.network_learning_rate,
+            weight_decay=self.settings.weight_decay,
+            fused=self.device.type != "mps",
         )
         optimiser.load_state_dict(optimiser.state_dict() | {"state": self._moments})
-        done = int(self._moments[0]["step"]) if self._moments else 0
-
-        def share(step: int) -> float:
-            progress = (done + step + 0.5) / self.steps
-            return max(min(progress / _WARMING, (1 - progress) / (1 - _WARMING)), 0)
-
-        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, share)
+        self._batches_done = self.current_epoch * self._batches
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda _: self._share_of_rate())
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+    def _share_of_rate(self) -> float:
+        """By batches, and not by the optimiser's steps, of which a callback may make fewer."""
+        progress = (self._batches_done + 0.5) / (self._epochs * self._batches)
+        rising = progress / _WARMING
+        falling = (1 - progress) / (1 - _WARMING)
+        return max(min(rising, falling), 0)
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """The surprise of each following chord, and the log chance of each key."""
@@ -57,16 +66,21 @@ class ListenerLearner(Learner):
         return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.log_keys
 
     def training_step(self, keyed: tuple[Batch, Tensor], index: int) -> Tensor:
+        self._batches_done += 1
         batch, keys = keyed
         surprise, log_keys = self(batch)
         follows = batch.following > 0
         chord = (surprise * follows).sum() / follows.sum().clamp(min=1)
         key = -(keys * log_keys).sum(1).mean()
         self.log(EPOCH_LOSS, chord, on_step=False, on_epoch=True, batch_size=len(surprise))
-        if not index or not (self.global_step + 1) % self.steps_between_logs:
+        self._log_step(index, chord, key)
+        return chord + _KEY_WEIGHT * key
+
+    def _log_step(self, index: int, chord: Tensor, key: Tensor) -> None:
+        """Logging takes time, so it is done where Lightning will write it, and at first for callbacks."""
+        if index == 0 or (self.global_step + 1) % self.steps_between_logs == 0:
             rate = self.trainer.optimizers[0].param_groups[0]["lr"]
             self.log_dict({"loss/training": chord, "loss/key": key, "learning_rate": rate})
-        return chord + _KEY_WEIGHT * key
 
     def validation_step(self, styled: tuple[str, Batch], index: int) -> None:
         style, batch = styled

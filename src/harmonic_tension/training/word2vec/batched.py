@@ -1,5 +1,7 @@
 """word2vec's update in torch operations, for any device."""
 
+import math
+
 import numpy as np
 import torch
 from torch import Tensor
@@ -15,7 +17,7 @@ _FEWEST_BATCHES = 64
 def step_batched(network: CBOW, windows: Windows, rates: tuple[float, float], batch_size: int) -> float:
     """Returns the summed loss. Neighbouring windows share their chords, so they are shuffled apart."""
     shuffled = network.batch(windows[np.random.default_rng(len(windows)).permutation(len(windows))])
-    size = min(batch_size, -(-len(windows) // _FEWEST_BATCHES))
+    size = min(batch_size, math.ceil(len(windows) / _FEWEST_BATCHES))
     loss = network.inputs.new_zeros(())
     for start in range(0, len(windows), size):
         rate = rates[0] + (rates[1] - rates[0]) * start / len(windows)
@@ -34,7 +36,7 @@ def update(network: CBOW, batch: Batch, rate: float) -> Tensor:
     with torch.no_grad():
         inputs, outputs = tables
         context = torch.bmm(batch.shares[:, None], functional.embedding(batch.context, inputs))[:, 0]
-        targets = functional.embedding(batch.targets, outputs)
+        targets = functional.embedding(batch.targets, outputs)  # (windows, targets, dimensions)
         scores = (targets * context[:, None]).sum(2)
         chance = scores.sigmoid()
         push = rate * batch.weights * (batch.labels - chance)

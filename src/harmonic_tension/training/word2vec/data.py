@@ -1,5 +1,6 @@
 """Windows of chord IDs, transposed and drawn as they are needed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,23 +35,26 @@ class Stream:
 
     def __init__(self, encoded: Encoded, vocabulary: Vocabulary, recipe: Recipe) -> None:
         self.epoch = 0
-        self._encoded, self._recipe = encoded, recipe
+        self._encoded = encoded
+        self._recipe = recipe
         self._survival = thresholds(vocabulary.survival(recipe.model.subsample))
         self._noise = alias_table(vocabulary.counts**recipe.model.noise_exponent)
-        starts, stops, keys = encoded.edges[:-1], encoded.edges[1:], len(encoded.ids)
-        self._passages = np.column_stack(
-            [np.tile(starts, keys), np.tile(stops, keys), np.repeat(np.arange(keys), len(starts))]
-        )
+        keys = len(encoded.ids)
+        starts = np.tile(encoded.edges[:-1], keys)
+        stops = np.tile(encoded.edges[1:], keys)
+        transpositions = np.repeat(np.arange(keys), len(encoded.edges) - 1)
+        self._passages = np.column_stack([starts, stops, transpositions])  # each piece in each key
         self._units = len(encoded.codes) * keys
 
     def __len__(self) -> int:
-        return min(-(-self._units // _UNITS_IN_A_STEP), len(self._passages))
+        return min(math.ceil(self._units / _UNITS_IN_A_STEP), len(self._passages))
 
     def __iter__(self) -> Iterator[Windows]:
-        settings, epoch = self._recipe.model, self.epoch
-        random = np.random.default_rng([self._recipe.seed, epoch])
+        settings = self._recipe.model
+        random = np.random.default_rng([self._recipe.seed, self.epoch])
         negatives = 0 if settings.objective == "hierarchical" else settings.negatives
-        done, total = epoch * self._units, self._recipe.trainer.max_epochs * self._units
+        done = self.epoch * self._units
+        total = self._recipe.trainer.max_epochs * self._units
         for passages in np.array_split(random.permutation(self._passages), len(self)):
             seeds = random.integers(2**64, size=2, dtype=np.uint64)
             size = int((passages[:, 1] - passages[:, 0]).sum())
@@ -59,8 +63,9 @@ class Stream:
                 *source, self._survival, settings.window, settings.shrink_window, seeds[0]
             )
             noise = draw_noise(self._noise, len(spans) * negatives, seeds[1])
-            before, done = done, done + size
-            yield Windows(chords, spans, noise.reshape(len(spans), negatives), (before / total, done / total))
+            progress = done / total, (done + size) / total
+            done += size
+            yield Windows(chords, spans, noise.reshape(len(spans), negatives), progress)
 
 
 class ChordWindows(pl.LightningDataModule):

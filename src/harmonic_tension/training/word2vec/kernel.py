@@ -1,5 +1,6 @@
 """word2vec's update, window by window, fused into one loop over the network's own weights."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -11,7 +12,8 @@ from harmonic_tension.training.word2vec.data import Windows
 from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
 from harmonic_tension.training.word2vec.simd import add_scaled, as_rows, dot, load, store, zeros
 
-_LIMIT, _SLOTS = np.float32(10), 4096
+_LIMIT = np.float32(10)  # of the scores in the table
+_SLOTS = 4096
 _SCORES = (np.arange(_SLOTS) + 0.5) / _SLOTS * 2 * _LIMIT - _LIMIT
 # By the score of a target whose label is 1: its error, and its loss.
 _LOGISTIC = np.column_stack([1 / (1 + np.exp(_SCORES)), np.logaddexp(0, -_SCORES)]).astype(np.float32)
@@ -22,24 +24,31 @@ _ONE = np.float32(1)
 
 def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], threads: int) -> float:
     """Returns the summed loss. Several threads share the weights without locks, as word2vec's do."""
-    inputs, outputs = (as_rows(weights.detach().numpy()) for weights in network.parameters())
+    inputs = as_rows(network.inputs.detach().numpy())
+    outputs = as_rows(network.outputs.detach().numpy())
     settings = network.settings
     step, step_composed = _kernels(inputs.dtype[0].shape)
-    paths, turns = network.paths.numpy(), network.turns.numpy()
-    rules = paths, turns, _LOGISTIC, settings.average_context, settings.divide_error
+    rules = (
+        network.paths.numpy(),
+        network.turns.numpy(),
+        _LOGISTIC,
+        settings.average_context,
+        settings.divide_error,
+    )
 
     def run(part: Windows) -> float:
         work = part.chords, part.spans, part.negatives, rates[0], (rates[1] - rates[0]) / max(len(part), 1)
         if isinstance(network, InvariantCBOW):
             shape = 2, _BLOCK + 2 * settings.window, *network.inputs.shape[1:]
             scratch = (as_rows(rows.numpy()) for rows in network.inputs.new_empty(shape))
-            parts, shares = network.parts.numpy().view(np.uint32), network.shares.numpy()
+            parts = network.parts.numpy().view(np.uint32)
+            shares = network.shares.numpy()
             return step_composed(inputs, parts, shares, *scratch, outputs, *work, rules)
         return step(inputs, inputs, part.chords, outputs, *work, rules)
 
     if threads == 1:
         return run(windows)
-    size = -(-len(windows) // threads)
+    size = math.ceil(len(windows) / threads)
     with ThreadPoolExecutor(threads) as pool:
         return sum(pool.map(run, [windows[at : at + size] for at in range(0, len(windows), size)]))
 
@@ -65,21 +74,28 @@ def _step(
     """The chord at a place is read from `inputs[rows[place]]`, and its error added to that row of `sink`."""
     paths, turns, logistic, average_context, divide_error = rules
     most = 1 + negatives.shape[1] + paths.shape[1]
-    targets, pushes = np.empty(most, np.uint32), np.empty(most, np.float32)
+    targets = np.empty(most, np.uint32)
+    pushes = np.empty(most, np.float32)  # at first 1 toward a target, and -1 away from it
     loss = 0.0
     for window in range(len(spans)):
-        first, centre, past = np.uint64(spans[window, 0]), spans[window, 1], np.uint64(spans[window, 2])
+        first = np.uint64(spans[window, 0])  # unsigned, so that numba need not allow for negative indexes
+        centre = spans[window, 1]
+        past = np.uint64(spans[window, 2])
         chord = chords[centre]
         count = 0
         if negatives.shape[1]:
-            targets[0], pushes[0], count = chord, 1, 1
+            targets[0] = chord
+            pushes[0] = 1
+            count = 1
             for draw in range(negatives.shape[1]):
-                targets[count], pushes[count] = negatives[window, draw], -1
-                count += negatives[window, draw] != chord
+                targets[count] = negatives[window, draw]
+                pushes[count] = -1
+                count += negatives[window, draw] != chord  # a draw of the chord itself is written over
         for depth in range(paths.shape[1]):
             if paths[chord, depth] < 0:
                 break
-            targets[count], pushes[count] = paths[chord, depth], 2 * turns[chord, depth] - 1
+            targets[count] = paths[chord, depth]
+            pushes[count] = 2 * turns[chord, depth] - 1
             count += 1
 
         # Adding the whole span and taking the centre away is quicker than a branch in the loop.
@@ -105,7 +121,8 @@ def _step(
 
         share = mean if divide_error else _ONE
         for place in range(first, past):
-            store(sink, rows[place], add_scaled(load(sink, rows[place]), share * (place != centre), error))
+            taken = share * (place != centre)  # again with no branch
+            store(sink, rows[place], add_scaled(load(sink, rows[place]), taken, error))
     return loss
 
 
@@ -124,12 +141,18 @@ def _step_composed(
     rules: Any,
 ) -> float:
     """Composes the chords under a block of windows, steps those, and hands their errors to the parts."""
-    rows, moved = np.empty(len(composed), np.uint32), np.empty((len(composed), 3), np.uint32)
-    loss, start = 0.0, 0
+    rows = np.empty(len(composed), np.uint32)
+    moved = np.empty((len(composed), 3), np.uint32)  # the block's spans, counted from its first chord
+    loss = 0.0
+    start = 0
     while start < len(spans):
-        low, high, stop = spans[start, 0], spans[start, 2], start + 1
+        low = spans[start, 0]
+        high = spans[start, 2]
+        stop = start + 1
         while stop < len(spans) and max(high, spans[stop, 2]) - min(low, spans[stop, 0]) <= len(composed):
-            low, high, stop = min(low, spans[stop, 0]), max(high, spans[stop, 2]), stop + 1
+            low = min(low, spans[stop, 0])
+            high = max(high, spans[stop, 2])
+            stop += 1
         for window in range(start, stop):
             for column in range(3):
                 moved[window - start, column] = spans[window, column] - low

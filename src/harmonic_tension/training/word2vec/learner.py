@@ -2,8 +2,8 @@
 
 import time
 
+from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.training.runner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.word2vec.batched import step_batched
 from harmonic_tension.training.word2vec.data import Windows
 from harmonic_tension.training.word2vec.kernel import step_kernel
@@ -19,7 +19,8 @@ class VectorLearner(Learner):
     def __init__(self, network: CBOW, recipe: Recipe) -> None:
         super().__init__()
         self.automatic_optimization = False
-        self.network, self.recipe = network, recipe
+        self.network = network
+        self.recipe = recipe
         self.clock = 0.0
 
     def configure_optimizers(self) -> None:
@@ -34,7 +35,8 @@ class VectorLearner(Learner):
         stand_in.step()  # changes nothing, but is what Lightning counts as `global_step`
         if not len(windows):
             return
-        model, trainer = self.recipe.model, self.recipe.trainer
+        model = self.recipe.model
+        trainer = self.recipe.trainer
         fall = model.learning_rate - model.final_learning_rate
         rates = (
             model.learning_rate - fall * windows.progress[0],
@@ -44,8 +46,10 @@ class VectorLearner(Learner):
             loss = step_kernel(self.network, windows, rates, trainer.threads)
         else:
             loss = step_batched(self.network, windows, rates, trainer.batch_size)
-        started, self.clock = self.clock, time.perf_counter()
-        mean, speed = loss / len(windows), len(windows) / (self.clock - started)
+        started = self.clock
+        self.clock = time.perf_counter()
+        mean = loss / len(windows)
+        speed = len(windows) / (self.clock - started)
         self.log_dict({"loss/training": mean, "learning_rate": rates[0], "windows_per_second": speed})
         self.log(EPOCH_LOSS, mean, on_step=False, on_epoch=True, batch_size=len(windows))
 

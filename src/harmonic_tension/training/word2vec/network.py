@@ -43,9 +43,11 @@ class CBOW(nn.Module):
 
     def __init__(self, vocabulary: Vocabulary, settings: ModelSettings, seed: int) -> None:
         super().__init__()
-        self.settings, self.types = settings, vocabulary.types
+        self.settings = settings
+        self.types = vocabulary.types
         size = len(self.types)
-        paths, turns = np.zeros((size, 0), np.int32), np.zeros((size, 0), bool)
+        paths = np.zeros((size, 0), np.int32)
+        turns = np.zeros((size, 0), bool)
         if settings.objective != "negative":
             nodes, turns = huffman_paths(vocabulary.counts)
             paths = np.where(nodes >= 0, size + nodes, -1).astype(np.int32)
@@ -56,11 +58,13 @@ class CBOW(nn.Module):
         # The padding starts at 0, gets no gradient, and stays 0.
         padded = functional.pad(torch.from_numpy(start), (0, -self.width % _CACHE_LINE))
         self.inputs = nn.Parameter(padded.clone())
-        self.outputs = nn.Parameter(torch.zeros(output_rows, *padded.shape[1:]))
+        self.outputs = nn.Parameter(padded.new_zeros(output_rows, *padded.shape[1:]))
 
     def _layout(self) -> tuple[tuple[int, ...], int]:
+        """The shape of the inputs, and the number of rows of the outputs."""
         size = len(self.types)
-        return (size, self.settings.dim), 2 * size - 1 if self.paths.numel() else size
+        inner_nodes = size - 1 if self.paths.numel() else 0
+        return (size, self.settings.dim), size + inner_nodes
 
     def _keep(self, **tables: np.ndarray) -> None:
         """Constants follow the weights to their device, and stay out of checkpoints."""
@@ -89,27 +93,34 @@ class CBOW(nn.Module):
         return batch.loss(scores)
 
     def batch(self, windows: Windows) -> Batch:
-        settings, device, real = self.settings, self.inputs.device, self.inputs.dtype
-        chords, spans, noise = (
-            torch.from_numpy(own.astype(np.int64)).to(device)
-            for own in (windows.chords, windows.spans, windows.negatives)
-        )
+        settings = self.settings
+        real = self.inputs.dtype
+        chords = self._on_device(windows.chords)
+        spans = self._on_device(windows.spans)
+        noise = self._on_device(windows.negatives)
         first, centre, past = spans.T[..., None]
-        reach = torch.arange(-settings.window, settings.window, device=device)
-        places = centre + reach + (reach >= 0)
+        reach = torch.arange(-settings.window, settings.window, device=spans.device)
+        places = centre + torch.where(reach < 0, reach, reach + 1)  # on each side of the centre
         inside = (first <= places) & (places < past)
         mean = inside.to(real) / inside.sum(dim=1, keepdim=True)
 
+        # The targets are the chord itself and the noise, if there is any, and then the nodes above the chord.
         chord = chords[centre]
-        path, own = self.paths[chord[:, 0]], chord[:, : bool(noise.shape[1])]
+        itself = chord if noise.shape[1] else chord[:, :0]
+        path = self.paths[chord[:, 0]]
+        always = torch.ones_like(itself, dtype=torch.bool)
+        never = torch.zeros_like(noise, dtype=torch.bool)
         return Batch(
-            chords[torch.where(inside, places, centre)],
-            mean if settings.average_context else inside.to(real),
-            mean if settings.divide_error else inside.to(real),
-            torch.hstack([own, noise, path.clamp(min=0)]),
-            torch.hstack([own >= 0, noise < 0, self.turns[chord[:, 0]]]).to(real),
-            torch.hstack([own >= 0, noise != chord, path >= 0]).to(real),
+            context=chords[torch.where(inside, places, centre)],
+            shares=mean if settings.average_context else inside.to(real),
+            errors=mean if settings.divide_error else inside.to(real),
+            targets=torch.hstack([itself, noise, path.clamp(min=0)]),
+            labels=torch.hstack([always, never, self.turns[chord[:, 0]]]).to(real),
+            weights=torch.hstack([always, noise != chord, path >= 0]).to(real),
         )
+
+    def _on_device(self, ids: np.ndarray) -> Tensor:
+        return torch.from_numpy(ids.astype(np.int64)).to(self.inputs.device)
 
 
 class InvariantCBOW(CBOW):

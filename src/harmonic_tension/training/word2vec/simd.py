@@ -16,7 +16,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 _FAST = ("reassoc", "contract", "nsz")
-_INDEX, _FLOAT = ir.IntType(32), ir.FloatType()
+_INDEX = ir.IntType(32)
+_FLOAT = ir.FloatType()
 
 Typed = tuple[Any, Callable[..., Any]]  # an intrinsic's signature and code generator
 
@@ -53,7 +54,8 @@ def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> Iterabl
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     data = builder.bitcast(data, _FLOAT.as_pointer())
     index = context.cast(builder, args[1], signature.args[1], types.intp)
-    count, number = row.whole.count, index.type
+    count = row.whole.count
+    number = index.type
     rotation = builder.urem(index, number(count))
     start = builder.sub(builder.sub(index, rotation), rotation)
     for block in range(count):

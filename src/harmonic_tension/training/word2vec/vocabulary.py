@@ -42,7 +42,9 @@ class Vocabulary:
             moved = transpose(written, np.array(settings.transpositions)[:, None])
             types, which = np.unique(moved.ravel(), return_inverse=True)
             counts = np.bincount(which, np.tile(counts, len(moved)))
-            types, counts = types[counts >= settings.min_count], counts[counts >= settings.min_count]
+            kept = counts >= settings.min_count
+            types = types[kept]
+            counts = counts[kept]
         if len(types) < 2:
             raise TensionError(f"fewer than two chord types occur model.min_count={settings.min_count} times")
         return cls(types, counts)
@@ -54,7 +56,7 @@ class Vocabulary:
         order = np.argsort(self.types)
         ids = order[np.searchsorted(self.types, moved, sorter=order).clip(max=len(order) - 1)]
         return Encoded(
-            np.concatenate([np.searchsorted(written, own).astype(np.int32) for own in types]),
+            np.concatenate([np.searchsorted(written, of_piece).astype(np.int32) for of_piece in types]),
             np.cumsum([0, *map(len, types)]),
             np.where(self.types[ids] == moved, ids, -1).astype(np.int32),
         )
