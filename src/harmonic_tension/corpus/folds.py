@@ -1,6 +1,6 @@
 """Folds for cross-validation, by whole movements."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -24,3 +24,9 @@ def deal(pieces: Sequence[Piece], folds: int, seed: int, annotated: Sequence[Pie
     order = sorted(np.random.default_rng(seed).permutation(count), key=lambda group: group not in first)
     turn_of_group = np.argsort(order)
     return turn_of_group[groups] % folds
+
+
+def split(pieces: Sequence[Piece], folds: Iterable[int], held: int) -> tuple[list[Piece], list[Piece]]:
+    """Those outside the fold that is held out, and those in it."""
+    dealt = list(zip(pieces, folds, strict=True))
+    return [piece for piece, fold in dealt if fold != held], [piece for piece, fold in dealt if fold == held]

@@ -12,7 +12,8 @@ def resampled_means(values: np.ndarray, movements: np.ndarray, counts: np.ndarra
     """NaN where a resample drew none of the values, and throughout if one movement holds them all."""
     if len(np.unique(movements)) < 2:
         return np.full(len(counts), np.nan)
-    sums, sizes = (np.bincount(movements, weights, counts.shape[1]) for weights in (values, None))
+    sums = np.bincount(movements, values, counts.shape[1])
+    sizes = np.bincount(movements, minlength=counts.shape[1])
     with np.errstate(invalid="ignore"):
         return (counts @ sums) / (counts @ sizes)
 
@@ -20,5 +21,7 @@ def resampled_means(values: np.ndarray, movements: np.ndarray, counts: np.ndarra
 def interval(estimates: np.ndarray) -> tuple[float, float]:
     """The central 95%."""
     finite = estimates[np.isfinite(estimates)]
-    low, high = np.percentile(finite, [2.5, 97.5]) if len(finite) else (np.nan, np.nan)
+    if not len(finite):
+        return np.nan, np.nan
+    low, high = np.percentile(finite, [2.5, 97.5])
     return float(low), float(high)

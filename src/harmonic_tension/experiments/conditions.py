@@ -53,9 +53,10 @@ def chord_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
     usable = _usable(table, analysis)
     grouped = usable.groupby(["quality", "inversion"], observed=True)
     found = {f"{quality}_{inversion}": rows for (quality, inversion), rows in grouped}
-    cells = {
-        name: _sample(found.get(name, usable[:0]), name, analysis) for own in CELLS.values() for name in own
-    }
+    cells = {}
+    for names in CELLS.values():
+        for name in names:
+            cells[name] = _sample(found.get(name, usable[:0]), name, analysis)
     return cells | {
         pool: pd.concat([cells[name] for quality in qualities for name in CELLS[quality]])
         for pool, qualities in _POOLS.items()

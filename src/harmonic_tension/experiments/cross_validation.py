@@ -9,7 +9,7 @@ import joblib
 from tqdm import tqdm
 
 from harmonic_tension.corpus.copies import find_originals
-from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.folds import deal, split
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.files.archive import Arrays
 from harmonic_tension.files.cache import cache_folder
@@ -46,14 +46,13 @@ def cross_validate(
 ) -> Folds:
     kind = KINDS[recipe.model.kind]
     folds = deal(pieces, count, recipe.seed, annotated).tolist()
-    sides = [[p for p, own in zip(pieces, folds, strict=True) if own != fold] for fold in range(count)]
+    sides = [split(pieces, folds, fold)[0] for fold in range(count)]
     entries = [Entry(cache_folder("folds"), side, recipe) for side in sides]
     trained = {fold: learned for fold, entry in enumerate(entries) if (learned := entry.recall())}
     missing = [fold for fold in range(count) if fold not in trained]
     log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
     if missing:
-        on_cpu = not kind.is_on_gpu(recipe)  # a GPU takes one fold at a time
-        workers = min(workers or max(on_cpu * joblib.cpu_count() // recipe.trainer.threads, 1), len(missing))
+        workers = min(workers or _usual_workers(recipe), len(missing))
         # The initializer makes new workers. Those that read the scores would seem to leak on importing torch.
         start = {"initializer": import_module, "initargs": (kind.module,)}
         pool = joblib.Parallel(workers, backend="loky", return_as="generator", **start)
@@ -61,6 +60,13 @@ def cross_validate(
         trained.update(zip(missing, tqdm(results, "Training folds", len(missing), unit="fold"), strict=True))
     scorers = [kind.scorer(trained[fold], formula, side) for fold, side in enumerate(sides)]
     return Folds(scorers, pieces, folds)
+
+
+def _usual_workers(recipe: Recipe) -> int:
+    """A GPU takes one fold at a time."""
+    if KINDS[recipe.model.kind].is_on_gpu(recipe):
+        return 1
+    return max(joblib.cpu_count() // recipe.trainer.threads, 1)
 
 
 def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Arrays:

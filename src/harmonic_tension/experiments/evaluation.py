@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from harmonic_tension.cadences.labels import CATEGORIES, Cadences
@@ -26,16 +27,19 @@ class Evaluation:
 def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: Analysis) -> Evaluation:
     second = unit_table(cadences.corpus, folds, cadences)
     first = second if cadences.corpus is corpus else unit_table(corpus, folds)
-    chords, arrivals = chord_conditions(first, analysis), cadence_conditions(second, analysis)
+    chords = chord_conditions(first, analysis)
+    arrivals = cadence_conditions(second, analysis)
     pooled = analyse(chords, arrivals, analysis, cadences.origin)
 
     by_fold = []
     for fold in range(len(folds.scorers)):
-        own_chords = chord_conditions(first[first["fold"] == fold], analysis)
-        own_arrivals = cadence_conditions(second[second["fold"] == fold], analysis)
-        by_fold.append(analyse(own_chords, own_arrivals, analysis, cadences.origin))
+        fold_chords = chord_conditions(first[first["fold"] == fold], analysis)
+        fold_arrivals = cadence_conditions(second[second["fold"] == fold], analysis)
+        by_fold.append(analyse(fold_chords, fold_arrivals, analysis, cadences.origin))
     per_fold = {
-        name: pd.concat(dict(enumerate(own[name] for own in by_fold)), names=["fold"]).reset_index(level=0)
+        name: pd.concat(dict(enumerate(tables[name] for tables in by_fold)), names=["fold"]).reset_index(
+            level=0
+        )
         for name in pooled
     }
 
@@ -50,7 +54,9 @@ def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: Analysi
 
     for number, table, conditions in ((1, first, chords), (2, second, arrivals)):
         table[f"in_experiment_{number}"] = table.index.isin(pd.concat(conditions.values()).index)
-    second["labels"] = pd.Categorical.from_codes(second["cadence"].notna() - 1, [cadences.origin])
+    second["labels"] = pd.Categorical.from_codes(
+        np.where(second["cadence"].notna(), 0, -1), [cadences.origin]
+    )
     units = first
     if first is not second:
         units = pd.concat([first.assign(in_experiment_2=False), second.assign(in_experiment_1=False)])

@@ -58,10 +58,14 @@ def _two_way() -> list[Effect]:
     """Three qualities by three inversions, and the augmented triad as a tenth cell in root position."""
     cells = [cell for quality in TRIADS for cell in CELLS[quality]]
     across = np.ones((1, 3)) / 3
-    quality, inversion, interaction = (
-        np.pad(np.kron(*factors), ((0, 0), (0, 1)))
-        for factors in ((steps(3), across), (across, steps(3)), (steps(3), steps(3)))
-    )
+
+    def over_cells(of_quality: np.ndarray, of_inversion: np.ndarray) -> np.ndarray:
+        """With no weight on the tenth."""
+        return np.pad(np.kron(of_quality, of_inversion), ((0, 0), (0, 1)))
+
+    quality = over_cells(steps(3), across)
+    inversion = over_cells(across, steps(3))
+    interaction = over_cells(steps(3), steps(3))
     augmented = np.append(-np.kron(across, [1, 0, 0]), 1)
     return [
         Effect(1, "Levene: triad cells", cells, None),

@@ -35,12 +35,14 @@ def analyse(
 ) -> dict[str, pd.DataFrame]:
     """The tables `conditions`, `anova`, `comparisons` and `hypotheses`. `labels` is the cadences' origin."""
     conditions = _resample(1, chords, analysis) | _resample(2, cadences, analysis)
-    comparisons, hypotheses = [], []
+    comparisons = []
+    hypotheses = []
     for hypothesis in HYPOTHESES:
         planned = [_compare(hypothesis, pair, conditions, analysis.alpha) for pair in hypothesis.pairs]
-        comparisons += planned + [
-            _compare(hypothesis, r, conditions, analysis.alpha) for r in hypothesis.besides
+        besides = [
+            _compare(hypothesis, ranking, conditions, analysis.alpha) for ranking in hypothesis.besides
         ]
+        comparisons += planned + besides
         hypotheses.append(_judge(hypothesis, planned))
     rows = {
         "conditions": [_describe(name, condition) for name, condition in conditions.items()],
@@ -49,8 +51,8 @@ def analyse(
         "hypotheses": hypotheses,
     }
     return {
-        name: pd.DataFrame([row | {"labels": labels if row["experiment"] == 2 else ""} for row in own])
-        for name, own in rows.items()
+        name: pd.DataFrame([row | {"labels": labels if row["experiment"] == 2 else ""} for row in table])
+        for name, table in rows.items()
     }
 
 
@@ -61,7 +63,8 @@ def _resample(experiment: int, conditions: Conditions, analysis: Analysis) -> di
     counts = draw_counts(max(len(present), 1), analysis.resamples, analysis.seed)
     resampled = {}
     for name, rows in conditions.items():
-        values, movements = rows["tension"].to_numpy(), np.searchsorted(present, codes[name])
+        values = rows["tension"].to_numpy()
+        movements = np.searchsorted(present, codes[name])
         means = resampled_means(values, movements, counts)
         resampled[name] = _Condition(experiment, values, len(np.unique(movements)), means)
     return resampled
@@ -87,7 +90,7 @@ def _describe(name: str, condition: _Condition) -> Row:
 def _effects(conditions: dict[str, _Condition]) -> list[Row]:
     rows = []
     for experiment, name, names, contrasts in EFFECTS:
-        groups = [conditions[own].values for own in names]
+        groups = [conditions[condition].values for condition in names]
         test = statistics.levene(groups) if contrasts is None else statistics.anova(groups, contrasts)
         note = TOO_SMALL if np.isnan(test.p) else ""
         rows.append({"experiment": experiment, "effect": name, **test._asdict(), "note": note})
@@ -103,22 +106,30 @@ def _compare(
     weights = ranks / (ranks @ ranks)
     test = statistics.contrast([condition.values for condition in ranked], weights)
     low, high = interval(weights @ np.array([condition.resampled for condition in ranked]))
+    direction = "as predicted" if test.t > 0 else "opposite"
     if np.isnan(test.p):
-        direction, verdict, low, high = "", TOO_SMALL, np.nan, np.nan
-    else:
-        direction = "as predicted" if test.t > 0 else "opposite"
-        verdict = "not significant" if test.p >= alpha else SUPPORTED if test.t > 0 else "reversed"
+        direction = ""
+        low = high = np.nan
+    order = " < ".join(ranking)
     return {
         "experiment": hypothesis.experiment,
         "hypothesis": hypothesis.name,
-        "comparison": "linear trend: " * (len(ranking) > 2) + " < ".join(ranking),
+        "comparison": f"linear trend: {order}" if len(ranking) > 2 else order,
         "direction": direction,
         "difference": float(weights @ [condition.mean for condition in ranked]),
         "ci_low": low,
         "ci_high": high,
         **test._asdict(),
-        "verdict": verdict,
+        "verdict": _verdict(test, alpha),
     }
+
+
+def _verdict(test: statistics.TTest, alpha: float) -> str:
+    if np.isnan(test.p):
+        return TOO_SMALL
+    if test.p >= alpha:
+        return "not significant"
+    return SUPPORTED if test.t > 0 else "reversed"
 
 
 def _judge(hypothesis: Hypothesis, planned: list[Row]) -> Row:

@@ -51,7 +51,8 @@ def anova(groups: Groups, contrasts: np.ndarray) -> FTest:
     if contrasts[:, ~usable].any():
         return FTest()
     model = _regression([group for group, is_usable in zip(groups, usable, strict=True) if is_usable])
-    robust, plain = (model.fit(cov_type=kind).f_test(contrasts[:, usable]) for kind in ("HC3", "nonrobust"))
+    robust = model.fit(cov_type="HC3").f_test(contrasts[:, usable])
+    plain = model.fit(cov_type="nonrobust").f_test(contrasts[:, usable])
     effect = float(plain.fvalue * plain.df_num)
     share = effect / (effect + float(plain.df_denom))
     return FTest(
@@ -69,12 +70,17 @@ def contrast(groups: Groups, weights: np.ndarray) -> TTest:
     if not all(map(is_testable, groups)):
         return TTest()
     result = _regression(groups).fit(cov_type="HC2").t_test(weights)  # HC2 is exactly Welch's error
-    sizes, variances = np.array([(len(group), group.var(ddof=1)) for group in groups]).T
-    terms = weights**2 * variances / sizes
-    t, df = result.tvalue.item(), float(terms.sum() ** 2 / (terms**2 / (sizes - 1)).sum())
-    return TTest(
-        t, df, float(result.effect.item() / np.sqrt(variances.mean())), float(2 * stats.t.sf(abs(t), df))
-    )
+    sizes = np.array([len(group) for group in groups])
+    variances = np.array([group.var(ddof=1) for group in groups])
+    t = result.tvalue.item()
+    df = _welch_df(weights**2 * variances / sizes, sizes)
+    d = float(result.effect.item() / np.sqrt(variances.mean()))
+    return TTest(t, df, d, float(2 * stats.t.sf(abs(t), df)))
+
+
+def _welch_df(squared_errors: np.ndarray, sizes: np.ndarray) -> float:
+    """Welch and Satterthwaite's degrees of freedom, from each group's share of the contrast's variance."""
+    return float(squared_errors.sum() ** 2 / (squared_errors**2 / (sizes - 1)).sum())
 
 
 def _regression(groups: Groups) -> Any:

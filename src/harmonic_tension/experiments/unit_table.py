@@ -13,15 +13,16 @@ from harmonic_tension.experiments.cross_validation import Folds
 def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -> pd.DataFrame:
     pieces = corpus.pieces
     assigned = folds.assign(pieces)
-    scorers = [folds.scorers[fold] for fold in assigned]
+    scored = [(folds.scorers[fold], piece.units) for fold, piece in zip(assigned, pieces, strict=True)]
     sizes = [len(piece.units) for piece in pieces]
     types = np.concatenate([piece.types for piece in pieces])
     classes = classify(types)
 
     starts = dict(zip([piece.name for piece in pieces], np.cumsum([0, *sizes]), strict=False))
     labels = np.full(len(types), None)
-    for cadence in cadences.items if cadences else ():
-        labels[starts[cadence.piece] + cadence.unit] = cadence.category
+    if cadences:
+        for cadence in cadences.items:
+            labels[starts[cadence.piece] + cadence.unit] = cadence.category
 
     return pd.DataFrame(
         {
@@ -35,7 +36,7 @@ def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -
             "quality": pd.Categorical.from_codes(classes["quality"], list(QUALITIES)),
             "inversion": pd.Categorical.from_codes(classes["inversion"], INVERSIONS),
             "cadence": pd.Categorical(labels),
-            "tension": np.concatenate([s.tension(p.units) for s, p in zip(scorers, pieces, strict=True)]),
-            "known": np.concatenate([s.knows(p.units) for s, p in zip(scorers, pieces, strict=True)]),
+            "tension": np.concatenate([scorer.tension(units) for scorer, units in scored]),
+            "known": np.concatenate([scorer.knows(units) for scorer, units in scored]),
         }
     )

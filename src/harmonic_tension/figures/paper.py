@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from harmonic_tension.experiments.published import PAPER
 from harmonic_tension.tension.plot import COLOUR
 
-OURS, THEIRS = COLOUR, "#c9690c"
+OURS = COLOUR
+THEIRS = "#c9690c"
 
 _INVERSIONS = ("Root", "First", "Second")
 

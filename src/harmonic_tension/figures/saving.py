@@ -16,7 +16,8 @@ IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 def image_bytes(figure: "Figure", suffix: str) -> bytes:
     import matplotlib
 
-    out, kind = io.BytesIO(), suffix[1:].lower()
+    out = io.BytesIO()
+    kind = suffix[1:].lower()
     # No date and a fixed salt, so that the same figure is the same file.
     with matplotlib.rc_context({"svg.hashsalt": "tension"}):
         figure.savefig(out, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)

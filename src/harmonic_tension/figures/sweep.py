@@ -1,5 +1,6 @@
 """A sweep's metrics against the setting that it varied most."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -7,6 +8,7 @@ from matplotlib.figure import Figure
 
 _COLUMNS = 4
 _MARKERS = "osD^vPX*"
+_MOST_LEVEL_LETTERS = 30  # under a panel. More are slanted.
 
 
 def draw_sweep(table: pd.DataFrame, varied: Sequence[str], metrics: Sequence[str]) -> Figure:
@@ -19,7 +21,7 @@ def draw_sweep(table: pd.DataFrame, varied: Sequence[str], metrics: Sequence[str
     table = table.assign(place=table[across].map(levels.index)).sort_values("place")
     lines = list(table.groupby(others, dropna=False)) if others else [((), table)]
 
-    rows = -(-len(metrics) // _COLUMNS)
+    rows = math.ceil(len(metrics) / _COLUMNS)
     figure = Figure(figsize=(3.2 * _COLUMNS, 2.7 * rows + 0.4), layout="constrained")
     for place, metric in enumerate(metrics):
         ax = figure.add_subplot(rows, _COLUMNS, place + 1)
@@ -28,7 +30,8 @@ def draw_sweep(table: pd.DataFrame, varied: Sequence[str], metrics: Sequence[str
             marker = _MARKERS[index % len(_MARKERS)]
             ax.plot(line["place"], line[metric], marker=marker, ms=4, label=None if place else label)
         names = [str(level) for level in levels]
-        ax.set_xticks(range(len(levels)), names, parse_math=False, rotation=45 * (len("".join(names)) > 30))
+        rotation = 45 if len("".join(names)) > _MOST_LEVEL_LETTERS else 0
+        ax.set_xticks(range(len(levels)), names, parse_math=False, rotation=rotation)
         ax.set_title(metric.replace("_over_", " > ").replace("auc_", "AUC ").replace("_", " "), fontsize=10)
         ax.set_xlabel(across)
         ax.spines[["top", "right"]].set_visible(False)

@@ -1,5 +1,6 @@
 """The yardstick's table as a figure."""
 
+import math
 from collections.abc import Collection
 
 import pandas as pd
@@ -13,14 +14,14 @@ _COLUMNS = 4
 def draw_yardstick(table: pd.DataFrame, models: Collection[str], note: str) -> Figure:
     measures = list(table["measure"].unique())
     tests = list(table.groupby(["statistic", "test"], sort=False))
-    rows = -(-len(tests) // _COLUMNS)
+    rows = math.ceil(len(tests) / _COLUMNS)
     figure = Figure(figsize=(13, rows * (0.2 * len(measures) + 0.9) + 0.4), layout="constrained")
-    for place, ((statistic, test), own) in enumerate(tests):
+    for place, ((statistic, test), results) in enumerate(tests):
         ax = figure.add_subplot(rows, _COLUMNS, place + 1)
-        heights = own["measure"].map(measures.index)
-        colours = [OURS if name in models else "0.45" for name in own["measure"]]
-        ax.hlines(heights, own["ci_low"], own["ci_high"], colors=colours)
-        ax.scatter(own["value"], heights, c=colours, s=22)
+        heights = results["measure"].map(measures.index)
+        colours = [OURS if name in models else "0.45" for name in results["measure"]]
+        ax.hlines(heights, results["ci_low"], results["ci_high"], colors=colours)
+        ax.scatter(results["value"], heights, c=colours, s=22)
         ax.axvline(0 if statistic == "r" else 0.5, color="0.6", linestyle=":", linewidth=1)
         ax.set_yticks(range(len(measures)), measures, parse_math=False)
         ax.tick_params(labelleft=place % _COLUMNS == 0, left=False)
