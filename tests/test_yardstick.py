@@ -11,9 +11,9 @@ from harmonic_tension.corpus.pieces import Corpus, Piece
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.yardstick.comparison import compare, correlation
 from harmonic_tension.yardstick.measures import VectorMeasure
-from harmonic_tension.yardstick.own_ratings import user_ratings
 from harmonic_tension.yardstick.resolutions import resolutions
 from harmonic_tension.yardstick.spiral import SpiralArray
+from harmonic_tension.yardstick.user_ratings import user_ratings
 
 
 def test_correlation_and_its_interval():
@@ -45,7 +45,8 @@ def test_a_model_beside_its_peers_on_the_users_ratings(corpus, tmp_path):
     assert values["ours", "mine.csv"] == pytest.approx(stats.pearsonr(tension, ratings).statistic)
     curves = {piece.name: model.score(piece.path).tension for piece in cadences.annotated}
     hcs, pacs = (
-        [curves[p][unit] for p, unit, own in cadences.items if own == kind] for kind in ("HC", "PAC")
+        [curves[p][unit] for p, unit, category in cadences.items if category == kind]
+        for kind in ("HC", "PAC")
     )
     assert values["ours", "toy HC > PAC"] == pytest.approx(
         stats.mannwhitneyu(hcs, pacs).statistic / len(hcs) / len(pacs)
@@ -85,7 +86,7 @@ def test_whole_curves_are_correlated_one_by_one(corpus, tmp_path, form):
         expected.append(stats.pearsonr(tension[1:], ratings[1:]).statistic)
         places = {"index": "{},", "seconds": ",{1}"}.get(form, ",")
         cells = [" ".join(map(str, ratings))] if form == "one cell" else ratings
-        rows += [f"{seed}.krn,{places.format(at, 0.6 * at + 0.1)},{own}" for at, own in enumerate(cells)]
+        rows += [f"{seed}.krn,{places.format(at, 0.6 * at + 0.1)},{cell}" for at, cell in enumerate(cells)]
     (tmp_path / "mine.csv").write_text("\n".join(["file,index,seconds,rating", *rows]))
     table = compare([VectorMeasure(["ours"], model._scorer)], {}, [user_ratings(tmp_path / "mine.csv")])
     assert (table["n"][0], table["value"][0]) == (30, pytest.approx(np.mean(expected)))
@@ -107,7 +108,7 @@ def test_any_dcml_corpus_gives_cadences(tmp_path):
     }
     for kind, (columns, cells) in tables.items():
         (tmp_path / kind).mkdir()
-        rows = [f"{place}\t0\t0\t2/4\t{own}" for place, own in zip(places, cells, strict=True)]
+        rows = [f"{place}\t0\t0\t2/4\t{cell}" for place, cell in zip(places, cells, strict=True)]
         (tmp_path / kind / f"a.{kind}.tsv").write_text("\n".join([header + columns, *rows]))
     assert dcml_cadences(tmp_path).items == [("a", 1, "HC"), ("a", 2, "PAC")]
     with pytest.raises(ht.TensionError, match="a DCML corpus has notes/"):

@@ -20,10 +20,10 @@ from harmonic_tension.figures.yardstick import draw_yardstick
 from harmonic_tension.tension.storage import load
 from harmonic_tension.yardstick.comparison import compare
 from harmonic_tension.yardstick.measures import Measure, VectorMeasure
-from harmonic_tension.yardstick.own_ratings import user_ratings
 from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
 from harmonic_tension.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.yardstick.spiral import SpiralArray
+from harmonic_tension.yardstick.user_ratings import user_ratings
 
 _NOTE = (
     "The Haydn DC category is rule-derived. Bowling rated consonance, so there lower is better.\n"
@@ -37,21 +37,23 @@ T = TypeVar("T")
 def run(options: Namespace) -> None:
     root = options.data_root
     models = {name: load(name) for name in options.models}
-    own_ratings = [user_ratings(path) for path in dict.fromkeys(options.ratings)]
-    if len({rated.name for rated in own_ratings}) < len(own_ratings):
+    users_ratings = [user_ratings(path) for path in dict.fromkeys(options.ratings)]
+    if len({rated.name for rated in users_ratings}) < len(users_ratings):
         raise TensionError("two files of ratings have the same name")
-    own_cadences = [dcml_cadences(folder) for folder in dict.fromkeys(options.cadences)]
-    ratings = [bigand(root), bowling(root), *own_ratings, *_if_available(excerpts, root)]
+    users_cadences = [dcml_cadences(folder) for folder in dict.fromkeys(options.cadences)]
+    ratings = [bigand(root), bowling(root), *users_ratings, *_if_available(excerpts, root)]
     resolutions = _if_available(held_out_resolutions, root)
     cadences = {"Haydn": haydn_cadences(paper(root), root), "Mozart": sonata_cadences(root)}
-    for own in own_cadences:
-        if cadences.setdefault(own.corpus.name, own) is not own:
-            raise TensionError(f"two sets of cadences are named {own.corpus.name}")
+    for labels in users_cadences:
+        if labels.corpus.name in cadences:
+            raise TensionError(f"two sets of cadences are named {labels.corpus.name}")
+        cadences[labels.corpus.name] = labels
 
     measures: list[Measure] = []
-    labelled = {piece.digest for own in cadences.values() for piece in own.annotated}
+    labelled = {piece.digest for labels in cadences.values() for piece in labels.annotated}
     for name, model in models.items():
-        measures.append(measure := VectorMeasure.of_model(name, model, cadences["Haydn"]))
+        measure = VectorMeasure.of_model(name, model, cadences["Haydn"])
+        measures.append(measure)
         if seen := labelled & {digest for digest, scorer in measure.strangers.items() if not scorer}:
             tell("warning", f"{name}: trained on {len(seen)} of the labelled movements, which are left out")
     measures.append(VectorMeasure.of_pitch_classes())
@@ -61,7 +63,9 @@ def run(options: Namespace) -> None:
         tell("warning", "the spiral array is left out; it needs `pip install partitura`")
 
     table = compare(measures, cadences, ratings, resolutions)
-    origins = {f"{name} {kind} > PAC": own.origin for name, own in cadences.items() for kind in ("HC", "DC")}
+    origins = {
+        f"{name} {kind} > PAC": labels.origin for name, labels in cadences.items() for kind in ("HC", "DC")
+    }
     save_frame(table.assign(labels=table["test"].map(origins)), options.output / "yardstick.csv")
     figure = draw_yardstick(table, models, f"95% bootstrap intervals. {_NOTE}")
     save_figure(figure, options.output / "yardstick.svg", options.output / "yardstick.png")
@@ -82,10 +86,10 @@ def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> 
 def _blocks(table: pd.DataFrame) -> Iterator[str]:
     """A table for each statistic, or several if one would be wider than a terminal."""
     names = list(table["measure"].unique())
-    for statistic, own in table.groupby("statistic", sort=False):
-        values = own.pivot(index="measure", columns="test", values="value").reindex(names)
+    for statistic, results in table.groupby("statistic", sort=False):
+        values = results.pivot(index="measure", columns="test", values="value").reindex(names)
         blocks: list[list[str]] = [[]]
-        for test in own["test"].unique():
+        for test in results["test"].unique():
             if blocks[-1] and max(map(len, names)) + len("  ".join(["", *blocks[-1], test])) > _WIDTH:
                 blocks.append([])
             blocks[-1].append(test)

@@ -17,8 +17,11 @@ from harmonic_tension.experiments.metrics import outranks
 from harmonic_tension.yardstick.measures import Measure
 from harmonic_tension.yardstick.ratings import Place, Ratings
 
-_RESAMPLES, _SEED = 2000, 0
-_CONTEXTS, _OPENING = 100, 24
+_RESAMPLES = 2000
+_SEED = 0
+_CONTEXTS = 100  # in which a lone chord is measured
+_OPENING = 24  # units of each piece that give no context
+_FEWEST_IN_A_CURVE = 3  # ratings
 
 
 class Estimate(NamedTuple):
@@ -38,8 +41,8 @@ def compare(
 
     A chord rated alone is measured wherever the first two sets of `cadences` have it.
     """
-    arrivals = {name: _arrivals(own) for name, own in cadences.items()}
-    contexts = _Contexts([piece for own in islice(cadences.values(), 2) for piece in own.annotated])
+    arrivals = {name: _arrivals(labels) for name, labels in cadences.items()}
+    contexts = _Contexts([piece for labels in islice(cadences.values(), 2) for piece in labels.annotated])
     heard = {rated: [contexts.of(place) for place in rated.places] for rated in ratings}
     dominants = [(piece, unit - 1) for piece, unit in resolutions]
     places = [*chain(*arrivals.values()), *chain(*chain(*heard.values())), *dominants, *resolutions]
@@ -47,10 +50,11 @@ def compare(
     rows: list[tuple[object, ...]] = []
     for measure in measures:
         for name, values in zip(measure.names, _measured(measure, places), strict=True):
-            for test, own in cadences.items():
+            for test, labels in cadences.items():
                 tension = np.array([values[place] for place in arrivals[test]])
                 rows += [
-                    (name, f"{test} {kind} > PAC", "AUC", *_auc(tension, own, kind)) for kind in ("HC", "DC")
+                    (name, f"{test} {kind} > PAC", "AUC", *_auc(tension, labels, kind))
+                    for kind in ("HC", "DC")
                 ]
             for rated, items in heard.items():
                 means = np.array([_mean([values[place] for place in item]) for item in items])
@@ -62,8 +66,8 @@ def compare(
                 rows.append((name, "ii-V-I falls", "share", *_share(falls, resolutions)))
     for rated in ratings:
         rows += [
-            (name, rated.name, "r", *correlation(own, rated.values, rated.curves))
-            for name, own in rated.peers.items()
+            (name, rated.name, "r", *correlation(predicted, rated.values, rated.curves))
+            for name, predicted in rated.peers.items()
         ]
     return pd.DataFrame(rows, columns=["measure", "test", "statistic", *Estimate._fields])
 
@@ -77,9 +81,10 @@ class _Contexts:
 
     def of(self, place: Place) -> list[Place]:
         """The place itself, or for a lone chord a sample of its shape's occurrences, in any key."""
-        if len(place[0].units) > 1:
+        piece, _ = place
+        if len(piece.units) > 1:
             return [place]
-        found = self._by_shape[int(shape_of(place[0].types[0]))]
+        found = self._by_shape[int(shape_of(piece.types[0]))]
         return [found[index] for index in np.random.default_rng(_SEED).permutation(len(found))[:_CONTEXTS]]
 
 
@@ -104,12 +109,14 @@ def _auc(values: np.ndarray, cadences: Cadences, category: str) -> Estimate:
     """Of this category over PACs, with the movements resampled."""
     names, _, categories = map(np.array, zip(*cadences.items, strict=True))
     movements = np.unique(names, return_inverse=True)[1]
-    higher, lower = ((categories == own) & ~np.isnan(values) for own in (category, "PAC"))
+    higher = (categories == category) & ~np.isnan(values)
+    lower = (categories == "PAC") & ~np.isnan(values)
     if not (higher.any() and lower.any()):
         return Estimate()
     wins = outranks(values[higher], values[lower])
     counts = draw_counts(movements.max() + 1, _RESAMPLES, _SEED)
-    above, below = counts[:, movements[higher]], counts[:, movements[lower]]
+    above = counts[:, movements[higher]]  # (resamples, cadences): how often each was drawn
+    below = counts[:, movements[lower]]
     with np.errstate(invalid="ignore"):
         resampled = (above @ wins * below).sum(axis=1) / (above.sum(axis=1) * below.sum(axis=1))
     return Estimate(sum(wins.shape), float(wins.mean()), *interval(resampled))
@@ -126,7 +133,8 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
     if not known.any():
         return Estimate()
     charts = np.unique([piece.name for piece, _ in places], return_inverse=True)[1]
-    counts, does_fall = draw_counts(charts.max() + 1, _RESAMPLES, _SEED), falls[known] > 0
+    counts = draw_counts(charts.max() + 1, _RESAMPLES, _SEED)
+    does_fall = falls[known] > 0
     return Estimate(
         len(does_fall), float(does_fall.mean()), *interval(resampled_means(does_fall, charts[known], counts))
     )
@@ -134,13 +142,13 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
 
 def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] = ()) -> Estimate:
     """Pearson's r, or its mean over the curves, with the rated items resampled."""
-    names, known = np.array(curves or [""] * len(values)), ~np.isnan(values)
-    groups = [own for name in dict.fromkeys(names) if (own := known & (names == name)).sum() >= 3]
-    groups = [own for own in groups if np.ptp(ratings[own])]
+    names = np.array(curves or [""] * len(values))
+    groups = [(names == name) & ~np.isnan(values) for name in dict.fromkeys(names)]
+    groups = [group for group in groups if group.sum() >= _FEWEST_IN_A_CURVE and np.ptp(ratings[group])]
     if not groups:
         return Estimate()
     r = np.mean(
-        [_resampled_r(values[own], ratings[own], _SEED + at) for at, own in enumerate(groups)], axis=0
+        [_resampled_r(values[group], ratings[group], _SEED + at) for at, group in enumerate(groups)], axis=0
     )
     return Estimate(int(np.sum(groups)), float(r[0]), *interval(r[1:]))
 
@@ -148,9 +156,11 @@ def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] =
 def _resampled_r(x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:
     """Of the items as they are, and then of each resample."""
     weights = np.vstack([np.ones(len(x)), draw_counts(len(x), _RESAMPLES, seed)]) / len(x)
-    dx, dy = x - x.mean(), y - y.mean()
-    mean_x, mean_y, xx, yy, xy = (weights @ own for own in (dx, dy, dx**2, dy**2, dx * dy))
-    variances = (xx - mean_x**2) * (yy - mean_y**2)
-    return np.asarray(
-        (xy - mean_x * mean_y) / np.sqrt(np.where(variances > 1e-12 * xx[0] * yy[0], variances, np.nan))
-    )
+    dx = x - x.mean()
+    dy = y - y.mean()
+    mean_x = weights @ dx
+    mean_y = weights @ dy
+    covariances = weights @ (dx * dy) - mean_x * mean_y
+    variances = (weights @ dx**2 - mean_x**2) * (weights @ dy**2 - mean_y**2)
+    varies = variances > 1e-12 * x.var() * y.var()  # by more than rounding
+    return np.asarray(covariances / np.sqrt(np.where(varies, variances, np.nan)))

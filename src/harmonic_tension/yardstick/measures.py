@@ -7,7 +7,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from harmonic_tension.cadences.labels import Cadences
-from harmonic_tension.chords.types import NO_BASS, pitch_classes
+from harmonic_tension.chords.types import NO_BASS, SETS, over_bass, pitch_classes
 from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.experiments.cross_validation import cross_validate
 from harmonic_tension.tension.formula import Formula
@@ -46,14 +46,15 @@ class VectorMeasure:
             recipe = replace(recipe, trainer=replace(recipe.trainer, accelerator="auto"))
             folds = cross_validate(pieces, recipe, scorer_of(model).formula, _FOLDS, quartets.annotated)
             strangers = {
-                p.digest: folds.scorers[fold] for p, fold in zip(pieces, folds.held_out_in, strict=True)
+                piece.digest: folds.scorers[fold]
+                for piece, fold in zip(pieces, folds.held_out_in, strict=True)
             }
         return cls([name], scorer_of(model), strangers)
 
     @classmethod
     def of_pitch_classes(cls) -> Self:
         """The paper's formula with nothing learned."""
-        sets = np.arange(1, 1 << 12) | NO_BASS << 12
+        sets = over_bass(np.arange(1, SETS), NO_BASS)
         return cls(
             ["Pitch-class vectors"], DistanceScorer(TableVectors("set", sets, pitch_classes(sets)), Formula())
         )

@@ -32,9 +32,8 @@ class Ratings:
     places: Sequence[Place]
     values: np.ndarray
     peers: dict[str, np.ndarray] = field(default_factory=dict)  # predictions that came with the data
-    curves: Sequence[
-        str
-    ] = ()  # for each place. Each curve has a correlation of its own, and those are averaged.
+    # For each place. Each curve has a correlation, and those are averaged.
+    curves: Sequence[str] = ()
 
 
 def bigand(root: Path | None = None) -> Ratings:
@@ -57,7 +56,8 @@ def bigand(root: Path | None = None) -> Ratings:
 
 def bowling(root: Path | None = None) -> Ratings:
     """Consonance ratings of triads and tetrads heard alone."""
-    places, values = [], []
+    places = []
+    values = []
     for path in BOWLING.fetch(root):
         with naming(path):
             for row in read_table(path, "pc_1", "rating_mean"):
@@ -68,7 +68,8 @@ def bowling(root: Path | None = None) -> Ratings:
 
 def excerpts(root: Path | None = None) -> list[Ratings]:
     """A curve for each of four excerpts, and then all four together. The first unit is left out."""
-    paths, found = EXCERPTS.fetch(root), []
+    paths = EXCERPTS.fetch(root)
+    found = []
     for score in (path for path in paths if path.suffix == ".xml"):
         piece = Piece(score.stem, expand(read(score)), score)
         heard, *predicted = (
@@ -86,10 +87,10 @@ def excerpts(root: Path | None = None) -> list[Ratings]:
         )
     together = Ratings(
         "Excerpts' mean",
-        [place for own in found for place in own.places],
-        np.concatenate([own.values for own in found]),
-        {name: np.concatenate([own.peers[name] for own in found]) for name in found[0].peers},
-        [own.name for own in found for _ in own.places],
+        [place for excerpt in found for place in excerpt.places],
+        np.concatenate([excerpt.values for excerpt in found]),
+        {name: np.concatenate([excerpt.peers[name] for excerpt in found]) for name in found[0].peers},
+        [excerpt.name for excerpt in found for _ in excerpt.places],
     )
     return [*found, together]
 

@@ -32,9 +32,8 @@ class SpiralArray:
             return _measure(_blocks(chords), _blocks(chords[:-1] or chords), middles)[:, units]
         score = read(piece.path)
         notes = np.zeros(len(score.notes), _NOTE)
-        notes["onset_beat"], notes["duration_beat"] = (
-            score.notes[f] / score.resolution for f in ("onset", "duration")
-        )
+        notes["onset_beat"] = score.notes["onset"] / score.resolution
+        notes["duration_beat"] = score.notes["duration"] / score.resolution
         notes["pitch"] = score.notes["pitch"]
         wanted = np.union1d(units, (units - 1).clip(min=0))  # momentum is measured from the unit before
         return _measure(notes, notes, piece.units.onset[wanted])[:, np.searchsorted(wanted, units)]

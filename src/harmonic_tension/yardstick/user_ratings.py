@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,24 @@ from harmonic_tension.corpus.positions import unit_at
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.files.spreadsheet import Row, read_table
 from harmonic_tension.formats import read
+from harmonic_tension.notes.times import latest_at
 from harmonic_tension.units import expand
-from harmonic_tension.yardstick.ratings import Place, Ratings
+from harmonic_tension.yardstick.ratings import Ratings
 
 _FEWEST_RATINGS = 4
 _POSITIONS = ("chords", "measure", "offset", "seconds", "index")
 
-Rated = tuple[Place, float, str]  # with the name of its curve, if it is part of one
+
+class _Rated(NamedTuple):
+    piece: Piece
+    unit: int
+    value: float
+    curve: str = ""  # its name, if the rating is part of one
+
+    @property
+    def has_tension(self) -> bool:
+        """The first chord of a piece has none, though a chord alone is rated where it occurs."""
+        return self.unit > 0 or (len(self.piece.units) == 1 and not self.curve)
 
 
 def user_ratings(path: Path) -> Ratings:
@@ -28,20 +40,19 @@ def user_ratings(path: Path) -> Ratings:
         return Piece(name, expand(read(path.parent / name)), path.parent / name)
 
     with naming(path):
-        rated: list[Rated] = []
+        rated: list[_Rated] = []
         for file, run in groupby(read_table(path, "rating"), key=_listed_file):
             rows = list(run)
             if file:
                 rated += _curve(_piece(rows[0], piece_in), rows, file)
             else:
-                rated += [own for row in rows for own in _row(row, piece_in)]
-        # The first chord of a piece has no tension, though a chord alone is rated where it occurs.
-        rated = [own for own in rated if own[0][1] > 0 or (len(own[0][0].units) == 1 and not own[2])]
-        values = np.array([value for _, value, _ in rated])
+                rated += [rating for row in rows for rating in _row(row, piece_in)]
+        rated = [rating for rating in rated if rating.has_tension]
+        values = np.array([rating.value for rating in rated])
         if len(rated) < _FEWEST_RATINGS or not np.ptp(values):
             raise TensionError(f"a correlation needs at least {_FEWEST_RATINGS} ratings, not all the same")
-    places, _, curves = zip(*rated, strict=True)
-    return Ratings(path.name, places, values, curves=curves)
+    places = [(rating.piece, rating.unit) for rating in rated]
+    return Ratings(path.name, places, values, curves=[rating.curve for rating in rated])
 
 
 def _listed_file(row: Row) -> str:
@@ -55,7 +66,7 @@ def _piece(row: Row, piece_in: Callable[[str], Piece]) -> Piece:
         return Piece("chords", typed_units(chords)[0]) if chords else piece_in(row.cells["file"])
 
 
-def _curve(piece: Piece, rows: list[Row], name: str) -> list[Rated]:
+def _curve(piece: Piece, rows: list[Row], name: str) -> list[_Rated]:
     cells = [
         Row(row.line, {"rating": word.rstrip(",;")})
         for row in rows
@@ -65,30 +76,31 @@ def _curve(piece: Piece, rows: list[Row], name: str) -> list[Rated]:
         raise rows[0].fault(
             f"a curve needs a rating for each of its {len(piece.units)} units, and has {len(cells)}"
         )
-    return [((piece, unit), float(cell.number("rating")), name) for unit, cell in enumerate(cells) if unit]
+    return [
+        _Rated(piece, unit, float(cell.number("rating")), name) for unit, cell in enumerate(cells) if unit
+    ]
 
 
-def _row(row: Row, piece_in: Callable[[str], Piece]) -> Iterator[Rated]:
+def _row(row: Row, piece_in: Callable[[str], Piece]) -> Iterator[_Rated]:
     has = {column for column, cell in row.cells.items() if cell}
-    if not (
-        "chords" in has or ("file" in has and ({"measure", "offset"} <= has or {"seconds", "index"} & has))
-    ):
+    has_place = {"measure", "offset"} <= has or "seconds" in has or "index" in has
+    if "chords" not in has and not ("file" in has and has_place):
         raise row.fault("give either chords, or a file with measure and offset, seconds or index")
     piece = _piece(row, piece_in)
     units = piece.units
     if "chords" in has and len(row.cells["rating"].split()) > 1:
         yield from _curve(piece, [row], f"line {row.line}")
     elif "chords" in has:
-        yield (piece, len(units) - 1), float(row.number("rating")), ""
+        yield _Rated(piece, len(units) - 1, float(row.number("rating")))
     elif {"measure", "offset"} <= has:
         if (unit := unit_at(row, piece)) and "rating" in has:
-            yield (piece, unit), float(row.number("rating")), ""
+            yield _Rated(piece, unit, float(row.number("rating")))
     elif "seconds" in has:  # a slider runs on through silence
         time = units.clock.quarters(np.array(max(float(row.number("seconds")), 0) + 1e-6))
-        unit = int(np.searchsorted(units.onset, time, side="right")) - 1
+        unit = int(latest_at(units.onset, time))
         if unit > 0 and time < units.onset[unit] + units.duration[unit]:
-            yield (piece, unit), float(row.number("rating")), piece.name
+            yield _Rated(piece, unit, float(row.number("rating")), piece.name)
     elif not 0 <= (unit := row.whole("index")) < len(units):
         raise row.fault(f"{piece.name} has {len(units)} units, counted from 0")
     elif unit:
-        yield (piece, unit), float(row.number("rating")), piece.name
+        yield _Rated(piece, unit, float(row.number("rating")), piece.name)
