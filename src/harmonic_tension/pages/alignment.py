@@ -10,6 +10,7 @@ from typing import TypedDict
 import numpy as np
 
 from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.times import latest_at
 from harmonic_tension.units import Units
 
 _SLACK = 0.004  # quarter notes, for verovio's rounding
@@ -23,7 +24,8 @@ class EngravedBar(TypedDict):
 
 def align(bars: Sequence[EngravedBar], score: Score, units: Units) -> dict[str, int]:
     ticks = np.unique(score.notes["onset"])
-    ours, sounding = ticks / score.resolution, units.at(ticks).clip(min=0)
+    ours = ticks / score.resolution
+    sounding = units.at(ticks).clip(min=0)
     bar_lines = np.append(units.bars["start"] / units.resolution, np.inf)
 
     def matches(times: np.ndarray) -> np.ndarray:
@@ -31,22 +33,28 @@ def align(bars: Sequence[EngravedBar], score: Score, units: Units) -> dict[str, 
         return np.where(abs(ours[places] - times) <= _SLACK, places, -1)
 
     unit_of: dict[str, int] = {}
-    due, shift = 0, 0.0  # our next onset, and how far our time was last ahead of verovio's
+    due = 0  # our next onset
+    shift = 0.0  # how far our time was last ahead of verovio's
     for bar in bars:
         if not bar["onsets"] or due == len(ours):
             continue
-        onsets, line = np.array(bar["onsets"]), np.searchsorted(bar_lines, ours[due], side="right") - 1
-        if (matches(onsets + ours[due] - onsets[0]) == due + np.arange(len(onsets))).all():
-            places, shift = due + np.arange(len(onsets)), ours[due] - onsets[0]
+        onsets = np.array(bar["onsets"])
+        next_places = due + np.arange(len(onsets))
+        if (matches(onsets + ours[due] - onsets[0]) == next_places).all():
+            places = next_places
+            shift = ours[due] - onsets[0]
             due += len(onsets)
         elif (places := matches(onsets + shift)).min() >= 0:
             due = int(places[-1]) + 1
         else:
+            line = latest_at(bar_lines, ours[due])
             past = int(np.searchsorted(ours, bar_lines[line + 1]))
             places = matches(onsets - bar["start"] + bar_lines[line])
             if past - due == len(onsets):  # other times, but as many: they pair off in order
-                places = np.arange(due, past)
-            places[places >= past], due = -1, past
+                places = next_places
+            places[places >= past] = -1
+            due = past
         for notes, place in zip(bar["notes"], places.tolist(), strict=True):
-            unit_of |= dict.fromkeys(notes if place >= 0 else (), int(sounding[place]))
+            if place >= 0:
+                unit_of |= dict.fromkeys(notes, int(sounding[place]))
     return unit_of

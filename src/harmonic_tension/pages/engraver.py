@@ -48,8 +48,10 @@ def _load(toolkit: Any, text: str, **options: str) -> None:
 
 def _parsed(mei: str) -> ElementTree.Element:
     """Without namespaces, as verovio writes a score's prefixes and drops their declarations."""
-    parser, tree = expat.ParserCreate(), ElementTree.TreeBuilder()
-    parser.StartElementHandler, parser.EndElementHandler = tree.start, tree.end
+    tree = ElementTree.TreeBuilder()
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = tree.start
+    parser.EndElementHandler = tree.end
     parser.CharacterDataHandler = tree.data
     parser.Parse(mei, True)
     return tree.close()
@@ -68,7 +70,9 @@ def _labelled(root: ElementTree.Element, labels: dict[str, str]) -> str:
 def _bars(toolkit: Any, root: ElementTree.Element) -> list[dict[str, Any]]:
     """When the pitched notes start. Grace notes and arpeggios go first, or they would be timed as played."""
     for parent in root.iter():
-        parent[:] = [own for own in parent if not (own.get("grace") or own.tag in ("graceGrp", "arpeg"))]
+        parent[:] = [
+            child for child in parent if not (child.get("grace") or child.tag in ("graceGrp", "arpeg"))
+        ]
     pitched = {note.get(_ID) for note in root.iter("note") if note.get("pname") or note.get("tab.fret")}
     _load(toolkit, ElementTree.tostring(root, encoding="unicode"), inputFrom="mei", breaks="none")
 

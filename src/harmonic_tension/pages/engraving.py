@@ -31,13 +31,7 @@ def engrave(format_name: str, source: str, score: Score, marks: Marks) -> list[s
     unit_of = align(timed["bars"], score, marks.units)
     if len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
         raise TensionError("verovio reads its rhythms differently")
-    note_of = {unit: name for name, unit in reversed(unit_of.items())}
-    labels = {}
-    for harmony, (first, past) in zip(
-        marks.harmonies, pairwise([*marks.firsts.tolist(), len(marks.units)]), strict=True
-    ):
-        for name in [note_of[unit] for unit in range(first, past) if unit in note_of][:1]:
-            labels[name] = harmony
+    labels = _labels(unit_of, marks)
     styles: set[str | None] = set()
     pages = []
     for text in _run_verovio({"mei": timed["mei"], "labels": labels}):
@@ -56,6 +50,17 @@ def engrave(format_name: str, source: str, score: Score, marks: Marks) -> list[s
             ElementTree.SubElement(page, "style").text = style.text
         pages.append(ElementTree.tostring(page, encoding="unicode"))
     return pages
+
+
+def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, str]:
+    """Each harmony's name, by the ID of its first note that was placed."""
+    note_of = {unit: name for name, unit in reversed(unit_of.items())}
+    edges = [*marks.firsts.tolist(), len(marks.units)]
+    labels = {}
+    for harmony, (first, past) in zip(marks.harmonies, pairwise(edges), strict=True):
+        if placed := [note_of[unit] for unit in range(first, past) if unit in note_of]:
+            labels[placed[0]] = harmony
+    return labels
 
 
 def _run_verovio(request: dict[str, Any]) -> Any:

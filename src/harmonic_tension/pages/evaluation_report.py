@@ -61,5 +61,11 @@ def _text(column: str, value: object) -> str:
     if math.isnan(value):
         return ""
     if column == "p":
-        return f"{value:.4f}" if value >= 1e-4 else f"{value:.0e}" if value else "<1e-300"
+        return _p_text(value)
     return f"{value:.{_DIGITS.get(column, 3)}f}"
+
+
+def _p_text(p: float) -> str:
+    if p >= 1e-4:
+        return f"{p:.4f}"
+    return f"{p:.0e}" if p else "<1e-300"

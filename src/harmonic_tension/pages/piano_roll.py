@@ -1,69 +1,123 @@
 """A piano roll as SVG, a few bars to a line, for music with no notation to engrave."""
 
+from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.times import latest_at
 from harmonic_tension.pages.marks import Marks
 from harmonic_tension.pages.ruler import Ruler
 
-_WIDTH, _MARGIN, _TOP, _KEY = 1160, 30, 32, 4
+# Pixels.
+_WIDTH = 1160
+_MARGIN = 30
+_TOP = 32
+_KEY = 4
+_LETTER = 7.5  # the width of one in a harmony's name
+
 _UNITS_IN_A_LINE = 80
 _BARS_IN_A_LINE = (1, 16)
 _SECONDS = 2  # between the lines that stand in for bar lines
-_LETTER = 7.5  # the width of one in a harmony's name
+
+
+class _Line(NamedTuple):
+    """The ticks and the pitches that one line shows."""
+
+    start: int
+    stop: int
+    scale: float  # pixels a tick
+    low: int
+    high: int
+
+    @property
+    def bottom(self) -> int:
+        return self.y(self.low - 1)
+
+    def x(self, tick: int) -> float:
+        return _MARGIN + (min(max(tick, self.start), self.stop) - self.start) * self.scale
+
+    def y(self, pitch: int) -> int:
+        """Of its top."""
+        return _TOP + (self.high - pitch) * _KEY
 
 
 def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
     """The lines."""
-    notes, bars, units = score.notes, score.bars, marks.units
+    bars = score.bars
     if not ruler.has_bars:
         seconds = np.arange(0, ruler.end, max(_SECONDS, ruler.spans.duration[0]))
         bars = np.rec.fromarrays([seconds * score.resolution, seconds], [("start", "i8"), ("number", "i8")])
-    changes = units.rows["onset"][marks.firsts]
-    starts, stops = notes["onset"], notes["onset"] + notes["duration"]
-    unit = units.at(starts).clip(min=0)
-    size = int(np.clip(_UNITS_IN_A_LINE * len(bars) // len(units), *_BARS_IN_A_LINE))
-    edges = np.append(bars["start"][::size], stops.max())
-    longest = int(np.median(np.diff(edges)))
+    size = int(np.clip(_UNITS_IN_A_LINE * len(bars) // len(marks.units), *_BARS_IN_A_LINE))
+    end = (score.notes["onset"] + score.notes["duration"]).max()
+    edges = np.append(bars["start"][::size], end)
+    usual_length = int(np.median(np.diff(edges)))
+    members = _notes_by_line(score.notes, edges)
+    changes = marks.units.rows["onset"][marks.firsts]
+    unit_of = marks.units.at(score.notes["onset"]).clip(min=0)
 
-    # A note is drawn in every line that it reaches.
+    sheets = []
+    for number, (start, stop) in enumerate(pairwise(edges.tolist())):
+        notes = score.notes[members[number]]
+        if not len(notes):
+            continue
+        scale = (_WIDTH - _MARGIN) / max(stop - start, usual_length)
+        line = _Line(start, stop, scale, int(notes["pitch"].min()) - 2, int(notes["pitch"].max()) + 2)
+        drawn = [
+            *_octaves(line),
+            *_bar_lines(line, bars[number * size : (number + 1) * size], ruler),
+            *_harmonies(line, changes, marks),
+            *_notes(line, notes, unit_of[members[number]], marks),
+        ]
+        system = f'<g class="system">{"".join(drawn)}</g>'
+        sheets.append(f'<svg class="roll" viewBox="0 0 {_WIDTH} {line.bottom + 12}">{system}</svg>')
+    return sheets
+
+
+def _notes_by_line(notes: np.ndarray, edges: np.ndarray) -> list[list[int]]:
+    """A note is drawn in every line that it reaches."""
     members: list[list[int]] = [[] for _ in edges]
-    firsts, pasts = np.searchsorted(edges, starts, side="right") - 1, np.searchsorted(edges, stops)
+    firsts = latest_at(edges, notes["onset"])
+    pasts = np.searchsorted(edges, notes["onset"] + notes["duration"])
     for note, (first, past) in enumerate(zip(firsts.tolist(), pasts.tolist(), strict=True)):
         for line in range(first, past):
             members[line].append(note)
+    return members
 
-    lines = []
-    for line, (start, stop) in enumerate(pairwise(edges.tolist())):
-        if not (own := members[line]):
-            continue
-        scale = (_WIDTH - _MARGIN) / max(stop - start, longest)
-        left, right = (_MARGIN + (ticks[own].clip(start, stop) - start) * scale for ticks in (starts, stops))
-        pitches = notes["pitch"][own].astype(int)
-        high, low = pitches.max() + 2, pitches.min() - 2
-        bottom = _TOP + (high - low + 1) * _KEY
-        drawn = []
-        for c in range(low + -low % 12, high + 1, 12):
-            y = _TOP + (high - c + 1) * _KEY
-            drawn.append(f'<path d="M{_MARGIN} {y}H{_WIDTH}"/><text y="{y}">C{c // 12 - 1}</text>')
-        for bar in bars[line * size : (line + 1) * size]:
-            x = _MARGIN + (bar["start"] - start) * scale
-            label = ruler.label(bar["number"])
-            drawn.append(f'<path d="M{x:.1f} 4V{bottom}"/><text x="{x + 3:.1f}" y="12">{label}</text>')
-        free = 0.0
-        for harmony in range(*np.searchsorted(changes, [start, stop])):
-            name, x = marks.harmonies[harmony], _MARGIN + (changes[harmony] - start) * scale
-            if free <= x:
-                x = min(x + 2, _WIDTH - _LETTER * len(name))
-                drawn.append(f'<text class="found" x="{x:.1f}" y="28">{escape(name)}</text>')
-                free = x + _LETTER * len(name) + 4
-        for x, end, pitch, index in zip(left, right, pitches, unit[own], strict=True):
-            y, width = _TOP + (high - pitch) * _KEY, max(end - x - 1, 1.5)
-            place = f'x="{x:.1f}" y="{y}" width="{width:.1f}" height="{_KEY + 1}"'
-            drawn.append(f'<rect class="note {marks.colours[index]}" data-unit="{index}" {place}/>')
-        system = f'<g class="system">{"".join(drawn)}</g>'
-        lines.append(f'<svg class="roll" viewBox="0 0 {_WIDTH} {bottom + 12}">{system}</svg>')
-    return lines
+
+def _octaves(line: _Line) -> Iterator[str]:
+    """A rule under each C."""
+    for pitch in range(line.low, line.high + 1):
+        if pitch % 12 == 0:
+            y = line.y(pitch - 1)
+            yield f'<path d="M{_MARGIN} {y}H{_WIDTH}"/><text y="{y}">C{pitch // 12 - 1}</text>'
+
+
+def _bar_lines(line: _Line, bars: np.ndarray, ruler: Ruler) -> Iterator[str]:
+    for bar in bars:
+        x = line.x(bar["start"])
+        label = ruler.label(bar["number"])
+        yield f'<path d="M{x:.1f} 4V{line.bottom}"/><text x="{x + 3:.1f}" y="12">{label}</text>'
+
+
+def _harmonies(line: _Line, changes: np.ndarray, marks: Marks) -> Iterator[str]:
+    """A name that would run into the last one is left out."""
+    free = 0.0
+    for harmony in range(*np.searchsorted(changes, [line.start, line.stop])):
+        name = marks.harmonies[harmony]
+        x = line.x(changes[harmony])
+        if free <= x:
+            x = min(x + 2, _WIDTH - _LETTER * len(name))
+            yield f'<text class="found" x="{x:.1f}" y="28">{escape(name)}</text>'
+            free = x + _LETTER * len(name) + 4
+
+
+def _notes(line: _Line, notes: np.ndarray, units: np.ndarray, marks: Marks) -> Iterator[str]:
+    for (onset, duration, pitch, _), unit in zip(notes.tolist(), units.tolist(), strict=True):
+        x = line.x(onset)
+        width = max(line.x(onset + duration) - x - 1, 1.5)
+        place = f'x="{x:.1f}" y="{line.y(pitch)}" width="{width:.1f}" height="{_KEY + 1}"'
+        yield f'<rect class="note {marks.colours[unit]}" data-unit="{unit}" {place}/>'

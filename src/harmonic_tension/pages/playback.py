@@ -12,7 +12,8 @@ def sounds(score: Score) -> list[tuple[float, float, int]]:
     for onset, duration, pitch, tied in np.sort(score.notes, order="onset").tolist():
         span = ending.pop((onset, pitch), None) if tied else None
         if span is None:
-            spans.append(span := [onset, onset, pitch])
+            span = [onset, onset, pitch]
+            spans.append(span)
         span[1] = onset + duration
         ending[span[1], pitch] = span
     table = np.array(spans)

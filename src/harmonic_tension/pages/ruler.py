@@ -7,7 +7,12 @@ import numpy as np
 
 from harmonic_tension.tension.curve import Curve, rows_of
 
-_MOST_COLUMNS, _MOST_TICKS = 240, 14
+_MOST_COLUMNS = 240
+_MOST_TICKS = 14
+_COLUMN_SECONDS = (1, 2, 5, 10, 30, 60)
+_TICK_BARS = (1, 2, 5, 10, 20, 50, 100, 500, 5000)
+_TICK_SECONDS = (1, 2, 10, 30, 60, 120, 300, 600, 3600)
+_LAST_TICK = 97  # hundredths of the whole, which leaves room for its label
 _PASSAGES = 5
 
 
@@ -23,7 +28,7 @@ class Ruler:
             bars = curve.by("bar")
             return cls(bars, bars.measure, True)
         length = curve.onset[-1] + curve.duration[-1]
-        step = next((own for own in (1, 2, 5, 10, 30, 60) if length <= own * _MOST_COLUMNS), 3600)
+        step = next((seconds for seconds in _COLUMN_SECONDS if length <= seconds * _MOST_COLUMNS), 3600)
         spans = curve.every(step)
         return cls(spans, spans.seconds.round().astype(int), False)
 
@@ -36,29 +41,25 @@ class Ruler:
 
     def ticks(self) -> list[tuple[float, str]]:
         """Hundredths of the whole, and labels."""
-        steps = (
-            (1, 2, 5, 10, 20, 50, 100, 500, 5000)
-            if self.has_bars
-            else (1, 2, 10, 30, 60, 120, 300, 600, 3600)
-        )
+        steps = _TICK_BARS if self.has_bars else _TICK_SECONDS
         size = len(self.spans) if self.has_bars else self.end
-        step = next((own for own in steps if size <= _MOST_TICKS * own), size)
+        step = next((gap for gap in steps if size <= _MOST_TICKS * gap), size)
         lefts = (100 * self.spans.onset / self.end).round(2)
         return [
-            (x, self.label(own))
-            for x, own in zip(lefts, self.numbers, strict=True)
-            if own % step == 0 and x < 97
+            (x, self.label(number))
+            for x, number in zip(lefts, self.numbers, strict=True)
+            if number % step == 0 and x < _LAST_TICK
         ]
 
     def tensest(self) -> list[dict[str, object]]:
         """Runs of spans with the highest mean, which neither overlap nor touch."""
-        spans, size = self.spans, 2 if self.has_bars else 4
-        size = size if len(spans) >= 8 * size else 1
-        weighted, lengths = (
-            np.convolve(own, np.ones(size), "valid")
-            for own in (spans.tension * spans.duration, spans.duration)
-        )
-        means, chosen = weighted / lengths, list[int]()
+        size = 2 if self.has_bars else 4
+        if len(self.spans) < 8 * size:
+            size = 1
+        durations = self.spans.duration
+        weighted = np.convolve(self.spans.tension * durations, np.ones(size), "valid")
+        means = weighted / np.convolve(durations, np.ones(size), "valid")
+        chosen: list[int] = []
         median = np.nanmedian(means) if np.isfinite(means).any() else 0
         for start in np.argsort(-means, kind="stable").tolist():
             if len(chosen) == _PASSAGES or not means[start] >= median:

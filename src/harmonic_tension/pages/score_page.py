@@ -14,6 +14,7 @@ from harmonic_tension.errors import TensionError, TensionWarning, naming
 from harmonic_tension.formats import first_entry, is_recording, locate, read_entry
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.times import latest_at
 from harmonic_tension.pages.engraving import engrave
 from harmonic_tension.pages.marks import Marks
 from harmonic_tension.pages.piano_roll import piano_roll
@@ -28,6 +29,10 @@ MAX_NOTES = 100_000
 # Each is lighter than the last, so the order survives any colour blindness, and all stand out on white.
 COLOURS = ("#10104f", "#1f1f8a", "#4a1fa8", "#7a1fa8", "#a32296", "#c42f74", "#db464b", "#e66218", "#d97d00")
 
+# Where the chart's columns reach, in hundredths from its top.
+_CALMEST = 92
+_TENSEST = 4
+
 
 def score_page(file: Path, model: Model, model_name: str, reading: Reading = Reading()) -> str:
     name, entry = first_entry(file)
@@ -35,7 +40,8 @@ def score_page(file: Path, model: Model, model_name: str, reading: Reading = Rea
     if len(score.notes) > MAX_NOTES:
         raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
     curve = curve_of(model, name, score)
-    ruler, harmonies = Ruler.of(curve), curve.by("harmony")
+    ruler = Ruler.of(curve)
+    harmonies = curve.by("harmony")
     low, high = _range(curve.tension, 2)
     of_unit = rows_of(curve).harmonies.of_unit
     colours = np.char.add(
@@ -45,8 +51,10 @@ def score_page(file: Path, model: Model, model_name: str, reading: Reading = Rea
         rows_of(curve).units, colours, harmonies.chord, np.searchsorted(of_unit, np.arange(len(harmonies)))
     )
     script = "".join(
-        (files(__package__) / "templates" / own).read_text("utf-8") for own in ("player.js", "score.js")
+        (files(__package__) / "templates" / file_name).read_text("utf-8")
+        for file_name in ("player.js", "score.js")
     )
+    recording = _recording(locate(name)[0])
     return render(
         "score.html",
         title=score.title or Path(name).name,
@@ -58,7 +66,7 @@ def score_page(file: Path, model: Model, model_name: str, reading: Reading = Rea
         ruler=ruler,
         chart=_chart(ruler, _levels(ruler.spans.tension, low, high)),
         sheets=[(Markup(sheet), _aspect(sheet)) for sheet in _sheets(name, entry, score, marks, ruler)],
-        recording=(recording := _recording(locate(name)[0])),
+        recording=recording,
         data=_data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(score)},
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -106,8 +114,10 @@ def _chart(ruler: Ruler, levels: np.ndarray) -> dict[str, object]:
     """In hundredths of the chart's width and height."""
     spans = ruler.spans
     low, high = _range(spans.tension, 0)
-    lefts, widths = 100 * spans.onset / ruler.end, 100 * spans.duration / ruler.end
-    tops = np.nan_to_num(92 - 88 * (spans.tension - low) / (high - low), nan=100)
+    lefts = 100 * spans.onset / ruler.end
+    widths = 100 * spans.duration / ruler.end
+    heights = (_CALMEST - _TENSEST) * (spans.tension - low) / (high - low)
+    tops = np.nan_to_num(_CALMEST - heights, nan=100)
     return {
         "columns": list(zip(lefts.round(4), widths.round(4), tops.round(1), levels, strict=True)),
         "line": " ".join(
@@ -133,7 +143,7 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "unknown": np.flatnonzero(~curve.known).tolist(),
         "harmony": rows_of(curve).harmonies.of_unit.tolist(),
         "harmonies": {"chord": harmonies.chord, "tension": plain(harmonies.tension, 3)},
-        "bar": (np.searchsorted(ruler.spans.onset, curve.onset, side="right") - 1).tolist(),
+        "bar": latest_at(ruler.spans.onset, curve.onset).tolist(),
         "bars": {"number": ruler.numbers.tolist(), "tension": plain(ruler.spans.tension, 3)}
         if ruler.has_bars
         else None,

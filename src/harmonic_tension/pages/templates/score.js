@@ -36,7 +36,7 @@ function describe(unit) {
   return words.join(" · ");
 }
 
-const largestPart = Math.max(...data.parts.map(([, own]) => own.reduce((most, v) => Math.max(most, Math.abs(v)), 0.01)));
+const largestPart = Math.max(...data.parts.map(([, values]) => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0.01)));
 
 // Each part as a number and a bar, which runs right for more tension and left for less.
 function partsOf(unit) {
@@ -55,7 +55,7 @@ function partsOf(unit) {
 
 function show(unit) {
   if (unit === shown) return;
-  const marks = (own) => (own < 0 ? [] : [...notesOf[own], columns[data.bar[own]]]);
+  const marks = (place) => (place < 0 ? [] : [...notesOf[place], columns[data.bar[place]]]);
   for (const element of marks(shown)) element.classList.remove("marked");
   for (const element of marks(unit)) element.classList.add("marked");
   shown = unit;
