@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from harmonic_tension.commands.messages import printable
@@ -20,21 +21,30 @@ def run(options: Namespace) -> None:
         "files": [f"{count:,}" for count in (*counts, sum(counts))],
         "MB": [f"{size / 1e6:.1f}" for size in (*sizes, sum(sizes))],
     }
-    for paths in contents.values() if options.clear else ():
-        for path in paths:
-            path.unlink(missing_ok=True)
-            with suppress(OSError):  # at the first folder that still holds something
-                for folder in path.relative_to(root).parents[:-1]:
-                    (root / folder).rmdir()
+    if options.clear:
+        for path in chain(*contents.values()):
+            _remove(path, root)
     print(f"{printable(str(root))}\n{aligned(columns)}", end="")
 
 
 def _contents(root: Path) -> dict[str, list[Path]]:
     """Only files that we made: the folder may be one that the user keeps other things in."""
-    downloads = {root / "data" / own.folder / name for own in DATASETS for name in (*own.checksums, ".lock")}
+    downloads = {
+        root / "data" / dataset.folder / name
+        for dataset in DATASETS
+        for name in (*dataset.checksums, ".lock")
+    }
     entry = "[0-9a-f]" * 32 + "-*"
     return {
         "downloads": sorted(path for path in downloads if path.is_file()),
         "parsed scores": list(root.glob("units-*/*.units")),
         "trained folds": [*root.glob(f"folds/{entry}.npz"), *root.glob(f"folds/{entry}.lock")],
     }
+
+
+def _remove(path: Path, root: Path) -> None:
+    """With the folders that this leaves empty."""
+    path.unlink(missing_ok=True)
+    with suppress(OSError):  # at the first folder that still holds something
+        for folder in path.relative_to(root).parents[:-1]:
+            (root / folder).rmdir()

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
@@ -40,21 +41,27 @@ def suggest(options: Namespace) -> None:
     _write([_columns(curve, options, is_named=len(curves) > 1) for curve in curves], options)
     if options.plot:
         write_plot(curves, options)
-    for number, curve in enumerate(curves if options.midi else (), 1):
-        from harmonic_tension.formats.midi.writing import write_progression
-
-        path = options.midi.with_stem(options.midi.stem + f"-{number}" * (number > 1))
-        write_progression(path, rows_of(curve).units)
-        tell("wrote", path)
+    if options.midi:
+        _write_midi(curves, options.midi)
 
 
 def _columns(curve: Curve, options: Namespace, is_named: bool = False) -> Columns:
     columns = curve.to_dict(explain=options.explain)
     if table_format(options) != "table":
         return columns
-    names = ["file"] * is_named + ["index", "chord"] + [name for name in columns if name not in _OF_SCORES]
+    leading = ["file", "index", "chord"] if is_named else ["index", "chord"]
+    names = leading + [name for name in columns if name not in _OF_SCORES]
     return {name: columns[name] for name in names}
 
 
 def _write(tables: Sequence[Columns], options: Namespace) -> None:
     write_table(map(WRITERS[table_format(options)].batch, tables), options)
+
+
+def _write_midi(curves: Sequence[Curve], first: Path) -> None:
+    from harmonic_tension.formats.midi.writing import write_progression
+
+    for number, curve in enumerate(curves, 1):
+        path = first.with_stem(f"{first.stem}-{number}") if number > 1 else first
+        write_progression(path, rows_of(curve).units)
+        tell("wrote", path)

@@ -15,7 +15,8 @@ from harmonic_tension.tension.rows import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 
 _SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
-_NEXT, _PLOT = 10, "tension.png"
+_NEXT = 10
+_PLOT = "tension.png"
 
 
 def main() -> None:
@@ -105,23 +106,33 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     )
     report.set_defaults(run=_later("score", "report"))
 
-    for own in (score, chords, report):
+    for subcommand in (score, chords, report):
         names = ", ".join(SHIPPED)
-        own.add_argument("--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})")
-    for own in (score, chords, suggest):
-        own.add_argument("--explain", action="store_true", help="add the parts of tension, and the key heard")
-        own.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
-        own.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
-        own.add_argument(
+        subcommand.add_argument(
+            "--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})"
+        )
+    for subcommand in (score, chords, suggest):
+        subcommand.add_argument(
+            "--explain", action="store_true", help="add the parts of tension, and the key heard"
+        )
+        subcommand.add_argument(
+            "--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV"
+        )
+        subcommand.add_argument(
+            "-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file"
+        )
+        subcommand.add_argument(
             "--plot", nargs="?", const=_PLOT, type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})"
         )
-    for own in (score, report):
-        own.add_argument("--symbols", action="store_true", help="sound chord symbols under the written notes")
-        own.add_argument(
+    for subcommand in (score, report):
+        subcommand.add_argument(
+            "--symbols", action="store_true", help="sound chord symbols under the written notes"
+        )
+        subcommand.add_argument(
             "--tempo", type=float, metavar="BPM", help="quarter notes a minute, if the file has none"
         )
         purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
-        own.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
+        subcommand.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
 
     compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
     compare.add_argument(

@@ -71,9 +71,10 @@ def flattened(config: DictConfig) -> dict[str, Any]:
 
 def _leaves(section: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for key, value in section.items():
-        yield from (
-            _leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else [(f"{prefix}{key}", value)]
-        )
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
 
 
 def _corpus_reader(data: DictConfig, root: Path | None) -> Callable[[], Corpus]:

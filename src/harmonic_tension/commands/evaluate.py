@@ -30,7 +30,8 @@ def main(configs: Path | None = None) -> None:
 
 
 def run(config: DictConfig) -> None:
-    setup, hydra = Setup.of(config), HydraConfig.get()
+    setup = Setup.of(config)
+    hydra = HydraConfig.get()
     check_choice("cadences.name", config.cadences.name, ("haydn", "mozart_sonatas", "csv", "rules"))
     if config.cadences.name == "csv" and config.cadences.path is None:
         raise TensionError("cadences=csv needs cadences.path=FILE")

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from pathlib import Path
 
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.tables import WRITERS, Batch
@@ -18,20 +19,22 @@ SCORE_SUFFIXES = tuple(suffix for suffix in FORMATS if suffix != ".txt")  # a ta
 
 def check_outputs(options: Namespace, inputs: Sequence[str] = ()) -> None:
     """Before any work, and so that a slip of the shell cannot overwrite a score."""
-    if (plot := getattr(options, "plot", None)) and plot.suffix.lower() not in IMAGE_SUFFIXES:
+    plot = getattr(options, "plot", None)
+    if plot and plot.suffix.lower() not in IMAGE_SUFFIXES:
         raise TensionError(f"{plot}: --plot needs a file that ends in {', '.join(IMAGE_SUFFIXES)}")
-    if (output := options.output) and (
-        output.suffix.lower() in (*SCORE_SUFFIXES, ".npz")
-        or output.resolve() in (locate(name)[0].resolve() for name in inputs)
-        or _is_chart(options)
-    ):
-        raise TensionError(f"{output}: that names a score or a model; write to a .csv, .json or .html")
+    if options.output and _is_precious(options.output, inputs):
+        raise TensionError(
+            f"{options.output}: that names a score or a model; write to a .csv, .json or .html"
+        )
 
 
-def _is_chart(options: Namespace) -> bool:
+def _is_precious(output: Path, inputs: Sequence[str]) -> bool:
     from harmonic_tension.formats.folders import holds_music
 
-    return bool(options.output.suffix.lower() == ".txt" and holds_music(options.output))
+    suffix = output.suffix.lower()
+    is_input = any(output.resolve() == locate(name)[0].resolve() for name in inputs)
+    is_chart = suffix == ".txt" and holds_music(output)
+    return suffix in (*SCORE_SUFFIXES, ".npz") or is_input or is_chart
 
 
 def table_format(options: Namespace) -> str:

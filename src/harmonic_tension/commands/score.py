@@ -79,8 +79,15 @@ def score(options: Namespace) -> None:
         check_interval(options.every)
     _load_once.cache_clear()
     _load_once(options.model)
-    choices = options.by, options.every, options.explain, table_format(options), bool(options.plot)
-    job = _Job(options.model, _reading(options), *choices)
+    job = _Job(
+        model=options.model,
+        reading=_reading(options),
+        by=options.by,
+        every=options.every,
+        explain=options.explain,
+        format=table_format(options),
+        keeps_curves=bool(options.plot),
+    )
     files = list(_files(options.files))
     plotted: list[Curve] = []
     scored = failed = 0
@@ -117,7 +124,8 @@ def report(options: Namespace) -> None:
     check_outputs(options, [options.file])
     page = score_page(options.file, load(options.model), Path(options.model).name, _reading(options))
     path, number = locate(options.file)
-    output = options.output or Path(f"{path.stem}{f'-{number}' * bool(number)}.html")
+    stem = f"{path.stem}-{number}" if number else path.stem
+    output = options.output or Path(f"{stem}.html")
     write_text(output, page)
     tell("wrote", output)
 

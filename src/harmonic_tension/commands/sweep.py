@@ -46,10 +46,8 @@ class Summary(Callback):
 
         jobs = pd.DataFrame(json.loads(path.read_text()) for path, _ in self._records() - self.earlier)
         jobs = jobs.sort_values("job", ignore_index=True)
-        overrides, metrics = (
-            pd.DataFrame(list(jobs["overrides"])),
-            pd.DataFrame(list(jobs["metrics"]), dtype=float),
-        )
+        overrides = pd.DataFrame(list(jobs["overrides"]))
+        metrics = pd.DataFrame(list(jobs["metrics"]), dtype=float)
         varied = overrides.loc[:, overrides.nunique() > 1]
         shown = {name: [printable(str(value)) for value in varied[name]] for name in varied}
         shown |= {

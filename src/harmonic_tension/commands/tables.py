@@ -33,7 +33,8 @@ class Writer(NamedTuple):
 
 
 def _csv(columns: Columns) -> Batch:
-    header, rows = io.StringIO(), io.StringIO()
+    header = io.StringIO()
+    rows = io.StringIO()
     write_rows(header, [list(columns)])
     write_rows(rows, zip(*columns.values(), strict=True))
     return Batch(header.getvalue(), rows.getvalue())
@@ -51,13 +52,17 @@ def _json(columns: Columns) -> Batch:
 def _table(batch: Columns) -> Batch:
     """Each file is a heading, and a meter shows each percentile."""
     columns = {
-        name: own
-        for name, own in batch.items()
-        if name not in ("measure", "offset") or not _is_missing(own[0])
+        name: values
+        for name, values in batch.items()
+        if name not in ("measure", "offset") or not _is_missing(values[0])
     }
-    heading = f"{printable(files[0])}\n" if (files := columns.pop("file", None)) else ""
+    files = columns.pop("file", None)
+    heading = f"{printable(files[0])}\n" if files else ""
     cells = {name: [_shown(name, value) for value in values] for name, values in columns.items()}
-    cells[""] = ["" if _is_missing(p) else "|" * round(p * _METER / 100) for p in columns["percentile"]]
+    cells[""] = [
+        "" if _is_missing(percentile) else "|" * round(percentile * _METER / 100)
+        for percentile in columns["percentile"]
+    ]
     return Batch("", heading + aligned(cells))
 
 

@@ -15,7 +15,7 @@ from harmonic_tension.commands.config import Setup, as_typed, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning
 from harmonic_tension.commands.messages import reporting_warnings
 from harmonic_tension.commands.sweep import record
-from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.folds import deal, split
 from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.errors import TensionError
 from harmonic_tension.experiments.conditions import cadence_conditions, chord_conditions
@@ -42,7 +42,8 @@ def main(configs: Path | None = None) -> None:
 
 
 def train(config: DictConfig) -> None:
-    setup, hydra = Setup.of(config), HydraConfig.get()
+    setup = Setup.of(config)
+    hydra = HydraConfig.get()
     if config.fold is not None:
         check_whole("fold", config.fold, 0, setup.folds - 1)
     folder = Path(hydra.runtime.output_dir)
@@ -82,8 +83,7 @@ def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corp
     if fold is None:
         return corpus, Corpus(corpus.name, corpus.held_out)
     folds = deal(corpus.pieces, setup.folds, setup.recipe.seed, annotated_quartets(corpus))
-    dealt = list(zip(corpus.pieces, folds, strict=True))
-    training, held_out = ([piece for piece, own in dealt if (own == fold) == held] for held in (False, True))
+    training, held_out = split(corpus.pieces, folds, fold)
     return Corpus(corpus.name, training), Corpus(corpus.name, held_out)
 
 

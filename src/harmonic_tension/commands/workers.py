@@ -15,7 +15,8 @@ Result = TypeVar("Result")
 
 _AHEAD = 4  # files for each worker
 # Less work than either of these is done before the workers could start.
-_FEWEST_FILES, _FEWEST_BYTES = 16, 1_000_000
+_FEWEST_FILES = 16
+_FEWEST_BYTES = 1_000_000
 
 
 def in_order(work: Callable[[str], Result], files: Sequence[str]) -> Iterator[Result]:
