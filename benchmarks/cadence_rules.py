@@ -18,7 +18,11 @@ def main() -> None:
         ruled = rule_cadences(Corpus(name, labelled.annotated)).items
         for category in CATEGORIES:
             true = {cadence for cadence in labelled.items if cadence.category == category}
-            found = {own for own in ruled if own.category == category and own.unit <= ends[own.piece]}
+            found = {
+                cadence
+                for cadence in ruled
+                if cadence.category == category and cadence.unit <= ends[cadence.piece]
+            }
             hits = len(true & found)
             precision, recall = hits / max(len(found), 1), hits / len(true)
             print(

@@ -42,15 +42,15 @@ def race(runners: Mapping[str, Callable[[], object]], repeats: int) -> dict[str,
             started = time.perf_counter()
             run()
             times[name].append(time.perf_counter() - started)
-    return {name: median(own) for name, own in times.items()}
+    return {name: median(runs) for name, runs in times.items()}
 
 
 def show(title: str, seconds: Mapping[str, float]) -> None:
     """The first entry is the peer."""
     print(f"\n{title}")
     peer = next(iter(seconds.values()))
-    for name, own in seconds.items():
-        print(f"  {name:<44}{own:8.2f} s{peer / own:8.1f}x", flush=True)
+    for name, taken in seconds.items():
+        print(f"  {name:<44}{taken:8.2f} s{peer / taken:8.1f}x", flush=True)
 
 
 def watch(command: list[str], env: Mapping[str, str] | None = None) -> tuple[float, float]:

@@ -56,7 +56,10 @@ def record(played: Path, path: Path, condition: str) -> None:
         setup = [mido.Message("program_change", program=PROGRAMS[condition])]
         dropped += ["control_change", "program_change"]
     for track in file.tracks:
-        track[:] = [mido.MetaMessage("text", time=own.time) if own.type in dropped else own for own in track]
+        track[:] = [
+            mido.MetaMessage("text", time=message.time) if message.type in dropped else message
+            for message in track
+        ]
     if condition.startswith("A = "):
         setup = [mido.Message("pitchwheel", pitch=round(8192 * 6 * np.log2(int(condition[4:]) / 440)))]
     file.tracks[0][:0] = setup
@@ -100,7 +103,9 @@ def main() -> None:
                 seconds, heard = seconds + time.perf_counter() - started, heard + mido.MidiFile(played).length
                 for name, model in models.items():
                     results[name].append(agreement(model, played, curve_of(model, condition, score)))
-            shown = (f"{name} {np.mean(own):.3f} {np.round(own, 2)}" for name, own in results.items())
+            shown = (
+                f"{name} {np.mean(values):.3f} {np.round(values, 2)}" for name, values in results.items()
+            )
             print(f"{condition:18}", *shown, f"{heard / seconds:.0f}x real time", sep="  ", flush=True)
         if options.hour:
             record(found[0], path, "piano")

@@ -37,7 +37,7 @@ def main() -> None:
 
     def train_folds() -> None:
         for fold in range(10):
-            train_gensim(sentences_of([p for p, own in zip(pieces, folds, strict=True) if own != fold]))
+            train_gensim(sentences_of([p for p, dealt in zip(pieces, folds, strict=True) if dealt != fold]))
 
     parsing, training = race({"music21": parse, "gensim": train_folds}, 1).values()
     show("Reading the corpus", {"music21": parsing, "ours": cold("-c", READ, str(root))[0]})

@@ -49,7 +49,7 @@ class KneserNey:
                 self.counts[context][chord] += 1
                 if self.counts[context][chord] > 1:
                     break
-        self.totals = {context: own.total() for context, own in self.counts.items()}
+        self.totals = {context: followers.total() for context, followers in self.counts.items()}
 
     def chance(self, contexts: list[tuple], chord: tuple) -> float:
         chance = 1 / TYPES
@@ -66,9 +66,9 @@ def cached(piece: Piece) -> list[list[float]]:
     chords, counts, shares = piece.changes.tolist(), defaultdict(Counter), []
     for at, chord in enumerate(chords):
         seen = [counts[order, *chords[max(at - order, 0) : at]] for order in range(3)]
-        shares.append([own[chord] / own.total() if own else np.nan for own in seen])
-        for own in seen:
-            own[chord] += 1
+        shares.append([followers[chord] / followers.total() if followers else np.nan for followers in seen])
+        for followers in seen:
+            followers[chord] += 1
     return shares[1:]
 
 
@@ -76,10 +76,10 @@ def mixed_loss(chances: np.ndarray) -> float:
     """By EM, with weights of their own for each number of the cache's orders that have seen anything."""
     losses = []
     for orders in np.unique(available := (~np.isnan(chances)).sum(axis=1)):
-        own, weights = chances[available == orders, :orders], np.full(orders, 1 / orders)
+        known, weights = chances[available == orders, :orders], np.full(orders, 1 / orders)
         for _ in range(200):
-            weights = (weights * own / (own @ weights)[:, None]).mean(axis=0)
-        losses.append(-np.log(own @ weights))
+            weights = (weights * known / (known @ weights)[:, None]).mean(axis=0)
+        losses.append(-np.log(known @ weights))
     return np.concatenate(losses).mean()
 
 
@@ -90,11 +90,11 @@ def main() -> None:
     pooled = KneserNey(corpus.pieces)
     print(f"{'nats a chord':12}{'trigram':>10}{'with cache':>12}{'listener':>10}")
     for style in dict.fromkeys(piece.style for piece in corpus.held_out):
-        own = KneserNey([piece for piece in corpus.pieces if piece.style == style])
+        of_style = KneserNey([piece for piece in corpus.pieces if piece.style == style])
         held_out = [piece for piece in corpus.held_out if piece.style == style]
         chances = np.array(
             [
-                [own.chance(*event), pooled.chance(*event), *shares]
+                [of_style.chance(*event), pooled.chance(*event), *shares]
                 for piece in held_out
                 for event, shares in zip(events(piece), cached(piece), strict=True)
             ]

@@ -53,9 +53,9 @@ def main() -> None:
     random = np.random.default_rng(0)
     print(f"\nThe {CHORDS} chords after the first two of a held-out piece, in nats a chord")
     for pieces in (chorales(), *chord_lists(options.data_root)):
-        held_out = [own for own, is_held in zip(pieces, held_out_tenth(pieces), strict=True) if is_held]
+        held_out = [piece for piece, is_held in zip(pieces, held_out_tenth(pieces), strict=True) if is_held]
         real, suggested, misses = [], [], []
-        for piece in [own for own in held_out if len(own.changes) >= 2 + CHORDS][: TRIALS // 3]:
+        for piece in [piece for piece in held_out if len(piece.changes) >= 2 + CHORDS][: TRIALS // 3]:
             chords, target = (
                 units_of_types(piece.changes[: 2 + CHORDS]).pitches,
                 random.uniform(10, 90, CHORDS),

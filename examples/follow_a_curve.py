@@ -7,8 +7,12 @@ from torch.nn import functional
 import harmonic_tension as ht
 from harmonic_tension.nn import Tension
 
-TARGETS, STEPS, ROUNDS = 20, 16, 300
-LOWEST, KEYS, VOICES = 48, 24, 4
+TARGETS = 20
+STEPS = 16  # chords in each
+ROUNDS = 300
+LOWEST = 48  # of the keys that are used
+KEYS = 24
+VOICES = 4
 
 
 def main() -> list[float]:
@@ -23,7 +27,8 @@ def main() -> list[float]:
 
     logits = torch.randn(TARGETS, STEPS, VOICES, KEYS, requires_grad=True)  # each voice chooses a key
     optimiser = torch.optim.Adam([logits], lr=0.1, betas=(0.9, 0.9))
-    best, least = logits.argmax(-1), torch.full([TARGETS], torch.inf)
+    best = logits.argmax(-1)
+    least = torch.full([TARGETS], torch.inf)
     for done, sharpness in enumerate(torch.linspace(1, 6, ROUNDS)):
         # The noise keeps a voice from settling between two keys, where rounding would spoil it.
         noisy = sharpness * logits + torch.randn_like(logits)
@@ -31,12 +36,17 @@ def main() -> list[float]:
         losses(noisy.softmax(-1)).sum().backward()
         optimiser.step()
         if done >= ROUNDS // 2:  # keep each roll's best rounding
-            rounded = losses(functional.one_hot(keys := noisy.argmax(-1), KEYS).float())
-            best[rounded < least], least = keys[rounded < least], rounded.minimum(least)
+            keys = noisy.argmax(-1)
+            rounded = losses(functional.one_hot(keys, KEYS).float())
+            is_better = rounded < least
+            best[is_better] = keys[is_better]
+            least = rounded.minimum(least)
 
     model = ht.load("listener")
     curves = [model.score_chords(chords.tolist()) for chords in LOWEST + best]
-    found = [np.corrcoef(own.tension[1:], target)[0, 1] for own, target in zip(curves, targets, strict=True)]
+    found = [
+        np.corrcoef(curve.tension[1:], target)[0, 1] for curve, target in zip(curves, targets, strict=True)
+    ]
     print(*curves[0].chord)
     print(f"r over {TARGETS} random targets: mean {np.mean(found):.3f}, least {min(found):.3f}")
     return found

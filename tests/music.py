@@ -104,7 +104,9 @@ def synthesised(chords, rate=22_050, pitch=440):
     """A second for each chord, in tones that decay as a piano's do."""
     time = np.arange(rate) / rate
     hertz = [pitch * 2 ** ((np.array(chord) - 69) / 12) for chord in chords]
-    tones = [sum(np.sin(2 * np.pi * n * f * time) / n**2 for f in own for n in range(1, 7)) for own in hertz]
+    tones = [
+        sum(np.sin(2 * np.pi * n * f * time) / n**2 for f in chord for n in range(1, 7)) for chord in hertz
+    ]
     return np.concatenate(
         [0.15 * tone * np.exp(-2 * time) * np.minimum(50 * (1 - time), 1) for tone in tones]
     )

@@ -59,7 +59,7 @@ def test_rhythms_worked_out_by_hand(body, onsets):
     ],
 )
 def test_pitches_worked_out_by_hand(header, body, pitches):
-    assert [own for _, (own,) in heard(tune(body, header), ".abc")] == pitches
+    assert [pitch for _, (pitch,) in heard(tune(body, header), ".abc")] == pitches
 
 
 def test_the_metre_sets_the_unit_length_and_the_tempo_has_its_beat():
@@ -126,7 +126,7 @@ def test_the_nottingham_tunes_agree_with_abc2midi(shared, tmp_path):
                 )
             score, count = entry.read(Reading()), count + 1
             ours = [(at / score.resolution, pitch) for at, _, pitch, tied in score.notes.tolist() if not tied]
-            by_pitch = (sorted(own, key=lambda note: note[::-1]) for own in (ours, theirs))
+            by_pitch = (sorted(notes, key=lambda note: note[::-1]) for notes in (ours, theirs))
             pairs = list(zip(*by_pitch, strict=False))
             if len(ours) != len(theirs) or any(p != q or abs(a - b) > 0.05 for (a, p), (b, q) in pairs):
                 differing.append((name.rpartition("/")[2], bool(score.doubts)))

@@ -39,7 +39,9 @@ def test_the_units_and_no_other_message(name, capfd):
             assert units(CASES / name) == UNITS[name]
         else:
             assert chords(CASES / name) == CHORDS[name]
-    assert [WARNINGS.get(name, "none") in str(own.message) for own in caught] == [True] * (name in WARNINGS)
+    assert [WARNINGS.get(name, "none") in str(warning.message) for warning in caught] == [True] * (
+        name in WARNINGS
+    )
     assert capfd.readouterr() == ("", "")
 
 

@@ -35,7 +35,9 @@ def sheets(is_sung):
         '<harm tstamp="1">Dm<rend>7</rend></harm><harm tstamp="2">G7/B</harm>',
         '<harm tstamp="1">C</harm>',
     ]
-    bars = "".join(f'<measure><staff n="1"><layer>{mei * 2}</layer></staff>{own}</measure>' for own in harms)
+    bars = "".join(
+        f'<measure><staff n="1"><layer>{mei * 2}</layer></staff>{harm}</measure>' for harm in harms
+    )
     return {
         "a.musicxml": xml_of([first, symbol("C", "major") + xml * 2]),
         "a.abc": f'X:1\nM:2/4\nL:1/4\nK:C\n"^slow""Dm7"{abc} "G7/b"{abc}"C"|{abc}{abc}|',
@@ -83,7 +85,8 @@ def test_musicxml_degrees_offsets_and_no_chord():
 def degrees(*changes):
     tags = ("degree-type", "degree-value", "degree-alter")
     parts = (
-        "".join(f"<{tag}>{own}</{tag}>" for tag, own in zip(tags, change, strict=True)) for change in changes
+        "".join(f"<{tag}>{value}</{tag}>" for tag, value in zip(tags, change, strict=True))
+        for change in changes
     )
     return "".join(f"<degree>{part}</degree>" for part in parts)
 
@@ -199,7 +202,7 @@ def test_a_last_label_with_no_end_is_given_one(score):
 def test_pop_labels_agree_with_the_harmonies_of_their_midi(shared):
     files = (shared / "data/pop909/001" / name for name in ("chord_midi.txt", "001.mid"))
     labelled, found = (
-        chord_types(ht.load().score(own).by("harmony").every(0.5)._units)[20:360] & 0xFFF for own in files
+        chord_types(ht.load().score(file).by("harmony").every(0.5)._units)[20:360] & 0xFFF for file in files
     )
     assert (labelled == found).mean() > 0.6
 
@@ -242,7 +245,11 @@ def test_charts_and_timelines_make_a_corpus(tmp_path):
     (tmp_path / "a.lab").write_text("0 1 C\n1 2 G:7\n")
     (tmp_path / "b.cho").write_text("[C]one[F]\n{new_song}\n[D]two[A]\n")
     found = collections.folder(tmp_path).pieces
-    assert [(own.name, own.is_chart) for own in found] == [("a", True), ("b.cho#1", True), ("b.cho#2", True)]
+    assert [(piece.name, piece.is_chart) for piece in found] == [
+        ("a", True),
+        ("b.cho#1", True),
+        ("b.cho#2", True),
+    ]
 
 
 @pytest.mark.parametrize(

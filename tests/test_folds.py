@@ -34,13 +34,13 @@ def trained(tmp_path, monkeypatch):
 
 def test_a_piece_and_its_copies_go_to_a_model_that_never_saw_it(trained):
     folds, _ = trained(formula=Formula(rarity=1))
-    editions = [piece_of([[pitch + 2 for pitch in chord] for chord in own]) for own in CHORDS[::-1]]
+    editions = [piece_of([[pitch + 2 for pitch in chord] for chord in chords]) for chords in CHORDS[::-1]]
     assert folds.assign(editions) == folds.assign(PIECES)[::-1]
     for piece, fold in zip(PIECES, folds.assign(PIECES), strict=True):
-        own, other = folds.scorers[fold], folds.scorers[1 - fold]
-        assert (own.knows(piece.units)[-1], other.knows(piece.units)[-1]) == (False, True)
+        tested, other = folds.scorers[fold], folds.scorers[1 - fold]
+        assert (tested.knows(piece.units)[-1], other.knows(piece.units)[-1]) == (False, True)
         cluster = sum(1 << step for step in range(len(piece.units.pitches[-1])))
-        assert own.rarity[cluster] == own.rarity.max()
+        assert tested.rarity[cluster] == tested.rarity.max()
 
 
 def test_folds_are_reused_only_for_the_same_music_and_training(trained):

@@ -39,7 +39,7 @@ def test_passing_notes_over_an_alberti_bass(tmp_path, shift):
         ]
     (tmp_path / "a.krn").write_text("\n".join([*lines, "*-\t*-"]))
     found = ht.load().score(tmp_path / "a.krn").by("harmony")
-    assert [tuple(np.subtract(own, shift)) for own in found.pitches] == [
+    assert [tuple(np.subtract(pitches, shift)) for pitches in found.pitches] == [
         (48, 52, 55),
         (47, 50, 53, 55),
         (45, 48, 52),

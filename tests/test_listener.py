@@ -134,7 +134,9 @@ def test_local_keys_follow_a_modulation():
 
 def test_a_charts_home_is_written_or_guessed_from_all_of_it():
     chart = Piece("chart", typed_units("Am Dm Am E7 Am F Am E7")[0], is_chart=True)
-    assert [home_key(own) for own in (chart, replace(chart, tonic=0), replace(chart, is_chart=False))] == [
+    assert [
+        home_key(piece) for piece in (chart, replace(chart, tonic=0), replace(chart, is_chart=False))
+    ] == [
         21,
         0,
         4,
@@ -144,16 +146,16 @@ def test_a_charts_home_is_written_or_guessed_from_all_of_it():
 
 def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
     save, path, resumed = Checkpoint.save, tmp_path / "checkpoint.npz", Epochs()
-    monkeypatch.setattr(Checkpoint, "save", lambda own, path: own.epochs > 2 or save(own, path))
+    monkeypatch.setattr(Checkpoint, "save", lambda kept, path: kept.epochs > 2 or save(kept, path))
     unbroken = KIND.learn(corpus.pieces, SMALL, Run(checkpoint=path))
     carried_on = KIND.learn(corpus.pieces, SMALL, Run(callbacks=[resumed], start=Checkpoint.load(path)))
     assert resumed.ended == [(2, 96), (3, 128)]
-    assert all(carried_on[name].tobytes() == own.tobytes() for name, own in unbroken.items())
+    assert all(carried_on[name].tobytes() == weights.tobytes() for name, weights in unbroken.items())
 
     scorer = KIND.scorer(unbroken, ListenerFormula(48, rarity=1, carry=0), corpus.pieces)
     parts = [profile.parts for profile in scorer.profiles([piece.units for piece in corpus.pieces])]
     for name in ("distance", "surprise"):
-        values = np.concatenate([own[name][1:] for own in parts])
+        values = np.concatenate([of_piece[name][1:] for of_piece in parts])
         assert (values.mean(), values.std()) == pytest.approx((0, 1 / 6), abs=1e-6)
 
 

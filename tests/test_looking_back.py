@@ -36,7 +36,7 @@ def cut_midi(source, path, share):
         ticks = np.cumsum([message.time for message in track])
         kept = [message for message, tick in zip(track, ticks, strict=True) if tick < end]
         kept = [message for message in kept if message.type != "end_of_track"]
-        track[:] = [*kept, mido.MetaMessage("end_of_track", time=end - sum(own.time for own in kept))]
+        track[:] = [*kept, mido.MetaMessage("end_of_track", time=end - sum(message.time for message in kept))]
     file.save(path)
     return path
 

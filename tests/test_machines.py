@@ -64,7 +64,7 @@ def test_help_passes_the_check_of_python_3_14():
     program = """
 import argparse, sys
 add = argparse._ActionsContainer._add_action
-argparse._ActionsContainer._add_action = lambda own, action: ["%" in (action.help or ""), add(own, action)][1]
+argparse._ActionsContainer._add_action = lambda self, act: ["%" in (act.help or ""), add(self, act)][1]
 from harmonic_tension.commands.cli import main
 main()
 """
@@ -78,7 +78,7 @@ def test_a_path_reaches_hydra_as_it_was_typed(path):
 
     assert parsed(path, False).value() == path
     swept = parsed(f"{path},plain", True).sweep_iterator()
-    assert [getattr(own, "text", own) for own in swept] == [*path.split(","), "plain"]
+    assert [getattr(value, "text", value) for value in swept] == [*path.split(","), "plain"]
 
 
 def test_a_clone_reads_its_own_conf(tmp_path):

@@ -17,7 +17,7 @@ def note(name, dur=4, more=""):
 
 
 def bar(*layers, controls=""):
-    staff = "".join(f'<layer n="{n}">{own}</layer>' for n, own in enumerate(layers, 1))
+    staff = "".join(f'<layer n="{n}">{layer}</layer>' for n, layer in enumerate(layers, 1))
     return f'<measure><staff n="1">{staff}</staff>{controls}</measure>'
 
 

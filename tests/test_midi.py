@@ -53,7 +53,9 @@ def test_metre_changes_move_the_bars_and_tempo_changes_nothing():
 def performance(seed, slip):
     random = np.random.default_rng(seed)
     events = block_events(progression(seed, 4))
-    return midi_of([(max(tick + int(random.integers(-slip, slip + 1)), 0), own) for tick, own in events])
+    return midi_of(
+        [(max(tick + int(random.integers(-slip, slip + 1)), 0), message) for tick, message in events]
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -204,11 +206,11 @@ def test_bent_notes_equal_their_definition(seed):
     by_tick = np.repeat([0, *semitones], np.diff([0, *ticks, 20_000]))
     start = int(random.integers(ticks[20]))
     stop = start + int(random.integers(1, 2000))
-    runs = [(own, len(list(run))) for own, run in groupby(by_tick[start:stop].tolist())]
-    held = [own for own, length in runs if length >= 120] or [max(runs, key=lambda run: run[1])[0]]
-    bends = [bend(tick, own / 2) for tick, own in zip(ticks, semitones, strict=True)]
+    runs = [(shift, len(list(run))) for shift, run in groupby(by_tick[start:stop].tolist())]
+    held = [shift for shift, length in runs if length >= 120] or [max(runs, key=lambda run: run[1])[0]]
+    bends = [bend(tick, shift / 2) for tick, shift in zip(ticks, semitones, strict=True)]
     units = units_of(midi_of(bends + played(start, stop, 60)), ".mid", tolerance=0)
-    assert units.pitches == [(60 + own,) for own, _ in groupby(held)]
+    assert units.pitches == [(60 + shift,) for shift, _ in groupby(held)]
 
 
 @pytest.mark.parametrize(

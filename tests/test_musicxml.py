@@ -63,7 +63,7 @@ def test_a_silent_part_does_not_lengthen_a_pickup_or_a_split_bar():
 def test_a_two_bar_repeat_sign():
     sign = '<measure-repeat type="start">2</measure-repeat>'
     sign = f"<attributes><measure-style>{sign}</measure-style></attributes>"
-    assert [own for _, (own,) in heard(xml_of([C + D, E + E, sign, "", ""]), ".xml")] == [
+    assert [pitch for _, (pitch,) in heard(xml_of([C + D, E + E, sign, "", ""]), ".xml")] == [
         60,
         62,
         64,

@@ -40,11 +40,11 @@ def test_a_corpus_takes_each_tune_apart(book):
     for _ in ("read", "cached"):
         with pytest.warns(ht.TensionWarning, match="skipped .*book.abc#2"):
             found = collections.folder(book.parent).pieces
-        assert [(own.name, own.units.pitches[0]) for own in found] == [
+        assert [(piece.name, piece.units.pitches[0]) for piece in found] == [
             ("book.abc#1", (60,)),
             ("book.abc#3", (66,)),
         ]
-    assert [own.name for own in collections.folder(Path(f"{book}#3")).pieces] == ["book.abc#3"]
+    assert [piece.name for piece in collections.folder(Path(f"{book}#3")).pieces] == ["book.abc#3"]
 
 
 def test_a_file_that_is_really_named_so_comes_first(tmp_path):

@@ -63,11 +63,11 @@ def test_the_means_of_both_experiments(haydn, quartets, shared):
 
 def test_the_shipped_models_on_the_yardstick(shared):
     sonatas = sonata_cadences(shared / "data")
-    assert Counter(own.category for own in sonatas.items) >= Counter(PAC=528, HC=398, DC=38)
+    assert Counter(cadence.category for cadence in sonatas.items) >= Counter(PAC=528, HC=398, DC=38)
     measures = [VectorMeasure([name], ht.load(name)._scorer) for name in ("paper", "invariant")]
     ratings = [bigand(shared / "data"), bowling(shared / "data")]
     table = compare([*measures, VectorMeasure.of_pitch_classes()], {"Mozart": sonatas}, ratings)
-    values = {name: own["value"].to_numpy() for name, own in table.groupby("measure")}
+    values = {name: rows["value"].to_numpy() for name, rows in table.groupby("measure")}
     np.testing.assert_allclose(values["paper"][:3], [0.69, 0.81, 0.63], atol=0.015)
     np.testing.assert_allclose(values["Pitch-class vectors"][:3], [0.56, 0.50, 0.54], atol=0.015)
     np.testing.assert_allclose(values["Lerdahl's distance"], [0.67], atol=0.005)

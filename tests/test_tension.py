@@ -98,7 +98,9 @@ def test_the_tracker_equals_the_batch(model):
 
 def test_no_model_looks_ahead(model):
     chords = progression(0, 30)
-    whole, start = (model.score_chords(own).tension[:150] for own in (chords, [*chords[:150], [61, 62]]))
+    whole, start = (
+        model.score_chords(played).tension[:150] for played in (chords, [*chords[:150], [61, 62]])
+    )
     np.testing.assert_allclose(whole, start, atol=1e-12)
 
 
@@ -144,7 +146,7 @@ def test_averages_weigh_each_unit_by_its_time_in_the_span(model, tmp_path):
 def test_percentiles_are_ranks_in_the_training_corpus(corpus, step):
     model = calibrate(ht.load()._scorer, corpus, {})
     curves = [model.score(piece.path).by(step).to_frame() for piece in corpus.pieces]
-    tension, percentile = np.concatenate([own[["tension", "percentile"]].dropna() for own in curves]).T
+    tension, percentile = np.concatenate([table[["tension", "percentile"]].dropna() for table in curves]).T
     np.testing.assert_allclose(percentile, 100 * (tension[:, None] > tension).mean(axis=1), atol=0.5)
 
 

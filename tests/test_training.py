@@ -57,8 +57,12 @@ def assert_steps_as_autograd(network, windows, step, rate):
 def test_both_updates_follow_autograd(corpus, name, size):
     network, windows = network_and_windows(corpus, VARIANTS[name])
     part, rate = windows[7 : 7 + size], 1e-3 / size**0.5
-    assert_steps_as_autograd(network, part, lambda own: kernel.step_kernel(own, part, (rate, rate), 1), rate)
-    assert_steps_as_autograd(network, part, lambda own: batched.update(own, own.batch(part), rate), rate)
+    assert_steps_as_autograd(
+        network, part, lambda stepped: kernel.step_kernel(stepped, part, (rate, rate), 1), rate
+    )
+    assert_steps_as_autograd(
+        network, part, lambda stepped: batched.update(stepped, stepped.batch(part), rate), rate
+    )
 
 
 def test_the_loss_is_word2vecs(corpus):
@@ -100,7 +104,7 @@ def test_the_batched_update_keeps_to_the_networks_device(corpus, name):
 def test_huffman_codes():
     nodes, turns = huffman_paths(np.array([45, 13, 12, 16, 9, 5]))
     assert (nodes >= 0).sum(axis=1).tolist() == [1, 3, 3, 3, 4, 4]
-    assert len({tuple(own[path >= 0]) for path, own in zip(nodes, turns, strict=True)}) == 6
+    assert len({tuple(sides[path >= 0]) for path, sides in zip(nodes, turns, strict=True)}) == 6
 
 
 def test_noise_follows_its_weights():
@@ -143,14 +147,15 @@ def test_a_seed_repeats_bit_for_bit(corpus, name):
 @pytest.mark.parametrize("trainer", [TrainerSettings(update="batched"), TrainerSettings(threads=2)])
 def test_the_other_updates_learn_what_the_kernel_does(corpus, trainer):
     curves = [
-        tension_of(fit(corpus.pieces, Recipe(trainer=own)), corpus) for own in (TrainerSettings(), trainer)
+        tension_of(fit(corpus.pieces, Recipe(trainer=settings)), corpus)
+        for settings in (TrainerSettings(), trainer)
     ]
     assert np.corrcoef(curves)[0, 1] > 0.95
 
 
 def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
     save, path = Checkpoint.save, tmp_path / "checkpoint.npz"
-    monkeypatch.setattr(Checkpoint, "save", lambda own, path: own.epochs > 2 or save(own, path))
+    monkeypatch.setattr(Checkpoint, "save", lambda kept, path: kept.epochs > 2 or save(kept, path))
     whole, resumed = Epochs(), Epochs()
     unbroken = fit(corpus.pieces, Recipe(), Run(callbacks=[whole], checkpoint=path))
     carried_on = fit(corpus.pieces, Recipe(), Run(callbacks=[resumed], start=Checkpoint.load(path)))

@@ -144,4 +144,4 @@ class Curve:
 
 def rows_of(curve: Curve) -> Rows:
     """For the package's pages and writers. It is no member, as those are public."""
-    return curve._rows
+    return curve._rows  # noqa: SLF001

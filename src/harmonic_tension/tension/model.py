@@ -116,11 +116,11 @@ class Model:
 
 
 def scorer_of(model: Model) -> Scorer:
-    return model._scorer
+    return model._scorer  # noqa: SLF001
 
 
 def quantiles_of(model: Model) -> Quantiles:
-    return model._quantiles
+    return model._quantiles  # noqa: SLF001
 
 
 def curve_of(model: Model, name: str, score: Score) -> Curve:

@@ -68,7 +68,7 @@ class Resumer(pl.Callback):
         if steps is None:
             steps = self._start.epochs * int(trainer.num_training_batches)
         loop = trainer.fit_loop.epoch_loop
-        loop._batches_that_stepped = steps
+        loop._batches_that_stepped = steps  # noqa: SLF001
         loop.manual_optimization.optim_step_progress.total.completed = steps
         loop.automatic_optimization.optim_progress.optimizer.step.total.completed = steps
 
