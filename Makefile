@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 2
 BIN := .venv/bin
 EXAMPLE = $$($(BIN)/python -c "from music21 import corpus; print(corpus.getWork('mozart/k155/movement2'))")
 
@@ -12,7 +13,7 @@ test: .venv/installed-dev .venv/basic-pitch
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import harmonic_tension as ht
 from harmonic_tension.commands import cli
 from harmonic_tension.corpus import collections
 from harmonic_tension.files.cache import cache_folder
+from harmonic_tension.files.writing import atomic
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -18,9 +20,11 @@ SHARED = ROOT.parent / "shared"
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
-    """No test touches the user's cache, or any host but this one."""
+    """No test touches the user's cache, or any host but this one. Workers share parsed and trained music."""
+    base = tmp_path_factory.getbasetemp()
+    of_whole_run = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("HARMONIC_TENSION_CACHE", str(of_whole_run / "cache"))
         patch.setenv("HARMONIC_TENSION_MIRROR", "unreachable:")  # not a URL, so nothing is contacted
         patch.setenv("MPLBACKEND", "agg")
         yield
@@ -39,8 +43,9 @@ def network(isolated):
     path = ROOT / ".venv/basic-pitch/basic_pitch/saved_models/icassp_2022/nmp.onnx"
     if not path.exists():
         pytest.skip("needs `make .venv/basic-pitch`")
-    (folder := cache_folder("data") / "basic-pitch").mkdir(parents=True, exist_ok=True)
-    shutil.copy(path, folder)
+    target = cache_folder("data") / "basic-pitch" / path.name
+    with atomic(target) as scratch:  # another worker may be reading it
+        shutil.copy(path, scratch)
 
 
 @pytest.fixture(scope="session")
@@ -81,7 +86,7 @@ def tension(capsys, monkeypatch, tmp_path):
     return run
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def command(corpus_folder):
     def build(script, *settings):
         return [sys.executable, ROOT / f"{script}.py", "data=folder", f"data.path={corpus_folder}", *settings]

@@ -30,10 +30,10 @@ def setup_of(*overrides):
 
 
 def test_the_configs_agree_with_the_code_and_the_shipped_models(model):
-    default, own = setup_of(), setup_of(f"model={model.settings['model']['kind']}")
+    default, of_kind = setup_of(), setup_of(f"model={model.settings['model']['kind']}")
     assert (default.recipe.fingerprint([]), default.formula) == (Recipe().fingerprint([]), Formula())
     assert default.analysis == Analysis()
-    assert model.settings == {**asdict(own.recipe), "tension": asdict(own.formula)}
+    assert model.settings == {**asdict(of_kind.recipe), "tension": asdict(of_kind.formula)}
 
 
 def test_training_writes_a_model_and_its_logs(run, tmp_path):
@@ -57,8 +57,15 @@ def test_training_writes_a_model_and_its_logs(run, tmp_path):
     assert len(names) == len((board / "vectors.tsv").read_text().splitlines())
 
 
+@pytest.fixture(scope="module")
+def unbroken(command, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    subprocess.run(command("train", "trainer.max_epochs=40", "hydra.run.dir=."), cwd=folder, check=True)
+    return (folder / "model.npz").read_bytes()
+
+
 @pytest.mark.parametrize("how", ["kill", "terminate"])
-def test_a_killed_run_resumes(run, command, tmp_path, how):
+def test_a_killed_run_resumes(run, command, unbroken, tmp_path, how):
     settings = "train", "trainer.max_epochs=40", "hydra.run.dir=killed"
     with subprocess.Popen(command(*settings), cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (tmp_path / "killed/checkpoint.npz").exists():
@@ -68,8 +75,7 @@ def test_a_killed_run_resumes(run, command, tmp_path, how):
     assert not (tmp_path / "killed/model.npz").exists()
     done = Checkpoint.load(tmp_path / "killed/checkpoint.npz").epochs
     assert re.findall(r"epoch (\d+)/40", run(*settings).stderr) == [str(n) for n in range(done + 1, 41)]
-    run(*settings[:2], "hydra.run.dir=whole")
-    assert (tmp_path / "killed/model.npz").read_bytes() == (tmp_path / "whole/model.npz").read_bytes()
+    assert (tmp_path / "killed/model.npz").read_bytes() == unbroken
     assert "other settings" in run("train", "resume=killed", status=1).stderr
 
 
