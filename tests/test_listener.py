@@ -20,7 +20,13 @@ from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall as torch_recall
 from harmonic_tension.tension.scorers.listener import ListenerFormula
 from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_rows, weight_shapes, windows_of
-from harmonic_tension.tension.scorers.recall import ORDERS, histories_of, recall, recall_following
+from harmonic_tension.tension.scorers.recall import (
+    ORDERS,
+    histories_of,
+    last_history,
+    recall,
+    recall_following,
+)
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.listener.data import Epoch
@@ -75,7 +81,7 @@ def test_recall_equals_its_definition(memory):
             [followers.count(chord) for followers in earlier],
         )
         assert (found.contexts[at - 1].tolist(), found.followed[at - 1].tolist()) == expected
-        coming = recall(histories_of(types[:at], memory)[-1:], np.array([chord, 5]))
+        coming = recall(last_history(types[:at], memory), np.array([chord, 5]))
         assert (coming.contexts[0].tolist(), coming.followed[0].tolist()) == expected
         assert not coming.followed[1].any()
         assert (soft_contexts[0, at].tolist(), soft_followed[0, at].tolist()) == expected

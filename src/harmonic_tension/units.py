@@ -17,7 +17,7 @@ from harmonic_tension.notes.times import distinct, latest_at
 
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
-_ONE_KEY = np.packbits(np.eye(PITCHES, dtype=bool), axis=1)  # the `keys` of each pitch alone
+_BITS = np.packbits(np.eye(8, dtype=bool))  # of a byte of `keys`, from its lowest pitch
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,8 @@ def expand(score: Score) -> Units:
         entering = np.bincount(first[has_pitch], minlength=len(onsets) + 1)
         leaving = np.bincount(past[has_pitch], minlength=len(onsets) + 1)
         is_held = np.cumsum(entering - leaving)[:-1] > 0
-        rows["keys"][is_held] |= _ONE_KEY[pitch]
+        byte, bit = divmod(pitch, 8)
+        rows["keys"][is_held, byte] |= _BITS[bit]
 
     # The latest stop among the notes, tied ones too, that start before the next unit does.
     following = np.append(onsets[1:], stops.max())

@@ -119,6 +119,8 @@ def _search(
         rows = directions(start.scorer.vectors.of(types))
         earlier_chords = np.array([answer[place] for answer in earlier], dtype=int)
         reuse_costs = np.where(np.isin(set_of(types), set_of(earlier_chords)), _REUSE, 0)
+        leads_to_fixed_end = place == len(wanted) - 2 and len(choices[-1]) == 1
+        width = _BEAM_TO_A_FIXED_END if leads_to_fixed_end else _BEAM
         options = []
         for line in lines:
             costs = surprise(line.past.chances(types)) + reuse_costs
@@ -128,11 +130,8 @@ def _search(
                 candidates = line.past.weigh(types[tried], rows[tried])
                 misses = (percentiles(candidates.tension, quantiles) - percentile) / _MISS
                 totals = line.cost + costs[tried] + misses**2 / 2
-                options += [
-                    _Option(cost, line, candidates, choice) for choice, cost in enumerate(totals.tolist())
-                ]
-        leads_to_fixed_end = place == len(wanted) - 2 and len(choices[-1]) == 1
-        width = _BEAM_TO_A_FIXED_END if leads_to_fixed_end else _BEAM
+                best = np.argsort(totals, kind="stable")[:width].tolist()
+                options += [_Option(totals[choice], line, candidates, choice) for choice in best]
         options.sort(key=lambda option: option.cost)
         lines = [option.taken() for option in options[:width]]
     return lines[0].types if lines else ()
@@ -142,4 +141,4 @@ def _may_follow(line: _Line, types: np.ndarray, earlier: list[tuple[int, ...]]) 
     """A chord must change unless it is the only choice, and must not complete an earlier answer."""
     is_change = (types != line.past.changes[-1]) | (len(types) == 1)
     endings = [answer[-1] for answer in earlier if answer[:-1] == line.types]
-    return np.asarray(is_change & ~np.isin(types, endings))
+    return np.asarray(is_change & (types[:, None] != endings).all(axis=1))

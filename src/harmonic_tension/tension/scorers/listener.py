@@ -16,7 +16,7 @@ from harmonic_tension.tension.scorers.predictor import WINDOW, Expectation, Pred
 from harmonic_tension.tension.scorers.recall import (
     LONGEST_CONTEXT,
     Recalled,
-    histories_of,
+    last_history,
     recall,
     recall_following,
 )
@@ -138,7 +138,7 @@ class ListenerPast:
         self.expected = scorer.predictor.expect(self._window()[None])
 
     def chances(self, types: np.ndarray) -> np.ndarray:
-        history = histories_of(self.changes, self.scorer.predictor.memory)[-1:]
+        history = last_history(self.changes, self.scorer.predictor.memory)
         return self.scorer.predictor.chances(self.expected, types, recall(history, types))
 
     def tension(self, candidates: Units) -> np.ndarray:
@@ -176,4 +176,6 @@ class ListenerPast:
 
     def _window(self) -> np.ndarray:
         newest_first = self.changes[::-1][:WINDOW]
-        return np.append(newest_first, np.zeros(WINDOW - len(newest_first), np.int64))
+        window = np.zeros(WINDOW, np.int64)
+        window[: len(newest_first)] = newest_first
+        return window

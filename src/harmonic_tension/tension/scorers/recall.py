@@ -26,9 +26,14 @@ def histories_of(changes: np.ndarray, memory: int) -> np.ndarray:
 
     It has `memory` chords, and before those the context of the oldest.
     """
-    length = min(memory, len(changes)) + LONGEST_CONTEXT
-    padded = np.concatenate([np.zeros(length - 1, np.uint16), changes.astype(np.uint16)])
-    return sliding_window_view(padded, length)
+    padded, length = _padded(changes, memory)
+    return sliding_window_view(padded[1:], length)
+
+
+def last_history(changes: np.ndarray, memory: int) -> np.ndarray:
+    """The last row of those alone, which is quicker."""
+    padded, length = _padded(changes, memory)
+    return padded[None, -length:]
 
 
 def recall(histories: np.ndarray, chords: np.ndarray) -> Recalled:
@@ -43,8 +48,8 @@ def recall(histories: np.ndarray, chords: np.ndarray) -> Recalled:
             same_context = same_context & (earlier == histories[:, -order, None])
         if order in ORDERS:
             contexts.append(same_context)
-    by_order = _packed(np.stack(contexts, axis=1))
-    return Recalled(_count(by_order), _count(by_order & same_chord[:, None]))
+    by_order = _packed(np.array(contexts))  # (ORDERS, histories, bytes)
+    return Recalled(_count(by_order).T, _count(by_order & same_chord).T)
 
 
 def recall_following(changes: np.ndarray, memory: int) -> Recalled:
@@ -56,6 +61,14 @@ def recall_following(changes: np.ndarray, memory: int) -> Recalled:
         for start in range(0, len(changes), _BLOCK)
     ]
     return Recalled(*np.concatenate(blocks, axis=1))
+
+
+def _padded(changes: np.ndarray, memory: int) -> tuple[np.ndarray, int]:
+    """The chords after a history's length of silence, and that length."""
+    length = min(memory, len(changes)) + LONGEST_CONTEXT
+    padded = np.zeros(length + len(changes), np.uint16)
+    padded[length:] = changes
+    return padded, length
 
 
 def _packed(booleans: np.ndarray) -> np.ndarray:

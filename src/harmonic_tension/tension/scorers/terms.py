@@ -36,7 +36,7 @@ def terms_of(
     off_tonic = 1 - tonics[np.arange(len(types)), bass_of(types)]
     outside = (keys @ STRANGERS * classes).sum(axis=1) / classes.sum(axis=1)
     felt = surprises * is_new  # a repeated chord is no surprise
-    return np.stack([distances, felt, off_tonic, outside], axis=1)
+    return np.array([distances, felt, off_tonic, outside]).T
 
 
 def parts_of(
@@ -44,7 +44,7 @@ def parts_of(
 ) -> np.ndarray:
     """(chords, PARTS), before the carry. The first chord has no distance, and so no parts."""
     distance, felt, off_tonic, outside = ((terms - centres) * weights).T
-    parts = np.stack([distance, felt, off_tonic + outside, dissonance], axis=1)
+    parts = np.array([distance, felt, off_tonic + outside, dissonance]).T
     parts[np.isnan(distance)] = np.nan
     return parts
 
