@@ -1,6 +1,6 @@
 """Trades a little time for much memory.
 
-torch's checkpoint would do, but that it imports the compiler, which costs both, and fails under `torch.func`.
+torch's checkpoint would do, but it imports the compiler, which costs both, and fails under `torch.func`.
 """
 
 from collections.abc import Callable
@@ -45,10 +45,12 @@ class _Recomputed(torch.autograd.Function):
 def _pulled_back(
     function: Callable[..., Tensor], inputs: list[Tensor], gradient: Tensor
 ) -> tuple[Tensor, ...]:
-    """`torch.func.vjp` imports the compiler, so it serves only where autograd has lost the inputs."""
     is_differentiated = torch.is_grad_enabled()
     with torch.enable_grad():
-        views = [tensor.view_as(tensor) for tensor in inputs]  # since one may have been made from another
-        if all(view.requires_grad for view in views):
-            return torch.autograd.grad(function(*views), views, gradient, create_graph=is_differentiated)
-    return torch.func.vjp(function, *inputs)[1](gradient)
+        varied = [tensor.view_as(tensor) for tensor in inputs]  # since one may have been made from another
+        if not all(tensor.requires_grad for tensor in varied):
+            # Autograd has lost them, as under `jacrev`. This would always do, but it imports the compiler.
+            return torch.func.vjp(function, *inputs)[1](gradient, create_graph=is_differentiated)
+        if not is_differentiated:  # or autograd would walk all that led to them, at every call
+            varied = [tensor.detach().requires_grad_() for tensor in varied]
+        return torch.autograd.grad(function(*varied), varied, gradient, create_graph=is_differentiated)
