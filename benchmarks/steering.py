@@ -31,15 +31,28 @@ library = time.perf_counter() - started
 with open(sys.argv[2], "w") as out:
     out.write(f"{sorted(times)[3]:.2f} s forward and backward (the library, forward: {library:.2f} s)")
 """
-CHORDS, TRIALS = 8, 60
+PADDED = """
+import sys, torch
+from harmonic_tension.nn import Tension
+rolls = torch.zeros(2, 4000, 128).scatter_(2, torch.randint(40, 80, (2, 4000, 4)), 1.0)
+rolls[1, int(sys.argv[1]) :] = 0
+Tension("listener")(rolls.requires_grad_()).nan_to_num().square().mean().backward()
+"""
+CHORDS = 8
+TRIALS = 60
 
 
 def main() -> None:
-    options, model = arguments(__doc__), ht.load("listener")
+    options = arguments(__doc__)
+    model = ht.load("listener")
     with tempfile.NamedTemporaryFile("r") as result:
         for name in ("listener", "invariant"):
             _, megabytes = watch([sys.executable, "-c", LAYER, name, result.name])
             print(f"32 x 256 steps, {name}: {Path(result.name).read_text()}, {megabytes:.0f} MB in all")
+
+    for steps in (4000, 50):
+        _, megabytes = watch([sys.executable, "-c", PADDED, str(steps)])
+        print(f"2 x 4000 steps, listener, with {steps} chords in the second row: {megabytes:.0f} MB in all")
 
     command = [TENSION, "suggest", "C Am", "--target", "40,70,90,15,30,60,80,10"]
     (seconds,) = race(
