@@ -107,32 +107,11 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     report.set_defaults(run=_later("score", "report"))
 
     for subcommand in (score, chords, report):
-        names = ", ".join(SHIPPED)
-        subcommand.add_argument(
-            "--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})"
-        )
+        _add_model_option(subcommand)
     for subcommand in (score, chords, suggest):
-        subcommand.add_argument(
-            "--explain", action="store_true", help="add the parts of tension, and the key heard"
-        )
-        subcommand.add_argument(
-            "--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV"
-        )
-        subcommand.add_argument(
-            "-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file"
-        )
-        subcommand.add_argument(
-            "--plot", nargs="?", const=_PLOT, type=Path, metavar="IMAGE", help=f"draw it (default: {_PLOT})"
-        )
+        _add_output_options(subcommand)
     for subcommand in (score, report):
-        subcommand.add_argument(
-            "--symbols", action="store_true", help="sound chord symbols under the written notes"
-        )
-        subcommand.add_argument(
-            "--tempo", type=float, metavar="BPM", help="quarter notes a minute, if the file has none"
-        )
-        purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
-        subcommand.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
+        _add_reading_options(subcommand)
 
     compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
     compare.add_argument(
@@ -156,3 +135,24 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     for name, purpose in _SCRIPTS.items():
         command(name, purpose)
     return parser, commands.choices
+
+
+def _add_model_option(parser: argparse.ArgumentParser) -> None:
+    names = ", ".join(SHIPPED)
+    parser.add_argument("--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})")
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--explain", action="store_true", help="add the parts of tension, and the key heard")
+    parser.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a .csv or .json file")
+    purpose = f"draw it (default: {_PLOT})"
+    parser.add_argument("--plot", nargs="?", const=_PLOT, type=Path, metavar="IMAGE", help=purpose)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--symbols", action="store_true", help="sound chord symbols under the written notes")
+    purpose = "quarter notes a minute, if the file has none"
+    parser.add_argument("--tempo", type=float, metavar="BPM", help=purpose)
+    purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
+    parser.add_argument("--tolerance", type=float, metavar="MS", help=purpose)

@@ -36,12 +36,7 @@ def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: Analysi
         fold_chords = chord_conditions(first[first["fold"] == fold], analysis)
         fold_arrivals = cadence_conditions(second[second["fold"] == fold], analysis)
         by_fold.append(analyse(fold_chords, fold_arrivals, analysis, cadences.origin))
-    per_fold = {
-        name: pd.concat(dict(enumerate(tables[name] for tables in by_fold)), names=["fold"]).reset_index(
-            level=0
-        )
-        for name in pooled
-    }
+    per_fold = {name: _with_fold_column([tables[name] for tables in by_fold]) for name in pooled}
 
     metrics = tension_metrics(chords | arrivals)
     metrics["hypotheses_supported"] = float((pooled["hypotheses"]["verdict"] == SUPPORTED).sum())
@@ -54,10 +49,13 @@ def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: Analysi
 
     for number, table, conditions in ((1, first, chords), (2, second, arrivals)):
         table[f"in_experiment_{number}"] = table.index.isin(pd.concat(conditions.values()).index)
-    second["labels"] = pd.Categorical.from_codes(
-        np.where(second["cadence"].notna(), 0, -1), [cadences.origin]
-    )
+    is_labelled = second["cadence"].notna()
+    second["labels"] = pd.Categorical.from_codes(np.where(is_labelled, 0, -1), [cadences.origin])
     units = first
     if first is not second:
         units = pd.concat([first.assign(in_experiment_2=False), second.assign(in_experiment_1=False)])
     return Evaluation(pooled, per_fold, units, metrics, cadences.origin, summary)
+
+
+def _with_fold_column(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(dict(enumerate(tables)), names=["fold"]).reset_index(level=0)

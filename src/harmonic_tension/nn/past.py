@@ -62,7 +62,8 @@ def _within_reach(counts: Tensor, ends: Tensor, now: slice, oldest: int) -> Tens
     start = ends[:, now.start] - counts[:, now.start]
     matters = (counts[:, : now.stop] > 0) & (start[:, None] - ends[:, : now.stop] < oldest)
     most = now.stop if matters.is_meta else int(matters.sum(1).max())
-    return matters.byte().argsort(dim=1, descending=True, stable=True)[:, :most].clone()
+    order = matters.byte().argsort(dim=1, descending=True, stable=True)
+    return order[:, :most].clone()  # a view would keep the whole order for the backward pass
 
 
 def recent(values: Tensor, sounds: Tensor, weights: Tensor) -> Tensor:
