@@ -11,7 +11,7 @@ from harness import arguments, race, show, watch
 from music21 import converter
 
 from harmonic_tension.corpus.collections import paper
-from harmonic_tension.corpus.folds import deal
+from harmonic_tension.corpus.folds import deal, split
 from harmonic_tension.files.cache import cache_folder
 
 READ = "import sys, pathlib, harmonic_tension.corpus.collections as c; c.paper(pathlib.Path(sys.argv[1]))"
@@ -37,7 +37,8 @@ def main() -> None:
 
     def train_folds() -> None:
         for fold in range(10):
-            train_gensim(sentences_of([p for p, dealt in zip(pieces, folds, strict=True) if dealt != fold]))
+            training, _ = split(pieces, folds, fold)
+            train_gensim(sentences_of(training))
 
     parsing, training = race({"music21": parse, "gensim": train_folds}, 1).values()
     show("Reading the corpus", {"music21": parsing, "ours": cold("-c", READ, str(root))[0]})

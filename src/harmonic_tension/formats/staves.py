@@ -13,13 +13,13 @@ from itertools import accumulate, zip_longest
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.sheet import Sheet, Symbol
-from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.bars import MAX_BEATS, SHORTEST_UNIT, BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Note, Time, check_length, check_note_count
+from harmonic_tension.notes.score import Note, Time, check_length, check_note_count, dotted
 
 QUARTER = 2**8 * 3**2 * 5 * 7
-MAX_BEATS = 999
-MOST_DOTS = 9  # on a note. More add nothing that could be heard.
+
+_MOST_DOTS = 9  # on a note. More add nothing that could be heard.
 
 Signature = tuple[int, int]  # beats, and their unit
 
@@ -32,13 +32,18 @@ def whole(time: Time) -> Time:
     return time.numerator if time.denominator == 1 else time
 
 
+def lengthening(dots: int) -> Fraction:
+    """By a count of dots that a file states, which may be any number."""
+    return dotted(min(max(dots, 0), _MOST_DOTS))
+
+
 def apart(one: Time, other: Time) -> Time:
     return max(one - other, other - one)
 
 
 def signature(terms: Sequence[tuple[int, int]]) -> Signature | None:
     """Of one or more fractions added up, as in 3/8 + 2/4."""
-    if not terms or not all(beats > 0 and 0 < unit <= 1024 for beats, unit in terms):
+    if not terms or not all(beats > 0 and 0 < unit <= SHORTEST_UNIT for beats, unit in terms):
         return None
     common = math.lcm(*(unit for _, unit in terms))
     count = sum(beats * common // unit for beats, unit in terms)

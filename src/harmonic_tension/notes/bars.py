@@ -15,10 +15,11 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.times import counted_within, divided_up
 
 MAX_BARS = 250_000
+MAX_BEATS = 999  # in a bar
+SHORTEST_UNIT = 1024
+FINER_FOR_BEATS = 8  # times the ticks, so that beats down to a thirty-second note are whole ones
 BAR = np.dtype([("start", "i8"), ("number", "i8"), ("count", "i4"), ("unit", "i4")])
 _LARGEST_NUMBER = 10**9
-_MOST_BEATS = 999
-_SHORTEST_UNIT = 1024
 
 
 class BarLine(NamedTuple):
@@ -34,9 +35,7 @@ class Metre(NamedTuple):
 
 def lay_out_bars(lines: Sequence[BarLine], metres: Sequence[Metre], end: int, resolution: int) -> np.ndarray:
     """One BAR for each bar that starts before `end`, the first at tick 0."""
-    sensible = [
-        metre for metre in metres if 0 < metre.beats <= _MOST_BEATS and 0 < metre.unit <= _SHORTEST_UNIT
-    ]
+    sensible = [metre for metre in metres if 0 < metre.beats <= MAX_BEATS and 0 < metre.unit <= SHORTEST_UNIT]
     changes = sorted(sensible, key=lambda metre: metre.start)
     change_starts = [metre.start for metre in changes]
 
@@ -110,10 +109,10 @@ def beat_lengths(bars: np.ndarray, resolution: int) -> np.ndarray:
 
 
 def beat_starts(bars: np.ndarray, end: int, resolution: int) -> np.ndarray:
-    """The tick of every beat. `resolution` is a multiple of 8."""
+    """The tick of every beat. `resolution` is a multiple of FINER_FOR_BEATS."""
     starts = bars["start"].copy()
     lengths = np.diff(starts, append=end)
-    beats = beat_lengths(bars, resolution).clip(min=resolution // 8)
+    beats = beat_lengths(bars, resolution).clip(min=resolution // FINER_FOR_BEATS)
     is_short = int(lengths[0]) * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution
     if len(bars) > 1 and is_short:
         missing = -lengths[0] % beats[0]  # a pickup's beats are counted back from the bar line

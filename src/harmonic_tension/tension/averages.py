@@ -4,12 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harmonic_tension.notes.bars import beat_starts
+from harmonic_tension.notes.bars import FINER_FOR_BEATS, beat_starts
 from harmonic_tension.notes.times import distinct, latest_at
 from harmonic_tension.tension.scorers.base import Profile
 from harmonic_tension.units import UNIT, Units
-
-_FINER = 8  # so that beats down to a thirty-second note are whole ticks
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +58,7 @@ class Spans:
 
 def gather(units: Units, step: str) -> Spans:
     """The beats or bars in which anything sounds."""
-    units = units.finer(_FINER)
+    units = units.finer(FINER_FOR_BEATS)
     bars = units.bars[units.bars["start"] < units.end]
     edges = bars["start"] if step == "bar" else beat_starts(bars, units.end, units.resolution)
     return between(units, edges)

@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.notes.bars import beat_lengths, beat_starts
+from harmonic_tension.notes.bars import FINER_FOR_BEATS, beat_lengths, beat_starts
 from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Timing
 from harmonic_tension.notes.times import counted_within, divided_up, latest_at
 from harmonic_tension.units import Units
-
-_FINER = 8  # so that beats down to a thirty-second note are whole ticks
 
 # In seconds, where the music's own beat is not known.
 _PLAYED_BEAT = 0.5
@@ -41,7 +39,7 @@ def grid_of(units: Units) -> Grid:
 
 def _written_grid(units: Units) -> Grid:
     """Halves of beats, or thirds of compound ones."""
-    fine = units.finer(_FINER)
+    fine = units.finer(FINER_FOR_BEATS)
     bars = fine.bars[fine.bars["start"] < fine.end]
     beats = beat_starts(bars, fine.end, fine.resolution)
     bar = bars[latest_at(bars["start"], beats)]
@@ -58,8 +56,8 @@ def _written_grid(units: Units) -> Grid:
     accents = np.where(within == 0, beat_accents[beat], Accent.BETWEEN_BEATS)
 
     fits = starts < np.append(beats[1:], fine.end)[beat]  # a short bar cuts its last beat
-    unit_beats = beat_lengths(units.bar, fine.resolution).clip(min=1) / _FINER
-    return Grid(divided_up(starts[fits], _FINER), accents[fits], unit_beats)
+    unit_beats = beat_lengths(units.bar, fine.resolution).clip(min=1) / FINER_FOR_BEATS
+    return Grid(divided_up(starts[fits], FINER_FOR_BEATS), accents[fits], unit_beats)
 
 
 def _played_grid(units: Units) -> Grid:

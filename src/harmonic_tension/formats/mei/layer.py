@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import ID, Markup, number, references
 from harmonic_tension.formats.mei.staff import Staff, defined
-from harmonic_tension.formats.staves import MOST_DOTS, QUARTER, apart, full_length, ticks, whole
+from harmonic_tension.formats.staves import QUARTER, apart, full_length, lengthening, ticks, whole
 from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Time, check_added_notes, dotted
+from harmonic_tension.notes.score import Time, check_added_notes
 
 _LONG_NOTES = {"maxima": 32, "long": 16, "breve": 8}  # in quarter notes
 _GROUPS = ("beam", "bTrem", "ligature", "tabGrp")
@@ -201,10 +201,6 @@ def _written(duration: str, dots: int) -> Time:
     is_fraction = duration.isascii() and duration.isdecimal() and len(duration) < 5 and int(duration) > 0
     quarters = Fraction(4, int(duration)) if is_fraction else _LONG_NOTES.get(duration, 0)
     return ticks(quarters * lengthening(dots))
-
-
-def lengthening(dots: int) -> Fraction:
-    return dotted(min(max(dots, 0), MOST_DOTS))
 
 
 @lru_cache(maxsize=1024)

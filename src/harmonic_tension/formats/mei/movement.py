@@ -4,12 +4,12 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.formats.mei.layer import Context, Event, Layer, lengthening
+from harmonic_tension.formats.mei.layer import Context, Event, Layer
 from harmonic_tension.formats.mei.markup import Markup, number, references
 from harmonic_tension.formats.mei.pitches import Control, moment, settle
 from harmonic_tension.formats.mei.staff import Staff, defined
 from harmonic_tension.formats.sheet import Sheet
-from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, lay_out
+from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, lay_out, lengthening
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import check_note_count, check_rested_bars
 

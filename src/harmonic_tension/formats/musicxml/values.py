@@ -6,9 +6,9 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.staves import MOST_DOTS, whole
+from harmonic_tension.formats.staves import lengthening, whole
 from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
-from harmonic_tension.notes.score import Time, dotted
+from harmonic_tension.notes.score import Time
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
@@ -25,7 +25,7 @@ def number_in(text: str | None, tag: str) -> Time:
 def note_value(name: str | None, dots: int) -> Fraction:
     """In quarter notes, or 0 if it has no such name."""
     plain = _QUARTERS.get((name or "").strip(), Fraction(0))
-    return plain * dotted(min(dots, MOST_DOTS))
+    return plain * lengthening(dots)
 
 
 def sum_in(element: Element) -> int:
