@@ -71,7 +71,7 @@ def test_recall_equals_its_definition(memory):
     rows = torch.tensor(chord_rows(types)).float()[None]
     before = torch.tensor(chord_rows(windows_of(np.append(0, types[:-1]))[:, :4])).float()[None]
     soft_contexts, soft_followed = torch_recall(rows, before, torch.ones(1, len(types)), memory)
-    for at, chord in enumerate(chords[1:], 1):
+    for at, chord in enumerate(chords):
         earlier = [
             [chords[j] for j in range(max(at - memory, n), at) if chords[j - n : j] == chords[at - n : at]]
             for n in ORDERS
@@ -80,7 +80,8 @@ def test_recall_equals_its_definition(memory):
             [len(followers) for followers in earlier],
             [followers.count(chord) for followers in earlier],
         )
-        assert (found.contexts[at - 1].tolist(), found.followed[at - 1].tolist()) == expected
+        if at:  # the first chord follows none
+            assert (found.contexts[at - 1].tolist(), found.followed[at - 1].tolist()) == expected
         coming = recall(last_history(types[:at], memory), np.array([chord, 5]))
         assert (coming.contexts[0].tolist(), coming.followed[0].tolist()) == expected
         assert not coming.followed[1].any()
