@@ -13,7 +13,7 @@ def test_the_same_music_in_each_format_has_the_same_tension(model, tmp_path):
     chords = progression(1, 4)
     part = stream.Part([meter.TimeSignature("2/4")])
     part.append([chord.Chord(pitches) for pitches in chords])
-    rows = [f"{i // 2 + 1}\t{i % 2}/4\t2/4\t{i}\t1/4\t{p}\n" for i, chord in enumerate(chords) for p in chord]
+    rows = [f"{i // 2 + 1}\t{i % 2}/4\t2/4\t{i}\t1/4\t{p}\n" for i, notes in enumerate(chords) for p in notes]
     (tmp_path / "a.tsv").write_text(
         "mn\tmn_onset\ttimesig\tquarterbeats_all_endings\tduration\tmidi\n" + "".join(rows)
     )

@@ -44,9 +44,8 @@ def is_timeline(text: str) -> bool:
     lines = _opening_lines(text)
     pattern = _pattern(text)
     rows = [found for line in lines if (found := _row(line, pattern))]
-    rows = [
-        found for found in rows if not found["label"][0].islower() or is_chord(found["label"])
-    ]  # not 1 4 b7
+    # A row of numbered chords, such as 1 4 b7, is no label.
+    rows = [found for found in rows if not found["label"][0].islower() or is_chord(found["label"])]
     if pattern is _START_ALONE:
         rows = [found for found in rows if is_chord(found["label"]) or is_no_chord(found["label"])]
         if not any(re.search("[.,][0-9]", found["start"]) for found in rows):

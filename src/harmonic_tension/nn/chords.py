@@ -61,10 +61,9 @@ def shape_chances(above: Tensor, shapes: Tensor) -> Tensor:
     """Of each of these shapes. Silence has none of them."""
     lower, upper = _halves(above)
     intervals = shapes // 2  # without the bass
-    with_bass = above[..., :1] * lower
-    return with_bass.index_select(-1, intervals % _LOWER_SETS) * upper.index_select(
-        -1, intervals // _LOWER_SETS
-    )
+    of_lower = (above[..., :1] * lower).index_select(-1, intervals % _LOWER_SETS)
+    of_upper = upper.index_select(-1, intervals // _LOWER_SETS)
+    return of_lower * of_upper
 
 
 def sameness(these: Tensor, those: Tensor) -> Tensor:

@@ -97,9 +97,8 @@ class Rows:
             raise TensionError(f"that makes more than the limit of {MAX_STEPS:,} steps")
         edges = units.clock.quarters(np.arange(count) * interval) * units.resolution
         spans = between(units, edges.round().astype(np.int64), keep_silent=True)
-        return Rows(
-            spans.units, self.step, lambda: spans.names(np.array(self.names)), interval=interval
-        ), spans
+        rows = Rows(spans.units, self.step, lambda: spans.names(np.array(self.names)), interval=interval)
+        return rows, spans
 
 
 def check_interval(seconds: float) -> None:

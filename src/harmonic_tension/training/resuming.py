@@ -31,9 +31,8 @@ class Keeper(callbacks.Checkpoint):
             return
         stoppers = {rule: _patience(stopper) for rule, stopper in self._stoppers.items()}
         epochs = trainer.current_epoch + 1
-        Checkpoint(self._fingerprint, epochs, learner.snapshot(), trainer.global_step, stoppers).save(
-            self._path
-        )
+        checkpoint = Checkpoint(self._fingerprint, epochs, learner.snapshot(), trainer.global_step, stoppers)
+        checkpoint.save(self._path)
 
 
 class Resumer(pl.Callback):

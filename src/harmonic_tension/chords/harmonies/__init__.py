@@ -70,7 +70,7 @@ def _with_sevenths_kept(cells: Cells, firsts: np.ndarray, types: np.ndarray) -> 
     kept = types.copy()
     is_brief = np.diff(firsts) <= _BRIEF
     shares_bar = cells.accents[firsts[1:]] != Accent.ON_BAR
-    shares_bass = bass_of(types[:-1]) == bass_of(types[1:])
+    shares_bass = bass_of(types[:-1]) == bass_of(types[1:])  # few do, which keeps the loop short
     for run in np.flatnonzero(shares_bar & shares_bass).tolist():
         goes_on = run > 0 and kept[run] == kept[run - 1]
         if extends(kept[run], kept[run + 1]):

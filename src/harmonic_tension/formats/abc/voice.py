@@ -98,7 +98,8 @@ class Voice:
         self.now = now
         self.previous = None
 
-    def start_tuplet(self, count: int, space: int | None, notes: int | None) -> None:
+    def start_tuplet(self, count: int, space: int, notes: int) -> None:
+        """Where `space` or `notes` is 0, it is the usual one."""
         is_compound = self.metre is not None and self.metre[0] in (6, 9, 12)
         space = space or _TUPLET_SPACES.get(count, 3 if is_compound else 2)
         self.tuplets.append(Tuplet(Fraction(space, count), notes or count))

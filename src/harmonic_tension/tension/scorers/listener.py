@@ -23,6 +23,7 @@ from harmonic_tension.tension.scorers.recall import (
 from harmonic_tension.tension.scorers.terms import PARTS, TERMS, carried, parts_of, surprise, terms_of
 from harmonic_tension.units import Units
 from harmonic_tension.vectors import ComposedVectors
+from harmonic_tension.vectors.table import directions
 
 _BLOCK = 128  # windows at once, which keeps the network's work in the processor's cache
 _NO_PARTS = np.full((1, len(PARTS)), np.nan)
@@ -142,15 +143,15 @@ class ListenerPast:
         return self.scorer.predictor.chances(self.expected, types, recall(history, types))
 
     def tension(self, candidates: Units) -> np.ndarray:
-        return self.weigh(chord_types(candidates), self.scorer.directions(candidates)).tension
+        return self._weigh_units(candidates).tension
 
     def push(self, chord: Units) -> float:
-        candidates = self.weigh(chord_types(chord), self.scorer.directions(chord))
+        candidates = self._weigh_units(chord)
         self.take(candidates, 0)
         return float(candidates.tension[0])
 
-    def weigh(self, types: np.ndarray, directions: np.ndarray) -> Candidates:
-        """Each of these types, with these directions, as the next chord."""
+    def weigh(self, types: np.ndarray, rows: np.ndarray) -> Candidates:
+        """Each of these types, with these rows of directions, as the next chord."""
         scorer = self.scorer
         is_new = types != self.changes[-1]
         window = self._window()
@@ -159,20 +160,24 @@ class ListenerPast:
         moved_on[:, 1:] = window[:-1]
         expected = scorer.predictor.expect(np.where(is_new[:, None], moved_on, window))
 
-        distances = scorer.formula.distances_after(self.directions, directions)
+        distances = scorer.formula.distances_after(self.directions, rows)
         terms = terms_of(types, distances, surprise(self.chances(types)), is_new, expected.keys)
         uncarried = scorer.parts(terms, types)
         tension = carried(uncarried, self.uncarried, scorer.formula.carry).sum(axis=1)
-        return Candidates(types, directions, tension, uncarried, expected)
+        return Candidates(types, rows, tension, uncarried, expected)
 
     def take(self, candidates: Candidates, choice: int) -> None:
-        directions = np.concatenate([self.directions, candidates.directions[choice, None]])
-        self.directions = directions[-self.scorer.formula.context :]
+        rows = np.concatenate([self.directions, candidates.directions[choice, None]])
+        self.directions = rows[-self.scorer.formula.context :]
         if candidates.types[choice] != self.changes[-1]:
             kept = max(self.scorer.predictor.memory + LONGEST_CONTEXT, WINDOW)
             self.changes = np.append(self.changes, candidates.types[choice])[-kept:]
         self.expected = candidates.expected.row(choice)
         self.uncarried = candidates.uncarried[choice, None]
+
+    def _weigh_units(self, candidates: Units) -> Candidates:
+        types = chord_types(candidates)
+        return self.weigh(types, directions(self.scorer.vectors.of(types)))
 
     def _window(self) -> np.ndarray:
         newest_first = self.changes[::-1][:WINDOW]
