@@ -27,14 +27,23 @@ class Units:
     resolution: int
     clock: Clock = field(default_factory=Clock)
     timing: Timing = Timing.WRITTEN
+    origins: np.ndarray | None = None  # of ORIGIN, for each bar, where the score is unfolded
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @property
     def onset(self) -> np.ndarray:
-        """Quarter notes from the start of the file."""
+        """Quarter notes from the start, through any repeats that are unfolded."""
         return self.rows["onset"] / self.resolution
+
+    @property
+    def written_ticks(self) -> np.ndarray:
+        """Where each unit starts in the score as it is written."""
+        if self.origins is None:
+            return self.rows["onset"]
+        bar = self._bar_places
+        return np.asarray(self.origins["start"][bar] + self.rows["onset"] - self.bars["start"][bar])
 
     @property
     def duration(self) -> np.ndarray:
@@ -51,16 +60,22 @@ class Units:
 
     def finer(self, factor: int) -> "Units":
         """The same, with `factor` ticks for each."""
-        rows = self.rows.copy()
-        bars = self.bars.copy()
-        for times in (rows["onset"], rows["duration"], bars["start"]):
-            times *= factor
-        return replace(self, rows=rows, bars=bars, resolution=self.resolution * factor)
+        return replace(
+            self,
+            rows=_scaled(self.rows, factor, "onset", "duration"),
+            bars=_scaled(self.bars, factor, "start"),
+            origins=None if self.origins is None else _scaled(self.origins, factor, "start", "offset"),
+            resolution=self.resolution * factor,
+        )
+
+    @property
+    def _bar_places(self) -> np.ndarray:
+        return latest_at(self.bars["start"], self.rows["onset"])
 
     @property
     def bar(self) -> np.ndarray:
         """Each unit's row of `bars`."""
-        return self.bars[latest_at(self.bars["start"], self.rows["onset"])]
+        return self.bars[self._bar_places]
 
     @property
     def measure(self) -> np.ndarray:
@@ -69,7 +84,10 @@ class Units:
     @property
     def offset(self) -> np.ndarray:
         """Quarter notes from the bar line."""
-        return (self.rows["onset"] - self.bar["start"]) / self.resolution
+        ticks = self.rows["onset"] - self.bar["start"]
+        if self.origins is not None:
+            ticks += self.origins["offset"][self._bar_places]
+        return ticks / self.resolution
 
     def at(self, ticks: int | np.ndarray) -> np.ndarray:
         """The latest unit to have started by each time, or -1 before the first."""
@@ -92,6 +110,13 @@ class Units:
         flat = pitch.tolist()
         stops = np.cumsum(np.bincount(unit, minlength=len(self))).tolist()
         return [tuple(flat[start:stop]) for start, stop in zip([0, *stops], stops, strict=False)]
+
+
+def _scaled(table: np.ndarray, factor: int, *columns: str) -> np.ndarray:
+    scaled = table.copy()
+    for column in columns:
+        scaled[column] *= factor
+    return scaled
 
 
 def expand(score: Score) -> Units:
@@ -118,7 +143,7 @@ def expand(score: Score) -> Units:
     last_started = np.searchsorted(starts[order], following) - 1
     silence = np.maximum.accumulate(stops[order])[last_started]
     rows["duration"] = np.minimum(following, silence) - onsets
-    return Units(rows, score.bars, score.resolution, score.clock, score.timing)
+    return Units(rows, score.bars, score.resolution, score.clock, score.timing, score.origins)
 
 
 def block_chords(chords: Sequence[Sequence[int]]) -> Units:

@@ -152,6 +152,7 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--symbols", action="store_true", help="sound chord symbols under the written notes")
+    parser.add_argument("--repeats", action="store_true", help="play the repeats and da capos as written")
     purpose = "quarter notes a minute, if the file has none"
     parser.add_argument("--tempo", type=float, metavar="BPM", help=purpose)
     purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"

@@ -131,7 +131,7 @@ def report(options: Namespace) -> None:
 
 
 def _reading(options: Namespace) -> Reading:
-    return Reading(options.tolerance, options.symbols, options.tempo)
+    return Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
 
 
 def _files(names: Sequence[Path]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from harmonic_tension.errors import TensionError, TensionWarning, naming
 from harmonic_tension.files.reading import read_bytes
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.unfolding import with_repeats
 
 if TYPE_CHECKING:
     from music21.stream import Stream
@@ -87,6 +88,8 @@ def read(source: Source, reading: Reading = Reading()) -> Score:
 def read_entry(name: str, entry: Entry, reading: Reading) -> Score:
     with naming(name):
         score = entry.read(reading)
+        if reading.repeats:
+            score = with_repeats(score)
     doubts = list(score.doubts)
     if reading.tempo:
         score = replace(score, clock=replace(score.clock, otherwise=reading.tempo))

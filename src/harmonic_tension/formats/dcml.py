@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from harmonic_tension.formats.reading import Entry
 from harmonic_tension.notes.bars import BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import Note, Score, check_note_count
+from harmonic_tension.notes.signs import Kind, Sign
 
 _COLUMNS = ("mn", "mn_onset", "timesig", "duration", "midi")
 _THROUGH = "quarterbeats_all_endings"
@@ -35,6 +37,7 @@ def _read(text: str) -> Score:
     notes: list[Note] = []
     lines: dict[Fraction, BarLine] = {}
     metres: dict[Fraction, Metre] = {}
+    endings: dict[Fraction, str] = {}  # of each bar, or nothing
     tied_from_grace = set()
     for row, onset in zip(rows, onsets(rows, rows, doubts), strict=True):
         duration = 4 * row.number("duration")
@@ -51,10 +54,19 @@ def _read(text: str) -> Score:
         if start not in lines:
             lines[start] = BarLine(start, row.whole("mn"))
             metres[start] = Metre(start, *_metre(row))
+            endings[start] = row.cells.get("volta", "")
     notes = [
         (at, length, pitch, tied and (at, pitch) not in tied_from_grace) for at, length, pitch, tied in notes
     ]
-    return Score.from_fractions(notes, list(lines.values()), list(metres.values()), doubts=doubts)
+    score = Score.from_fractions(notes, list(lines.values()), list(metres.values()), doubts=doubts)
+    return replace(score, signs=tuple(_ending_signs(endings)))
+
+
+def _ending_signs(endings: dict[Fraction, str]) -> Iterator[Sign]:
+    """A note table marks its endings, but not its repeats."""
+    for (_, before), (start, ending) in pairwise(sorted(endings.items())):
+        if ending != before:
+            yield Sign(start, Kind.ENDING, ending) if ending else Sign(start, Kind.ENDING_STOP)
 
 
 def onsets(rows: Sequence[Row], notes: Sequence[Row], doubts: Doubts) -> list[Fraction]:

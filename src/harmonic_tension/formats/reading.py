@@ -14,11 +14,13 @@ class Reading:
     tolerance: float | None = None  # milliseconds within which played notes count as struck together
     symbols: bool = False  # sound chord symbols under the written notes
     tempo: float | None = None  # quarter notes a minute, where the file gives none
+    repeats: bool = False  # play them as they are written
 
     def __post_init__(self) -> None:
         if self.tolerance is not None:
             check_number("tolerance", self.tolerance, 0, 1000)
         check_flag("symbols", self.symbols)
+        check_flag("repeats", self.repeats)
         if self.tempo is not None:
             check_number("tempo", self.tempo, SLOWEST, FASTEST)
 

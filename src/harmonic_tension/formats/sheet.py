@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from harmonic_tension.notes.bars import BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Note, Score, Time, check_note_count
+from harmonic_tension.notes.signs import Sign
 
 
 class Symbol(NamedTuple):
@@ -31,6 +33,7 @@ class Sheet:
     metres: list[Metre] = field(default_factory=list)
     tempos: list[tuple[float, float]] = field(default_factory=list)
     tempo_ratios: list[tuple[float, float]] = field(default_factory=list)
+    signs: list[Sign] = field(default_factory=list)
 
     def score(self, with_symbols: bool = False) -> Score:
         """Symbols sound if they are asked for, or if there is nothing else."""
@@ -51,7 +54,12 @@ class Sheet:
             self.doubts,
             self.resolution,
         )
-        score = replace(score, clock=replace(score.clock, ratios=tuple(self.tempo_ratios)))
+        signs = [
+            sign._replace(time=Fraction(sign.time, self.resolution)) for sign in dict.fromkeys(self.signs)
+        ]
+        score = replace(
+            score, clock=replace(score.clock, ratios=tuple(self.tempo_ratios)), signs=tuple(signs)
+        )
         return score if self.notes else replace(score, labels=tuple(labels))
 
     def _chords(self) -> tuple[list[Note], list[str]]:

@@ -9,15 +9,17 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.notes.bars import MAX_BEATS, SHORTEST_UNIT, BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import Note, Time, check_length, check_note_count, dotted
+from harmonic_tension.notes.signs import ARRIVALS, DEPARTURES, Sign
 
 QUARTER = 2**8 * 3**2 * 5 * 7
+BAR_END = 10**30  # as a sign's time, however long its bar turns out to be
 
 _MOST_DOTS = 9  # on a note. More add nothing that could be heard.
 
@@ -81,6 +83,7 @@ class Bar:
     symbols: list[tuple[Time, str]] = field(default_factory=list)
     tempos: list[tuple[Time, float]] = field(default_factory=list)
     tempo_ratios: list[tuple[Time, float]] = field(default_factory=list)
+    signs: list[Sign] = field(default_factory=list)
 
 
 Part = Sequence[Bar]
@@ -99,7 +102,8 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
     sheet = Sheet(QUARTER, title, doubts, max((times[-1] for times in starts), default=0))
     check_length(sheet.end, QUARTER)
     for part, part_starts in zip(parts, starts, strict=True):
-        for bar, start in zip(part, part_starts, strict=False):
+        for bar, (start, stop) in zip(part, pairwise(part_starts), strict=False):
+            sheet.signs += [_placed(sign, start, stop) for sign in bar.signs]
             sheet.notes += [(start + at, length, pitch, tied) for at, length, pitch, tied in bar.notes]
             sheet.symbols += [Symbol(max(start + at, 0), text, bar.place) for at, text in bar.symbols]
             sheet.tempos += _in_quarters(bar.tempos, start)
@@ -113,6 +117,15 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
             if bar.metre and (not sheet.metres or sheet.metres[-1][1:] != bar.metre):
                 sheet.metres.append(Metre(start, *bar.metre))
     return sheet
+
+
+def _placed(sign: Sign, start: Time, stop: Time) -> Sign:
+    time = min(max(start + sign.time, 0), stop)
+    if sign.kind in DEPARTURES:
+        time = stop
+    elif sign.kind in ARRIVALS and time < stop:
+        time = start
+    return sign._replace(time=time)
 
 
 def _in_quarters(marks: Sequence[tuple[Time, float]], start: Time) -> list[tuple[float, float]]:

@@ -25,6 +25,7 @@ from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import decode
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet, Symbol
+from harmonic_tension.formats.stream_signs import stream_signs
 from harmonic_tension.notes.bars import BarLine, Metre, regular_bar_lines
 from harmonic_tension.notes.doubts import MICROTONES
 from harmonic_tension.notes.pitches import nearest_semitone
@@ -88,11 +89,14 @@ def _sheet(music: stream.Stream) -> Sheet:
             music = music.toSoundingPitch()
 
     sheet = Sheet(1, (music.metadata and music.metadata.bestTitle) or "")
+    timed: list[tuple[Fraction, object]] = []
     for start, section in _sections(music):
         if isinstance(section, stream.Measure):
             sheet.lines.append(BarLine(start, _bar_number(section)))
         sheet.end = max(sheet.end, start + Fraction(section.highestTime))
+        timed.append((start, section))
         for onset, element in _elements(section, start):
+            timed.append((onset, element))
             if isinstance(element, meter.TimeSignature):
                 sheet.metres.append(Metre(onset, element.numerator, element.denominator))
             elif isinstance(element, tempo.MetronomeMark) and (speed := element.getQuarterBPM()):
@@ -107,6 +111,7 @@ def _sheet(music: stream.Stream) -> Sheet:
                     sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied))
                     if member.pitch.ps % 1:
                         sheet.doubts.add(_place(element), MICROTONES)
+    sheet.signs = stream_signs(music, timed)
     if not any(line.number for line in sheet.lines):
         sheet.lines = [BarLine(line.start, None) for line in sheet.lines]
     return sheet

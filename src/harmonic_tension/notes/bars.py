@@ -19,6 +19,8 @@ MAX_BEATS = 999  # in a bar
 SHORTEST_UNIT = 1024
 FINER_FOR_BEATS = 8  # times the ticks, so that beats down to a thirty-second note are whole ones
 BAR = np.dtype([("start", "i8"), ("number", "i8"), ("count", "i4"), ("unit", "i4")])
+# Where an unfolded bar starts in the score as written, and how far past its bar line that is.
+ORIGIN = np.dtype([("start", "i8"), ("offset", "i8")])
 _LARGEST_NUMBER = 10**9
 
 
@@ -108,16 +110,17 @@ def beat_lengths(bars: np.ndarray, resolution: int) -> np.ndarray:
     return np.where(is_compound, 12, 4) * resolution // bars["unit"]
 
 
-def beat_starts(bars: np.ndarray, end: int, resolution: int) -> np.ndarray:
+def beat_starts(bars: np.ndarray, end: int, resolution: int, origins: np.ndarray | None = None) -> np.ndarray:
     """The tick of every beat. `resolution` is a multiple of FINER_FOR_BEATS."""
-    starts = bars["start"].copy()
-    lengths = np.diff(starts, append=end)
+    lengths = np.diff(bars["start"], append=end)
     beats = beat_lengths(bars, resolution).clip(min=resolution // FINER_FOR_BEATS)
-    is_short = int(lengths[0]) * int(bars[0]["unit"]) < 4 * int(bars[0]["count"]) * resolution
-    if len(bars) > 1 and is_short:
-        missing = -lengths[0] % beats[0]  # a pickup's beats are counted back from the bar line
-        starts[0] -= missing
-        lengths[0] += missing
-    counts = divided_up(lengths, beats)
-    ticks = np.repeat(starts, counts) + counted_within(counts) * np.repeat(beats, counts)
-    return np.asarray(ticks.clip(min=0))
+    written = bars["start"] if origins is None else origins["start"][: len(bars)]
+    offsets = np.zeros(len(bars), np.int64) if origins is None else origins["offset"][: len(bars)]
+    is_short = lengths / resolution * bars["unit"] < 4 * bars["count"]
+    is_pickup = (written == 0) & is_short
+    is_pickup[-1] = False
+    # A pickup's beats are counted back from the bar line.
+    missing = np.where(is_pickup, -lengths, offsets) % beats
+    counts = divided_up(lengths + missing, beats)
+    ticks = np.repeat(bars["start"] - missing, counts) + counted_within(counts) * np.repeat(beats, counts)
+    return np.asarray(np.maximum(ticks, np.repeat(bars["start"], counts)))

@@ -1,5 +1,6 @@
 """Quarter notes to seconds, and back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,7 @@ class Clock:
     tempos: tuple[tuple[float, float], ...] = ()  # (onset in quarter notes, quarter notes a minute)
     otherwise: float | None = None  # the tempo until the first of those
     ratios: tuple[tuple[float, float], ...] = ()  # (onset, times as fast as before), from note = note marks
+    start: float = 0  # seconds, at which a performance begins
 
     @property
     def is_assumed(self) -> bool:
@@ -34,9 +36,26 @@ class Clock:
         return np.asarray(paces[latest_at(changes, quarters)])
 
     def quarters(self, seconds: np.ndarray) -> np.ndarray:
+        """0 until the start."""
         changes, elapsed, paces = self._stretches
+        seconds = np.maximum(seconds, self.start)
         last = latest_at(elapsed, seconds)
         return np.asarray(changes[last] + (seconds - elapsed[last]) / paces[last])
+
+    def along(self, passages: Iterable[tuple[float, float]]) -> "Clock":
+        """Of these stretches of quarter notes, played one after another."""
+        changes, _, paces = self._stretches
+        tempos = []
+        played = 0.0
+        for start, stop in passages:
+            for at in range(latest_at(changes, start), np.searchsorted(changes, stop)):
+                tempos.append((played + max(float(changes[at]) - start, 0), 60 / float(paces[at])))
+            played += stop - start
+        if self.tempos:
+            return Clock(tuple(tempos))
+        before = [self.otherwise or ASSUMED_TEMPO, *(tempo for _, tempo in tempos)]
+        ratios = [(onset, tempo / last) for (onset, tempo), last in zip(tempos, before, strict=False)]
+        return Clock(otherwise=self.otherwise, ratios=tuple(ratios[1:]))
 
     @cached_property
     def _stretches(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -53,5 +72,5 @@ class Clock:
                 tempos[at] = stated[change]
             else:
                 tempos[at] = np.clip(tempos[at - 1] * ratios[change], SLOWEST, FASTEST)
-        elapsed = np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1]))
+        elapsed = self.start + np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1]))
         return changes, elapsed, 60 / tempos

@@ -16,6 +16,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.bars import BarLine, Metre, lay_out_bars
 from harmonic_tension.notes.clock import FASTEST, SLOWEST, Clock
 from harmonic_tension.notes.pitches import PITCHES, check_pitch
+from harmonic_tension.notes.signs import Sign
 
 MAX_NOTES = 1_000_000
 MAX_QUARTERS = 1_000_000
@@ -46,6 +47,8 @@ class Score:
     doubts: tuple[str, ...] = ()  # where the reader had to guess
     labels: tuple[str, ...] = ()  # if it is made of chord symbols alone, each as it was written
     timing: Timing = Timing.WRITTEN
+    signs: tuple[Sign, ...] = ()
+    origins: np.ndarray | None = None  # of ORIGIN, for each bar, once the score is unfolded
 
     @classmethod
     def from_ticks(
@@ -103,6 +106,10 @@ class Score:
             tempos,
             doubts,
         )
+
+    @property
+    def end(self) -> int:
+        return int((self.notes["onset"] + self.notes["duration"]).max())
 
 
 def dotted(dots: int) -> Fraction:

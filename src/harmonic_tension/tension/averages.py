@@ -60,7 +60,7 @@ def gather(units: Units, step: str) -> Spans:
     """The beats or bars in which anything sounds."""
     units = units.finer(FINER_FOR_BEATS)
     bars = units.bars[units.bars["start"] < units.end]
-    edges = bars["start"] if step == "bar" else beat_starts(bars, units.end, units.resolution)
+    edges = bars["start"] if step == "bar" else beat_starts(bars, units.end, units.resolution, units.origins)
     return between(units, edges)
 
 

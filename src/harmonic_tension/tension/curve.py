@@ -39,8 +39,8 @@ class Curve:
 
     @property
     def onset(self) -> np.ndarray:
-        """Quarter notes from the start of the file."""
-        return self._units.onset
+        """Quarter notes from the start of the file. It goes back where a repeat is played."""
+        return self._units.written_ticks / self._units.resolution
 
     @property
     def duration(self) -> np.ndarray:

@@ -52,6 +52,7 @@ class Model:
         tolerance: float | None = None,
         symbols: bool = False,
         tempo: float | None = None,
+        repeats: bool = False,
     ) -> Curve:
         """The tension of a file, of the piece FILE#N in one, or of a music21 stream.
 
@@ -59,7 +60,7 @@ class Model:
         chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
         """
         name = os.fspath(source) if isinstance(source, str | os.PathLike) else "stream"
-        return curve_of(self, name, read(source, Reading(tolerance, symbols, tempo)))
+        return curve_of(self, name, read(source, Reading(tolerance, symbols, tempo, repeats)))
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""

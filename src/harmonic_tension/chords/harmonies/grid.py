@@ -41,9 +41,11 @@ def _written_grid(units: Units) -> Grid:
     """Halves of beats, or thirds of compound ones."""
     fine = units.finer(FINER_FOR_BEATS)
     bars = fine.bars[fine.bars["start"] < fine.end]
-    beats = beat_starts(bars, fine.end, fine.resolution)
+    beats = beat_starts(bars, fine.end, fine.resolution, fine.origins)
     bar = bars[latest_at(bars["start"], beats)]
     offsets = (beats - bar["start"]) / fine.resolution
+    if fine.origins is not None:
+        offsets += fine.origins["offset"][latest_at(bars["start"], beats)] / fine.resolution
     is_mid_bar = offsets * bar["unit"] == 2 * bar["count"]
     beat_accents = np.select([offsets == 0, is_mid_bar], [Accent.ON_BAR, Accent.MID_BAR], Accent.ON_BEAT)
 

@@ -3,10 +3,12 @@
 import re
 
 from harmonic_tension.chords.symbols import transposed_symbol
+from harmonic_tension.formats.abc.directions import bar_line_signs
 from harmonic_tension.formats.abc.signs import Head, heads_in, length_in, symbol_in, tuplet_in
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.notes.doubts import MICROTONES, Doubts
 from harmonic_tension.notes.score import check_rested_bars
+from harmonic_tension.notes.signs import signs_in
 
 
 class Music:
@@ -41,10 +43,14 @@ class Music:
                 voice.rest_bars(count, place)
             case "bar":
                 voice.end_bar(is_at_repeat=text != "|")
+                voice.bar.signs += bar_line_signs(text)
             case "ending":
                 voice.bar.is_at_repeat = True
+                voice.bar.signs += bar_line_signs(text)
             case "text" if symbol := symbol_in(text[1:-1]):
                 voice.bar.symbols.append((voice.now, transposed_symbol(symbol, voice.shift)))
+            case "text":
+                voice.bar.signs += signs_in(text[1:-1].lstrip("^_<>@"), voice.now)
             case "tuplet":
                 voice.start_tuplet(*tuplet_in(text))
             case "broken_rhythm" if voice.previous:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.abc import fields
+from harmonic_tension.formats.abc.directions import decoration_signs, order_of_parts
 from harmonic_tension.formats.abc.lines import FIELD, Line, content_of
 from harmonic_tension.formats.abc.music import Music
 from harmonic_tension.formats.abc.signs import SIGN
@@ -13,6 +14,7 @@ from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
 from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.notes.signs import Kind, Sign
 
 MAX_VOICES = 1000
 
@@ -41,12 +43,13 @@ class _Tune:
         self.voice = self.common
         self.declared: dict[str, str] = {}  # the header's voices and their options
         self.in_header = True
+        self.order: list[Sign] = []
 
     def sheet(self) -> Sheet:
         if self.music.is_mostly_strays:
             raise TensionError("most of the tune is not ABC")
         for voice in self.voices.values():
-            voice.end_bar()
+            voice.finish()
         parts = [voice.bars for voice in self.voices.values() if voice.bars]
         lengths = [sum(bar.length for bar in part) for part in parts]
         for part, length in zip(parts, lengths, strict=True):
@@ -54,6 +57,7 @@ class _Tune:
                 self.doubts.add(part[-1].place, "a voice ends before the others, so they may be out of step")
         sheet = lay_out(parts, self.title, self.doubts, share_bars=False)
         sheet.tempos.insert(0, (0, fields.tempo_of(self.tempo, self.common.unit)))
+        sheet.signs += [*self.order, *self.common.bar.signs]
         return sheet
 
     def field(self, letter: str, value: str) -> None:
@@ -78,6 +82,10 @@ class _Tune:
                 self.tempo = value
             case "Q":
                 voice.bar.tempos.append((voice.now, fields.tempo_of(value, voice.unit)))
+            case "P" if self.in_header:
+                self.order = order_of_parts(value)
+            case "P":
+                voice.bar.signs.append(Sign(voice.now, Kind.SECTION, value[:1]))
             case "K":
                 voice.staff, strays = fields.with_key(voice.staff, value)
                 voice.accidentals = {}
@@ -135,7 +143,9 @@ class _Tune:
             if kind == "field":
                 letter, _, value = sign[0][1:-1].partition(":")
                 self.field(letter, value.strip())
-            elif kind and kind not in ("space", "ornament"):
+            elif kind == "ornament":
+                self.voice.bar.signs += decoration_signs(sign[0], self.voice.now)
+            elif kind and kind != "space":
                 if self.voice is self.common:
                     self._switch(next(iter(self.declared), "1"))
                 self.music.play(kind, sign[0], self.voice, self.place)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from harmonic_tension.formats.abc.fields import Staff
 from harmonic_tension.formats.abc.signs import Degree, Head
-from harmonic_tension.formats.staves import Bar, Signature, full_length, ticks, whole
+from harmonic_tension.formats.staves import BAR_END, Bar, Signature, full_length, ticks, whole
 from harmonic_tension.notes.pitches import check_pitch, midi_number
 from harmonic_tension.notes.score import Time
 
@@ -136,6 +136,12 @@ class Voice:
         self.previous = None
         self.overlay = 0
         self.accidentals = {}
+
+    def finish(self) -> None:
+        """Signs after the last bar line belong to the end."""
+        self.end_bar()
+        if self.bars:
+            self.bars[-1].signs += [sign._replace(time=BAR_END) for sign in self.bar.signs]
 
     def _open(self, place: str) -> Bar:
         if not self.bar.place:

@@ -13,12 +13,12 @@ from harmonic_tension.formats.charts.words import PLAYED, Role, Word, words_in
 
 _BAR_SYMBOL = re.compile(rf"(?:{BAR_LINE.pattern})(?:\.|[0-9]>?(?![^ ]))?")  # with the end, or a volta
 _STRUM = re.compile(r"[Ss](?![^ ])")
-_BAR_LINE = Word("|", Role.SIGN)
 _FINEST = 12  # parts of a cell
 
 
 def read_grid_line(line: Line, notation: Notation) -> None:
-    left, *bars = _BAR_SYMBOL.split(line.text.replace("[", " ").replace("]", " "))
+    text = line.text.replace("[", " ").replace("]", " ")
+    left, *bars = _BAR_SYMBOL.split(text)
     if bars and _STRUM.match(bars[0]):
         return
     right = bars.pop() if bars else ""
@@ -27,9 +27,10 @@ def read_grid_line(line: Line, notation: Notation) -> None:
         is_label = margin == left.strip() and SECTION_LETTER.fullmatch(margin)
         if row.likeness >= Likeness.POSSIBLE and row.chords and not row.has_text and not is_label:
             line.pass_over(margin)
-    words = [_BAR_LINE]
-    for bar in bars:
-        words += [*_bar(bar.split(), notation), _BAR_LINE]
+    bar_lines = [Word("|", Role.SIGN, bar_line=symbol) for symbol in _BAR_SYMBOL.findall(text)]
+    words = bar_lines[:1]
+    for bar, closing in zip(bars, bar_lines[1:], strict=True):
+        words += [*_bar(bar.split(), notation), closing]
     line.words = tuple(words) if bars else ()
 
 

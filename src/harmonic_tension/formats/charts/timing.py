@@ -10,12 +10,14 @@ from fractions import Fraction
 from harmonic_tension.chords.progressions import Bars, Slot, is_bar_line
 from harmonic_tension.errors import naming
 from harmonic_tension.formats.charts.lines import Line
+from harmonic_tension.formats.charts.repeats import bar_line_signs, with_count
 from harmonic_tension.formats.charts.signs import with_every_bar_filled
 from harmonic_tension.formats.charts.spelling import Key, Speller
 from harmonic_tension.formats.charts.words import METRE, Role, Word
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.staves import QUARTER, full_length, whole
 from harmonic_tension.notes.bars import BarLine, Metre
+from harmonic_tension.notes.signs import Sign
 
 _NO_CHORD = "N.C."
 
@@ -75,15 +77,22 @@ class _Player:
     def play(self, line: Line) -> None:
         opening = ["|"] if any(is_bar_line(word.text) for word in line.words) else []
         run: list[str] = []
+        start = self.sheet.end
+        signs: list[Sign] = []
         for word in with_every_bar_filled(line.words):
             if word.role == Role.SIGN and METRE.fullmatch(word.text):
                 self._add([*opening, *run], line.place)
                 self.set("time", word.text, line.place)
                 run = []
+            elif bar_line_signs(word.bar_line, 0):
+                self._add([*opening, *run], line.place)
+                signs += bar_line_signs(word.bar_line, self.sheet.end)
+                run = []
             else:
                 run.append(self._symbol(word, line.place))
         if run:
             self._add([*opening, *run], line.place)
+        self.sheet.signs += with_count(signs, line.text, start, self.sheet.end)
 
     def _symbol(self, word: Word, place: str) -> str:
         if word.role == Role.SLIP:

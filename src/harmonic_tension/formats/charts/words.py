@@ -25,6 +25,7 @@ class Word(NamedTuple):
     text: str
     role: Role
     follows_gap: bool = False  # of more than one space
+    bar_line: str = ""  # as it was written, with its repeat sign and its ending's number
 
 
 PLAYED = (Role.CHORD, Role.SLIP, Role.SIGN)
@@ -71,7 +72,7 @@ def words_in(line: str, notation: Notation) -> tuple[Word, ...]:
             words[-1] = words[-1]._replace(text=words[-1].text + text)
             continue
         first, *others = _words_of_token(text, notation)
-        words += [first._replace(follows_gap=follows_gap), *others]
+        words += [first._replace(follows_gap=follows_gap, bar_line=token[0] if token["bar"] else ""), *others]
     return tuple(words)
 
 

@@ -7,12 +7,14 @@ Kern is written at sounding pitch.
 
 import html
 import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.kern.signs import Signs, remarks
 from harmonic_tension.formats.kern.tokens import parse_token
 from harmonic_tension.notes.bars import BarLine, Metre
 from harmonic_tension.notes.doubts import Doubts
@@ -25,6 +27,7 @@ _METRE = re.compile(r"\*M([0-9]{1,3}(?:\+[0-9]{1,3})*)/([0-9]{1,4})(?![0-9%])")
 _TEMPO = re.compile(r"\*MM([0-9]{1,4}(?:\.[0-9]+)?)")
 _TITLE = re.compile(r"^!!!OTL[^:\n]{0,8}:(.*)", re.MULTILINE)
 _KERN = "**kern"
+_DYNAMICS = ("**dynam", "**dyn")
 _UNDECLARED = ""
 _LOOK_AHEAD = 200  # lines, for the time that a token without a duration must take
 
@@ -58,6 +61,11 @@ class _Reader:
     faults: list[str] = field(default_factory=list)
     saw_kern: bool = False
     timed: dict[str, Timed] = field(default_factory=dict)
+    signs: Signs = field(default_factory=Signs)
+
+    @property
+    def quarters(self) -> Fraction:
+        return Fraction(self.now, self.resolution)
 
     def read_line(self, index: int) -> None:
         number, tokens = self.text[index]
@@ -76,7 +84,9 @@ class _Reader:
         if kind == "*":
             self._interpret(tokens)
         elif kind == "=":
-            found = _BAR_NUMBER.match(next(token for token in tokens if token[0] == "="))
+            token = next(token for token in tokens if token[0] == "=")
+            found = _BAR_NUMBER.match(token)
+            self.signs.bar_lines.append((self.now, self.resolution, token))
             self.lines.append(BarLine(self.now, int(found[1]) if found else None))
         else:
             self._sound(index)
@@ -85,7 +95,11 @@ class _Reader:
         number, tokens = self.text[index]
         takes_time = False
         for place, (spine, text) in enumerate(zip(self.spines, tokens, strict=True)):
-            if text == "." or spine.kind != _KERN:
+            if text == ".":
+                continue
+            if spine.kind != _KERN:
+                if spine.kind in _DYNAMICS:
+                    self.signs.add_dynamics(text, self.quarters)
                 continue
             self.tokens += 1
             length, notes = self.timed.get(text) or self._time(index, place)
@@ -177,6 +191,8 @@ class _Reader:
                 raise TensionError("an added spine has no type, such as **kern")
             elif token.startswith(("*S/", "*S-", "*Xstrophe")):
                 spine.is_alternative = token.startswith("*S/") and token not in (main, "*S/fin")
+            elif token.startswith("*>"):
+                self.signs.add_label(token, self.quarters)
             elif token.startswith("*clef"):
                 spine.is_percussion = token.startswith("*clefX")
             elif metre := _METRE.match(token):
@@ -237,7 +253,10 @@ def _lines(text: str, first_line: int) -> Iterator[Line]:
 
 def read_spines(text: str, first_line: int) -> Score:
     reader = _Reader(list(_lines(text, first_line)))
+    unread = deque(remarks(text, first_line))
     for index, (number, _) in enumerate(reader.text):
+        while unread and unread[0][0] < number:
+            reader.signs.add_remark(unread.popleft()[1], reader.quarters)
         try:
             reader.read_line(index)
         except TensionError as error:
@@ -250,7 +269,7 @@ def read_spines(text: str, first_line: int) -> Score:
     if 2 * len(reader.faults) > reader.tokens:
         raise TensionError(f"{reader.faults[0]}, and most of the tokens are not kern")
     title = _TITLE.search(text)
-    return Score.from_ticks(
+    score = Score.from_ticks(
         reader.notes,
         reader.lines,
         reader.metres,
@@ -259,3 +278,6 @@ def read_spines(text: str, first_line: int) -> Score:
         reader.tempos,
         reader.doubts,
     )
+
+    longest_bar = max((Fraction(4 * metre.beats, metre.unit) for metre in reader.metres), default=Fraction(4))
+    return replace(score, signs=reader.signs.finished(reader.quarters, longest_bar))

@@ -4,14 +4,24 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.formats.mei import signs
 from harmonic_tension.formats.mei.layer import Context, Event, Layer
 from harmonic_tension.formats.mei.markup import Markup, number, references
 from harmonic_tension.formats.mei.pitches import Control, moment, settle
 from harmonic_tension.formats.mei.staff import Staff, defined
 from harmonic_tension.formats.sheet import Sheet
-from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, lay_out, lengthening
+from harmonic_tension.formats.staves import (
+    BAR_END,
+    Bar,
+    Signature,
+    bar_number,
+    full_length,
+    lay_out,
+    lengthening,
+)
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import check_note_count, check_rested_bars
+from harmonic_tension.notes.signs import Kind, Sign, jumps_in
 
 MAX_STAVES = 1000
 
@@ -64,12 +74,18 @@ class _Timeline:
         return self.bars, self.silent
 
     def _mark(self, control: Control) -> None:
-        """Puts a tempo or a chord symbol in its bar."""
+        """Puts a tempo, a chord symbol or a sign in its bar."""
         element = control.element
         index, time = moment(control, self.context) or (control.bar, 0)
         bar = self.bars[min(index, len(self.bars) - 1)]
         if element.tag == "tempo":
             bar.tempos.append((time, _tempo(element, control.unit)))
+            bar.signs += jumps_in("".join(element.itertext()), time)
+        elif element.tag in signs.TAGS:
+            bar.signs += signs.control_signs(element, time)
+            end = moment(control, self.context, is_end=True)
+            if element.tag == "hairpin" and end and end > (index, time):
+                self.bars[min(end[0], len(self.bars) - 1)].signs.append(Sign(end[1], Kind.HAIRPIN_STOP))
         elif element.tag == "harm" and element.find("fb") is None:  # figured bass is no symbol
             words = "".join(element.itertext()).split()
             if words:
@@ -84,13 +100,20 @@ class _Timeline:
             if child.tag == "measure":
                 self._measure(child, list(self.context.markup.children(child)))
             elif child.tag in ("section", "ending"):
-                self._section(child)
-                if self.bars:
-                    self.bars[-1].is_at_repeat = True
+                self._subsection(child)
             elif child.tag in ("scoreDef", "staffDef", "staffGrp"):
                 self._define(child)
             elif child.tag in _UNREAD:
                 self.context.doubts.add(f"bar {len(self.bars) + 1}", f"{_UNREAD[child.tag]} is not read")
+
+    def _subsection(self, section: Element) -> None:
+        first = len(self.bars)
+        self._section(section)
+        if self.bars:
+            self.bars[-1].is_at_repeat = True
+        if section.tag == "ending" and len(self.bars) > first:
+            self.bars[first].signs.append(Sign(0, Kind.ENDING, section.get("n") or section.get("label", "")))
+            self.bars[-1].signs.append(Sign(BAR_END, Kind.ENDING_STOP))
 
     def _define(self, element: Element, name: str = "") -> None:
         markup = self.context.markup
@@ -120,6 +143,7 @@ class _Timeline:
         bar.is_irregular = measure.get("metcon") == "false"
         bar.is_at_repeat = measure.get("right", "single") != "single" or "left" in measure.attrib
         bar.tempos = [(0, tempo) for tempo in self.tempos]
+        bar.signs = signs.bar_line_signs(measure)
         self.tempos = []
         layers: dict[_LayerKey, Layer] = {}
         with naming(bar.place):
@@ -135,6 +159,8 @@ class _Timeline:
                 child.tag == "repeatMark" and child.get("func") in ("repeatLeft", "repeatRight")
             ):
                 self.context.doubts.add(bar.place, f"{_UNREAD.get(child.tag, 'a <repeatMark>')} is not read")
+            elif child.tag in signs.TAGS:
+                self.controls.append(Control(child, index, _unit(bar.metre)))
             elif child.tag == "tupletSpan" and not any(
                 start in self.context.times
                 for start in references(child.get("startid") or child.get("plist"))

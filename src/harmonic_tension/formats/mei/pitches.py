@@ -27,7 +27,7 @@ _TIED_TO = {"m", "t"}  # the middle of a tie, and its end
 
 
 class Control(NamedTuple):
-    """What stands in a measure and points at its notes: a <tie>, <octave>, <harm> or <tempo>."""
+    """What stands in a measure and points at its notes, such as a <tie>, <harm> or <dynam>."""
 
     element: Element
     bar: int  # its place

@@ -1,12 +1,14 @@
 """One part's measures as bars."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
-from harmonic_tension.errors import naming
+from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.musicxml.cursor import Cursor
 from harmonic_tension.formats.musicxml.harmony import symbol_text
+from harmonic_tension.formats.musicxml.signs import bar_line_signs, direction_signs
 from harmonic_tension.formats.musicxml.staff import Staff, Staves
 from harmonic_tension.formats.musicxml.tempo import tempo_mark
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
@@ -57,10 +59,12 @@ class _Part:
                         self._attributes(child)
                     case "direction" | "sound":
                         self._tempo(child)
+                        self._direction(child)
                     case "harmony":
                         self._symbol(child)
                     case "barline":
                         self.bar.is_at_repeat = True
+                        self.bar.signs += bar_line_signs(child, self.cursor.now)
             self._end_bar()
 
     def _end_bar(self) -> None:
@@ -89,6 +93,12 @@ class _Part:
             marks = self.bar.tempo_ratios if mark.is_relative else self.bar.tempos
             marks.append((self.cursor.time_at(mark.offset), mark.value))
 
+    def _direction(self, direction: Element) -> None:
+        time = self.cursor.now
+        with suppress(TensionError):  # a bad offset of the print is no reason to refuse the notes
+            time = self.cursor.time_at(direction.find("offset"))
+        self.bar.signs += direction_signs(direction, time)
+
     def _symbol(self, harmony: Element) -> None:
         staff = self.staves.named(harmony.findtext("staff", "").strip() or "1")
         text = transposed_symbol(symbol_text(harmony), staff.shifts[0])
@@ -102,6 +112,8 @@ class _Part:
         length: Time = 0
         if "grace" not in children:
             onset, length = self.cursor.pass_note(note, children)
+        if "notations" in children and children["notations"].find("dynamics") is not None:
+            self.bar.signs += direction_signs(children["notations"], onset)
         if "rest" in children:
             if staff.repeats.of_beats:
                 self.doubts.add(self.bar.place, "a beat-repeat sign holds no notes, and is read as a rest")

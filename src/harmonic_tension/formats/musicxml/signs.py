@@ -1,0 +1,61 @@
+"""The repeats, jumps and dynamics in a <barline>, a <direction> or a note's <notations>."""
+
+from xml.etree.ElementTree import Element
+
+from harmonic_tension.formats.staves import BAR_END
+from harmonic_tension.notes.score import Time
+from harmonic_tension.notes.signs import Kind, Sign, dynamics_in, jumps_in
+
+_SOUNDS = {
+    "segno": Kind.SEGNO, "dalsegno": Kind.DAL_SEGNO, "coda": Kind.CODA, "tocoda": Kind.TO_CODA,
+    "dacapo": Kind.DA_CAPO, "fine": Kind.FINE, "forward-repeat": Kind.REPEAT_START,
+}  # fmt: skip
+_SYMBOLS = {"segno": Kind.SEGNO, "coda": Kind.CODA}
+_WEDGES = {"crescendo": Kind.CRESCENDO, "diminuendo": Kind.DIMINUENDO, "stop": Kind.HAIRPIN_STOP}
+
+
+def bar_line_signs(line: Element, now: Time) -> list[Sign]:
+    side = line.get("location")
+    closing: Time = 0 if side == "left" else now if side == "middle" else BAR_END
+    opening = now if side is None else closing  # some programs leave the side out of what opens a bar
+    signs = []
+    for child in line:
+        if child.tag == "repeat" and child.get("direction") == "forward":
+            signs.append(Sign(opening, Kind.REPEAT_START))
+        elif child.tag == "repeat":
+            signs.append(Sign(closing, Kind.REPEAT_END, child.get("times", "")))
+        elif child.tag == "ending" and child.get("type") == "start":
+            signs.append(Sign(0, Kind.ENDING, child.get("number", "").strip() or child.text or ""))
+        elif child.tag == "ending":
+            signs.append(Sign(closing, Kind.ENDING_STOP))
+        elif child.tag in _SYMBOLS:
+            signs.append(Sign(closing, _SYMBOLS[child.tag]))
+    return signs
+
+
+def direction_signs(direction: Element, time: Time) -> list[Sign]:
+    """Jumps that are to be played come before those that are printed."""
+    played = []
+    printed = []
+    dynamics = []
+    for child in direction.iter():
+        if child.tag == "sound":
+            stated = [name for name in _SOUNDS if child.get(name, "no") != "no"]
+            played += [Sign(time, _SOUNDS[name], child.attrib[name]) for name in stated]
+        elif child.tag in _SYMBOLS:
+            printed.append(Sign(time, _SYMBOLS[child.tag]))
+        elif child.tag in ("words", "rehearsal"):
+            printed += jumps_in(child.text or "", time)
+            dynamics += dynamics_in(child.text or "", time) if child.tag == "words" else []
+        elif child.tag == "dynamics":
+            for mark in child:
+                dynamics += dynamics_in(mark.text or "" if mark.tag == "other-dynamics" else mark.tag, time)
+        elif child.tag == "wedge" and child.get("type") in _WEDGES:
+            dynamics.append(Sign(time, _WEDGES[child.attrib["type"]]))
+    return (played or _without_pointers(printed)) + dynamics
+
+
+def _without_pointers(signs: list[Sign]) -> list[Sign]:
+    """A segno or coda sign beside "D.S." or "To Coda" only shows what to look for."""
+    departures = [sign for sign in signs if sign.kind not in _SYMBOLS.values()]
+    return departures or signs
