@@ -6,6 +6,7 @@ from fractions import Fraction
 from harmonic_tension.errors import TensionError
 
 PITCHES = 128
+HEARD_KEYS = range(36, 108)  # by which a performance is followed: whole octaves, from 65 Hz to 4 kHz
 STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}  # semitones above C
 
 

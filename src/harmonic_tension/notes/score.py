@@ -17,6 +17,7 @@ from harmonic_tension.notes.bars import BarLine, Metre, lay_out_bars
 from harmonic_tension.notes.clock import FASTEST, SLOWEST, Clock
 from harmonic_tension.notes.pitches import PITCHES, check_pitch
 from harmonic_tension.notes.signs import Sign
+from harmonic_tension.notes.tracks import Track
 
 MAX_NOTES = 1_000_000
 MAX_QUARTERS = 1_000_000
@@ -49,6 +50,9 @@ class Score:
     timing: Timing = Timing.WRITTEN
     signs: tuple[Sign, ...] = ()
     origins: np.ndarray | None = None  # of ORIGIN, for each bar, once the score is unfolded
+    loudness: Track | None = None  # of a recording, in LUFS through its seconds
+    velocities: Track | None = None  # of a MIDI file's strikes, through its seconds
+    floor: int = 0  # the pitches below it are chord symbols, in a voicing of ours
 
     @classmethod
     def from_ticks(

@@ -1,8 +1,11 @@
 """Recordings: transcribed to notes, which are then read as a performance."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +15,9 @@ from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.performance import GRID, tidy_timing
 from harmonic_tension.notes.score import Score, Timing
+
+if TYPE_CHECKING:
+    from harmonic_tension.formats.audio.spectrum import Spectrum
 
 _TICKS = 100 * GRID  # in a second
 _TOLERANCE = 45.0  # milliseconds: a player's, and a frame for the transcription's own error
@@ -25,14 +31,28 @@ def recording_entry(path: Path) -> Entry:
     return Entry(partial(_read, path))
 
 
-def _read(path: Path, reading: Reading) -> Score:
+def listen(path: Path) -> "Spectrum":
+    """For following, which needs no transcription."""
+    check_file(path)
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.spectrum import spectrum_of
+    return spectrum_of(path)
+
+
+@contextmanager
+def _needing_the_extra() -> Iterator[None]:
     try:
-        from harmonic_tension.formats.audio.picking import pick_notes
-        from harmonic_tension.formats.audio.survey import survey
-        from harmonic_tension.formats.audio.transcription import activations, frame_seconds
+        yield
     except (ImportError, OSError) as error:
         advice = 'install harmonic-tension[audio], as with `pip install ".[audio]"` in a clone'
         raise TensionError(f"recordings need the audio extra: {advice} ({first_line(error)})") from None
+
+
+def _read(path: Path, reading: Reading) -> Score:
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.picking import pick_notes
+        from harmonic_tension.formats.audio.survey import survey
+        from harmonic_tension.formats.audio.transcription import activations, frame_seconds
 
     sound = survey(path)
     if sound.steadiness < _LEAST_STEADY:
@@ -50,4 +70,4 @@ def _read(path: Path, reading: Reading) -> Score:
         doubts.append("much of it is not steady pitch, so the notes heard may be far from those played")
     notes = [(start, stop - start, pitch, False) for start, stop, pitch in spans]
     score = Score.from_ticks(notes, [], [], _TICKS, doubts=doubts)
-    return replace(score, clock=clock, timing=Timing.BARLESS)
+    return replace(score, clock=clock, timing=Timing.BARLESS, loudness=sound.loudness)

@@ -1,7 +1,9 @@
 """A sound file, a block at a time, so that memory does not grow with its length."""
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +14,7 @@ from av.container import InputContainer
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.layout import Part, parts_of, stated_mp3_frames, tag_end
+from harmonic_tension.formats.audio.meter import BLOCK, Meter
 from harmonic_tension.formats.audio.opening import opened
 from harmonic_tension.notes.doubts import Doubts
 
@@ -19,6 +22,7 @@ MAX_SECONDS = 2 * 3600
 RATE = 22_050
 
 _BLOCK = 2**15  # samples
+_AHEAD = 8  # blocks
 _SLOWEST_RATE = 1000
 _SLACK = 0.25  # seconds, which an encoder's padding may account for
 _MOST_LOST = 0.05  # of the whole. A file that has lost less is read, with a warning.
@@ -29,13 +33,15 @@ _CLOCK_TIME = re.compile(r"([0-9]{1,3}):([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)")
 class Decoder:
     """One pass through a file. Its `seconds` and `doubts` are whole once `blocks` has ended."""
 
-    def __init__(self, path: Path, rate: int = RATE) -> None:
+    def __init__(self, path: Path, rate: int = RATE, meter: Meter | None = None) -> None:
+        """`meter` hears the sound at its own rate, before any of it is lost."""
         self.format = ""  # by FFmpeg's name
         self.seconds = 0.0
         self.is_as_stated = True  # whether a player would find the same length, and all in one part
         self.doubts = Doubts()
         self._path = path
         self._rate = rate
+        self._meter = meter
         self._lost = 0.0  # seconds
 
     def blocks(self) -> Iterator[np.ndarray]:
@@ -63,7 +69,11 @@ class Decoder:
         _check_length(start + stated)
         if not stated and (container.duration or 0) > MAX_SECONDS * av.time_base:
             self._check_packets(file, part, stream.index)
-        yield from _resampled(self._frames(container, stream), self._rate)
+        decoded = self._frames(container, stream)
+        with ThreadPoolExecutor(1) as thread:  # it has stopped before the container is closed
+            if self._meter:
+                decoded = _metered(_ahead(_converted(decoded, None, BLOCK), thread), self._meter)
+            yield from _resampled(decoded, self._rate)
 
         missing = start + stated - self.seconds
         self.is_as_stated &= abs(missing) <= _SLACK or self.format == "ogg"
@@ -146,21 +156,48 @@ def frames(samples: Iterable[np.ndarray], size: int, hop: int, lead: int = 0) ->
         waiting = waiting[hop:]
 
 
+def _ahead(decoded: Iterator[av.AudioFrame | float], thread: Executor) -> Iterator[av.AudioFrame | float]:
+    """Decodes on another core while the last blocks are measured."""
+    coming = deque(thread.submit(next, decoded, None) for _ in range(_AHEAD))
+    while (frame := coming.popleft().result()) is not None:
+        coming.append(thread.submit(next, decoded, None))
+        yield frame
+
+
+def _metered(decoded: Iterable[av.AudioFrame | float], meter: Meter) -> Iterator[av.AudioFrame | float]:
+    for frame in decoded:
+        if isinstance(frame, float):
+            meter.skip(frame)
+        else:
+            channels = [channel.name for channel in frame.layout.channels]
+            meter.push(_samples(frame).T, frame.sample_rate, channels)
+        yield frame
+
+
 def _resampled(decoded: Iterable[av.AudioFrame | float], rate: int) -> Iterator[np.ndarray]:
+    for frame in _converted(decoded, rate, _BLOCK):
+        if isinstance(frame, float):
+            count = round(frame * rate)
+            for at in range(0, count, _BLOCK):
+                yield np.zeros((min(count - at, _BLOCK), 1), np.float32)
+        else:
+            yield _samples(frame)
+
+
+def _converted(
+    decoded: Iterable[av.AudioFrame | float], rate: int | None, size: int
+) -> Iterator[av.AudioFrame | float]:
     """A resampler takes one form of frame, and a joined file may change it."""
     for form, run in groupby(decoded, key=_form):
-        resampler = av.AudioResampler("flt", rate=rate, frame_size=_BLOCK)
+        resampler = av.AudioResampler("flt", rate=rate, frame_size=size)
         for frame in run:
             if isinstance(frame, float):
-                count = round(frame * rate)
-                yield from (
-                    np.zeros((min(count - at, _BLOCK), 1), np.float32) for at in range(0, count, _BLOCK)
-                )
+                yield frame
             else:
                 frame.pts = None
-                yield from map(_samples, resampler.resample(frame))
+                yield from resampler.resample(frame)
         if form:
-            yield from map(_samples, resampler.resample(None))
+            yield from resampler.resample(None)
 
 
 def _form(frame: av.AudioFrame | float) -> tuple[str, str, int] | None:

@@ -1,6 +1,5 @@
 """A first, quick pass through a recording: its level, its tuning, and whether it is music at all."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,19 +8,20 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
+from harmonic_tension.formats.audio.meter import Meter
+from harmonic_tension.formats.audio.mixing import Mixer
 from harmonic_tension.formats.audio.tuning import Warp, follow_tuning, warp_for
+from harmonic_tension.notes.tracks import Track
 
 _SIZE = 2048  # samples, or about a tenth of a second
 _LOWEST = round(100 * _SIZE / RATE)  # the bin of 100 Hz
 _HIGHEST = round(2500 * _SIZE / RATE)
 _WINDOW = np.hanning(_SIZE).astype(np.float32)
-_SILENCE = 1e-4  # of full scale
+SILENCE = 1e-4  # of full scale
 _FAINT = 2e-3  # of the loudest moment
 _PROMINENCE = 6  # times the spectrum's median, for a peak to be a partial
 _MASKED = 30  # times weaker than the strongest, for a peak to be none
 _SAME_PITCH = 0.1  # semitones
-_POWER_STEP = 37  # samples
-_CANCELLED = 0.007  # of the loudest channel's power
 
 
 @dataclass(frozen=True)
@@ -32,31 +32,18 @@ class Survey:
     steadiness: float  # the share of its partials that hold their pitch from one moment to the next
     channel: int | None  # to be heard alone, where the channels cancel
     doubts: tuple[str, ...]
-
-
-def mono(block: np.ndarray, channel: int | None) -> np.ndarray:
-    return np.asarray(block.mean(axis=1) if channel is None else block[:, channel % block.shape[1]])
+    loudness: Track
 
 
 def survey(path: Path, channel: int | None = None) -> Survey:
-    decoder = Decoder(path)
-    channel_powers: Counter[int] = Counter()
-    mixed_power = 0.0
-
-    def mixed() -> Iterator[np.ndarray]:
-        nonlocal mixed_power
-        for block in decoder.blocks():
-            sample = block[::_POWER_STEP].astype(float)
-            channel_powers.update(dict(enumerate(np.square(sample).sum(axis=0))))
-            mixed_power += np.square(mono(sample, channel)).sum()
-            yield mono(block, channel)
-
-    moments = np.fromiter(_moments(frames(mixed(), _SIZE, _SIZE)), (float, 4))
-    if channel is None and mixed_power < _CANCELLED * max(channel_powers.values(), default=0):
-        [(loudest, _)] = channel_powers.most_common(1)
+    meter = Meter()
+    decoder = Decoder(path, meter=meter)
+    mixer = Mixer(channel)
+    moments = np.fromiter(_moments(frames(mixer.mixed(decoder.blocks()), _SIZE, _SIZE)), (float, 4))
+    if (loudest := mixer.better_channel()) is not None:
         return survey(path, loudest)
     levels, steadiness, cosines, sines = moments.T
-    if not len(levels) or levels.max() < _SILENCE:
+    if not len(levels) or levels.max() < SILENCE:
         raise TensionError("the recording is silent")
     faintest = float(levels.max() * _FAINT)
     is_heard = levels > faintest
@@ -68,6 +55,7 @@ def survey(path: Path, channel: int | None = None) -> Survey:
         steadiness=float(steadiness[is_heard].mean()),
         channel=channel,
         doubts=tuple(decoder.doubts),
+        loudness=meter.loudness(),
     )
 
 

@@ -13,8 +13,9 @@ from tqdm import tqdm
 from harmonic_tension.datasets import BASIC_PITCH
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
+from harmonic_tension.formats.audio.mixing import mono
 from harmonic_tension.formats.audio.picking import FULL_SCALE
-from harmonic_tension.formats.audio.survey import Survey, mono
+from harmonic_tension.formats.audio.survey import Survey
 from harmonic_tension.formats.audio.tuning import in_tune
 
 _HOP = 256  # samples
