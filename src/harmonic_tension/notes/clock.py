@@ -19,11 +19,20 @@ class Clock:
     tempos: tuple[tuple[float, float], ...] = ()  # (onset in quarter notes, quarter notes a minute)
     otherwise: float | None = None  # the tempo until the first of those
     ratios: tuple[tuple[float, float], ...] = ()  # (onset, times as fast as before), from note = note marks
-    start: float = 0  # seconds, at which a performance begins
+    start: float | None = None  # of a performance's clock: the second at which the score begins
 
     @property
     def is_assumed(self) -> bool:
         return not (self.tempos or self.otherwise)
+
+    @property
+    def is_performed(self) -> bool:
+        return self.start is not None
+
+    @property
+    def changes(self) -> np.ndarray:
+        """The quarter notes at which each tempo starts."""
+        return self._stretches[0]
 
     def seconds(self, quarters: np.ndarray) -> np.ndarray:
         changes, elapsed, paces = self._stretches
@@ -38,7 +47,7 @@ class Clock:
     def quarters(self, seconds: np.ndarray) -> np.ndarray:
         """0 until the start."""
         changes, elapsed, paces = self._stretches
-        seconds = np.maximum(seconds, self.start)
+        seconds = np.maximum(seconds, elapsed[0])
         last = latest_at(elapsed, seconds)
         return np.asarray(changes[last] + (seconds - elapsed[last]) / paces[last])
 
@@ -72,5 +81,5 @@ class Clock:
                 tempos[at] = stated[change]
             else:
                 tempos[at] = np.clip(tempos[at - 1] * ratios[change], SLOWEST, FASTEST)
-        elapsed = self.start + np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1]))
+        elapsed = (self.start or 0) + np.append(0, np.cumsum(np.diff(changes) * 60 / tempos[:-1]))
         return changes, elapsed, 60 / tempos

@@ -1,0 +1,101 @@
+"""From what is heard to the score as it is played."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.following.attacks import strike_frames
+from harmonic_tension.following.features import Features, Heard, frame_features, unit_features
+from harmonic_tension.following.manner import Manner, find_manner
+from harmonic_tension.following.passages import Run, runs_of
+from harmonic_tension.following.route import Ways, best_path
+from harmonic_tension.following.sketch import States, coarse_frames
+from harmonic_tension.following.verdict import NOT_THE_PIECE, Evidence, check_piece, doubts_of
+from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.form import Form
+from harmonic_tension.notes.score import Score, Timing
+from harmonic_tension.notes.unfolding import unfolded
+from harmonic_tension.units import Units, expand
+
+MAX_NOTES = 200_000
+
+_FRAMES_IN_STEP = 8  # of the route
+_LEAST_GAP = 0.002  # seconds between attacks
+_WAITING = 1e-7  # ticks
+
+
+class Alignment(NamedTuple):
+    score: Score  # its passages in the order played, on the performance's clock
+    semitones: int  # by which the performance is higher
+    doubts: list[str]
+
+
+def align(score: Score, heard: Heard) -> Alignment:
+    if len(score.notes) > MAX_NOTES:
+        raise TensionError(f"the score has more than the limit of {MAX_NOTES:,} notes for following")
+    written = expand(score)
+    form = Form(score.signs, score.resolution, score.end)
+    manner = find_manner(heard, written)
+    runs = _route(heard, written, form, manner)
+    if not any(written.at(run.passage.stop - 1) > written.at(run.passage.start - 1) for run in runs):
+        raise TensionError(NOT_THE_PIECE)
+
+    played = unfolded(score, [run.passage for run in runs])
+    units = expand(played)
+    ticks = np.append(units.rows["onset"], units.end)
+    rough = _rough_frames(runs, ticks)
+    frames = frame_features(heard)
+    octaves = [manner.semitones + shift for shift in ((0,) if score.labels else (0, -12, 12))]
+    voicings = {shift: unit_features(played, units, rough * heard.step, shift) for shift in octaves}
+    semitones = max(octaves, key=lambda shift: _match(frames, voicings[shift], rough))
+    nominal = played.clock.seconds(ticks / units.resolution)
+    strikes = strike_frames(frames, voicings[semitones], nominal, rough, heard.step)
+
+    evidence = Evidence.of(frames.sounding, heard.step, voicings[semitones].sounding, strikes)
+    check_piece(evidence, runs, form, score)
+    doubts = list(doubts_of(evidence, runs, form, score, _FRAMES_IN_STEP * heard.step))
+    clock = _clock(ticks / units.resolution, strikes * heard.step)
+    return Alignment(replace(played, clock=clock), semitones, doubts)
+
+
+def _route(heard: Heard, units: Units, form: Form, manner: Manner) -> list[Run]:
+    frames = np.roll(coarse_frames(heard, _FRAMES_IN_STEP), -manner.semitones, axis=1)
+    states = States.of(units, form.end, _FRAMES_IN_STEP * heard.step, manner.speed)
+    attacks = units.rows["onset"]
+    has_bars = units.timing == Timing.WRITTEN and len(units.bars) > 1
+    ways = Ways.of(states, form, units.bars["start"] if has_bars else attacks, attacks[0], attacks[-1])
+    return runs_of(best_path(frames, states, ways), states, ways, attacks, form.end)
+
+
+def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
+    """When the route reaches each of these times of the unfolded score."""
+    frames = np.empty(len(ticks))
+    start = 0
+    for run in runs:
+        length = run.passage.stop - run.passage.start
+        inside = slice(np.searchsorted(ticks, start), np.searchsorted(ticks, start + length, side="right"))
+        # Where the route waits in a state, its start gets the first frame, and a later time the last.
+        reached = run.ticks - run.passage.start + _WAITING * np.arange(len(run.ticks))
+        frames[inside] = np.interp(ticks[inside] - start, reached, run.frames)
+        start += length
+    return _FRAMES_IN_STEP * frames
+
+
+def _match(frames: Features, units: Features, rough: np.ndarray) -> float:
+    middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
+    return float(np.sum(frames.sounding[middles] * units.sounding))
+
+
+def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:
+    """Through these times, with no two at once. An opening rest goes at the pace of what follows it."""
+    least = _LEAST_GAP * np.arange(len(seconds))
+    seconds = np.maximum.accumulate(seconds - least) + least
+    if quarters[0] > 0:
+        seconds = np.maximum(seconds, least + _LEAST_GAP)
+        pace = (seconds[1] - seconds[0]) / (quarters[1] - quarters[0])
+        seconds = np.append(max(seconds[0] - pace * quarters[0], 0), seconds)
+        quarters = np.append(0, quarters)
+    tempos = 60 * np.diff(quarters) / np.diff(seconds)
+    return Clock(tuple(zip(quarters.tolist(), tempos.tolist(), strict=False)), start=float(seconds[0]))

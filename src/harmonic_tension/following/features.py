@@ -1,0 +1,161 @@
+"""What a performance and a score are compared by: the keys that sound, and those that are struck.
+
+A row of features has the 12 pitch classes, and then each of HEARD_KEYS. It has a mean of 0 and a length of
+at most 1, so that the product of two is a correlation. Silence has short rows, which count for little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from harmonic_tension.notes.pitches import HEARD_KEYS, PITCHES
+from harmonic_tension.notes.score import Score
+from harmonic_tension.notes.times import latest_at
+from harmonic_tension.units import Units, expand
+
+CLASSES = 12
+
+_OVERTONES = {0: 1.0, 12: 0.6, 19: 0.45, 24: 0.3, 28: 0.2, 31: 0.15}  # semitones up, and amplitude
+_RINGING = 0.5  # seconds in which a note fades by 1/e, in the hall or under the pedal
+_KEYS_WEIGHT = 3  # times that of the pitch classes
+_FAINT = 0.7  # the length below which a row is not brought up to 1
+
+# Sound.
+_TIMBRE_KEYS = 6  # on each side, over which the recording's colour is evened out
+_WEAKEST_BAND = 0.05  # of the strongest. No band is brought up further.
+_LEVEL_SECONDS = 1.0  # around a frame, whose loudest partial it is heard against
+_DYNAMIC_RANGE = 100  # times the amplitude. Fainter passages are not brought up further.
+_PARTIAL_KEYS = 4  # on each side, above whose mean a partial must stand
+_PARTIALS_COMPRESSION = 10
+_STRIKES_COMPRESSION = 100  # more, to hear a slow attack as it begins
+_RISE_FRAMES = 3  # on each side
+
+# MIDI.
+_STEP = 0.02  # seconds from frame to frame
+_STRIKE_SHAPE = np.array([0.3, 0.7, 1, 0.7, 0.3], np.float32)  # through frames
+
+
+class Heard(NamedTuple):
+    """A performance, as (frames, HEARD_KEYS)."""
+
+    sounding: np.ndarray
+    struck: np.ndarray
+    step: float  # seconds from frame to frame
+
+
+class Features(NamedTuple):
+    """A row for each frame of a performance, or for each unit of a score."""
+
+    sounding: np.ndarray
+    struck: np.ndarray
+
+
+def frame_features(heard: Heard) -> Features:
+    """Strikes are measured against the strongest nearby, since most frames have none."""
+    struck = _rows(heard.struck)
+    strongest = _around(np.linalg.norm(struck, axis=1), round(_LEVEL_SECONDS / heard.step)).max(axis=-1)
+    struck /= strongest.clip(min=_FAINT)[:, None]
+    return Features(_shortened(_rows(heard.sounding), _FAINT), struck)
+
+
+def unit_features(score: Score, units: Units, seconds: np.ndarray, semitones: int) -> Features:
+    """`seconds` has the units' starts and the end. Chord symbols say nothing of the octave."""
+    sounding = _rows(sounding_keys(units, seconds, semitones))
+    struck = _rows(_struck_keys(score, units, semitones))
+    if score.labels:
+        sounding[:, CLASSES:] = 0
+        struck[:, CLASSES:] = 0
+    return Features(_shortened(sounding), _shortened(struck))
+
+
+def transposed(features: np.ndarray, semitones: int) -> np.ndarray:
+    """The highest keys come round to the bottom."""
+    classes = np.roll(features[:, :CLASSES], semitones, axis=1)
+    return np.hstack([classes, np.roll(features[:, CLASSES:], semitones, axis=1)])
+
+
+def heard_in_sound(levels: np.ndarray, step: float) -> Heard:
+    """`levels` is amplitudes, as (frames, HEARD_KEYS)."""
+    colour = _around(np.sqrt(np.square(levels).mean(axis=0)), _TIMBRE_KEYS).mean(axis=-1)
+    levels = levels / (colour + _WEAKEST_BAND * colour.max())
+    peaks = levels.max(axis=1)
+    nearby = _around(peaks, round(_LEVEL_SECONDS / step)).max(axis=-1)
+    levels /= nearby.clip(min=peaks.max() / _DYNAMIC_RANGE)[:, None]
+
+    keys = np.arange(len(HEARD_KEYS))
+    is_near = abs(keys[:, None] - keys) <= _PARTIAL_KEYS
+    partials = np.log1p(_PARTIALS_COMPRESSION * levels)
+    partials -= partials @ (is_near / is_near.sum(axis=0)).astype(np.float32)
+
+    compressed = np.pad(np.log1p(_STRIKES_COMPRESSION * levels), [(_RISE_FRAMES, _RISE_FRAMES), (0, 0)])
+    rises = compressed[2 * _RISE_FRAMES :] - compressed[: -2 * _RISE_FRAMES]
+    return Heard(partials.clip(min=0), rises.clip(min=0), step)
+
+
+def heard_in_notes(score: Score) -> Heard:
+    units = expand(score)
+    seconds = score.clock.seconds(np.append(units.onset, units.end / units.resolution))
+    stops = score.clock.seconds(units.stops / units.resolution)
+    starts = (seconds[:-1] / _STEP).round().astype(int)
+    frames = np.arange(int(seconds[-1] / _STEP) + len(_STRIKE_SHAPE))
+    unit = latest_at(starts, frames)
+    fading = np.where(unit < 0, 0, np.exp((stops[unit] - frames * _STEP).clip(max=0) / _RINGING))
+    sounding = sounding_keys(units, seconds)[unit]
+    sounding *= fading[:, None]
+    strikes = np.zeros_like(sounding)
+    np.add.at(strikes, starts, _struck_keys(score, units))
+    return Heard(sounding, _around(strikes, len(_STRIKE_SHAPE) // 2) @ _STRIKE_SHAPE, _STEP)
+
+
+def sounding_keys(units: Units, seconds: np.ndarray, semitones: int = 0) -> np.ndarray:
+    """(units, HEARD_KEYS), with what rings on from earlier units. `seconds` has their starts and the end."""
+    levels = units.sounding.astype(np.float32)
+    middles = (seconds[:-1] + seconds[1:]) / 2
+    for unit, fade in enumerate(np.exp(-np.diff(middles) / _RINGING).tolist(), 1):
+        np.maximum(levels[unit], fade * levels[unit - 1], out=levels[unit])
+    return _with_overtones(levels, semitones)
+
+
+def _struck_keys(score: Score, units: Units, semitones: int = 0) -> np.ndarray:
+    attacks = score.notes[~score.notes["tied"]]
+    levels = np.zeros((len(units), PITCHES), np.float32)
+    levels[units.at(attacks["onset"]), attacks["pitch"]] = 1
+    return _with_overtones(levels, semitones)
+
+
+def chroma_of(keys: np.ndarray) -> np.ndarray:
+    """The pitch classes alone."""
+    return _centred(keys.reshape(len(keys), -1, CLASSES).sum(axis=1))
+
+
+def directions(chroma: np.ndarray) -> np.ndarray:
+    return _shortened(_centred(chroma))
+
+
+def _with_overtones(levels: np.ndarray, semitones: int) -> np.ndarray:
+    """From every MIDI pitch to HEARD_KEYS. Partials that meet add their powers."""
+    intervals = np.array(HEARD_KEYS) - np.arange(PITCHES)[:, None] - semitones
+    powers = np.zeros(intervals.shape, np.float32)
+    for interval, amplitude in _OVERTONES.items():
+        powers[intervals == interval] = amplitude**2
+    return np.asarray(np.sqrt(np.square(levels) @ powers))
+
+
+def _rows(keys: np.ndarray) -> np.ndarray:
+    return np.hstack([chroma_of(keys), _KEYS_WEIGHT * _centred(keys)])
+
+
+def _shortened(rows: np.ndarray, faint: float = 1e-6) -> np.ndarray:
+    """To a length of 1, but for those shorter than `faint`."""
+    return np.asarray(rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(min=faint))
+
+
+def _centred(rows: np.ndarray) -> np.ndarray:
+    return np.asarray(rows - rows.mean(axis=-1, keepdims=True))
+
+
+def _around(rows: np.ndarray, reach: int) -> np.ndarray:
+    """Each row's neighbours and itself, along a new last axis."""
+    padded = np.pad(rows, [(reach, reach)] + [(0, 0)] * (rows.ndim - 1))
+    return sliding_window_view(padded, 2 * reach + 1, axis=0)

@@ -1,0 +1,73 @@
+"""A path through a score's states, as the passages that are played and the frames that they take."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.following.route import AWAY, LONGEST_MOVE, Ways
+from harmonic_tension.following.sketch import States
+from harmonic_tension.notes.form import Passage
+from harmonic_tension.notes.times import latest_at
+
+_BRIDGED = 2.5  # times as long or as short as it should be, for a stretch away to be taken as played through
+
+
+class Run(NamedTuple):
+    passage: Passage
+    frames: np.ndarray  # of the path, and one more for its end
+    ticks: np.ndarray  # the score's time at each of those
+
+
+def runs_of(path: np.ndarray, states: States, ways: Ways, attacks: np.ndarray, end: int) -> list[Run]:
+    """The first starts at one of the `attacks`, and the last stops at one or at the `end`."""
+    frames = np.flatnonzero(path != AWAY)
+    visited = path[frames]
+    jumps = _jumps(frames, visited, states, ways, end)
+
+    starts = [_start(visited[0], states, ways, attacks), *(target for _, target in jumps.values())]
+    stops = [*(origin for origin, _ in jumps.values()), _stop(visited[-1], states, ways, attacks, end)]
+    runs = []
+    for passage, (first, past) in zip(
+        map(Passage, starts, stops), pairwise([0, *jumps, len(frames)]), strict=True
+    ):
+        if passage.stop > passage.start:
+            ticks = np.append(states.ticks[visited[first:past]].clip(*passage), passage.stop)
+            ticks[0] = passage.start
+            runs.append(Run(passage, np.append(frames[first:past], frames[past - 1] + 1), ticks))
+    return runs
+
+
+def _start(state: int, states: States, ways: Ways, attacks: np.ndarray) -> int:
+    attack = _nearest(attacks, states.ticks[state])
+    return attack if ways.start_costs[state] and attack > attacks[0] else 0
+
+
+def _stop(state: int, states: States, ways: Ways, attacks: np.ndarray, end: int) -> int:
+    if state in ways.fines:
+        return ways.fines[state]
+    following = latest_at(attacks, states.ticks[state]) + 1
+    return int(attacks[following]) if ways.end_costs[state] and following < len(attacks) else end
+
+
+def _jumps(
+    frames: np.ndarray, visited: np.ndarray, states: States, ways: Ways, end: int
+) -> dict[int, tuple[int, int]]:
+    """From which tick to which, by the place in `visited` that each lands at."""
+    lines = np.append(ways.bar_lines, end)
+    jumps = {}
+    for place, (origin, target) in enumerate(pairwise(visited.tolist()), 1):
+        move = target - origin
+        waited = frames[place] - frames[place - 1]
+        is_bridged = waited / _BRIDGED <= move <= waited * _BRIDGED
+        if (waited == 1 and 0 <= move <= LONGEST_MOVE) or is_bridged:
+            continue
+        jump = ways.signed.get((origin, target))
+        jump = jump or (_nearest(lines, states.ticks[origin + 1]), _nearest(lines, states.ticks[target]))
+        if jump[0] != jump[1]:
+            jumps[place] = jump
+    return jumps
+
+
+def _nearest(times: np.ndarray, time: float) -> int:
+    return int(times[abs(times - time).argmin()])

@@ -1,0 +1,52 @@
+"""A performance and a score in steps of about a fifth of a second, which is enough to find the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harmonic_tension.following.features import CLASSES, Heard, chroma_of, directions, sounding_keys
+from harmonic_tension.units import Units
+
+SHARPNESS = 4  # turns a correlation into a log likelihood
+
+_FAINT = 0.5  # the length below which a frame is not brought up to 1
+_SAMPLE = 100  # states, that stand for them all
+
+
+def coarse_frames(heard: Heard, size: int) -> np.ndarray:
+    """The pitch classes of every `size` frames. A row is shorter than 1 where they are faint."""
+    chroma = np.add.reduceat(chroma_of(heard.sounding), np.arange(0, len(heard.sounding), size)) / size
+    return np.asarray(chroma / np.linalg.norm(chroma, axis=1, keepdims=True).clip(min=_FAINT))
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The score in even steps of its own clock."""
+
+    chroma: np.ndarray  # (states, CLASSES)
+    ticks: np.ndarray  # where each starts, and then the end
+
+    @classmethod
+    def of(cls, units: Units, end: int, step: float, speed: float) -> "States":
+        """For frames of `step` seconds, at so many times the score's speed. A unit lasts through any rest."""
+        edges = units.clock.seconds(np.append(units.onset, end / units.resolution)) / speed
+        sounding = directions(chroma_of(sounding_keys(units, edges)))
+        times = np.linspace(0, edges[-1], max(round(edges[-1] / step), 1) + 1)
+        so_far = np.vstack([np.zeros(CLASSES), np.cumsum(sounding * np.diff(edges)[:, None], axis=0)])
+        sums = np.column_stack([np.interp(times, edges, column) for column in so_far.T])
+        chroma = directions(np.diff(sums, axis=0)).astype(np.float32)
+        return cls(chroma, units.clock.quarters(times * speed) * units.resolution)
+
+    def __len__(self) -> int:
+        return len(self.chroma)
+
+    def nearest(self, ticks: np.ndarray) -> np.ndarray:
+        """The state that starts nearest to each time, or one past the last."""
+        return np.asarray(np.interp(ticks, self.ticks, np.arange(len(self.ticks))).round().astype(int))
+
+
+def best_matches(frames: np.ndarray, chroma: np.ndarray) -> np.ndarray:
+    """How well each frame matches any of the states, in any key."""
+    sample = chroma[np.linspace(0, len(chroma) - 1, _SAMPLE).astype(int)]
+    in_keys = [(frames @ np.roll(sample, key, axis=1).T).max(axis=1) for key in range(CLASSES)]
+    return np.asarray(np.max(in_keys, axis=0))
