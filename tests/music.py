@@ -123,3 +123,37 @@ def units_of(data, suffix, tolerance=None):
 def heard(data, suffix, tolerance=None):
     units = units_of(data, suffix, tolerance)
     return list(zip(units.onset.tolist(), units.pitches, strict=True))
+
+
+def wandering(seed, count=32):
+    """Chords of three or four notes, no two passages of which are alike."""
+    random = np.random.default_rng(seed)
+    shapes = [(0, 7, 16), (0, 7, 15), (0, 10, 16, 19), (0, 9, 15), (0, 8, 15)]
+    roots = np.cumsum(random.integers(1, 12, count)) % 12 + 45
+    return [[int(root + step) for step in shapes[random.integers(len(shapes))]] for root in roots]
+
+
+def rubato(count, start=0.0, seed=0, beat=0.6):
+    """The second of each chord, and the end."""
+    lengths = (
+        beat * (1 + 0.3 * np.sin(np.arange(count) / 5)) * np.random.default_rng(seed).uniform(0.9, 1.1, count)
+    )
+    return start + np.append(0, np.cumsum(lengths))
+
+
+def midi_at(chords, seconds, velocities=None):
+    ticks = (960 * np.asarray(seconds)).round().astype(int).tolist()
+    events = []
+    for at, chord in enumerate(chords):
+        for pitch in chord:
+            (start, on), off = played(ticks[at], ticks[at + 1] - 7, pitch)
+            events += [(start, on.copy(velocity=64 if velocities is None else int(velocities[at]))), off]
+    return midi_of(events)
+
+
+def sound_at(chords, seconds, rate=22_050, pitch=440):
+    sound = np.zeros(int(seconds[-1] * rate) + 2 * rate)
+    for chord, start, stop in zip(chords, seconds, seconds[1:], strict=False):
+        tone = synthesised([chord], rate, pitch)[: int((stop - start) * rate)]
+        sound[int(start * rate) :][: len(tone)] += tone * np.minimum(np.arange(len(tone))[::-1] / 200, 1)
+    return sound

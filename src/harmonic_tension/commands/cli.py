@@ -78,6 +78,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     )
     score.add_argument("--by", choices=BY, default="unit", help="average, weighted by duration")
     score.add_argument("--every", type=float, metavar="SECONDS", help="resample to even steps of time")
+    score.add_argument(
+        "--cues", action="store_true", help="add loudness, onset rate, height, tempo and trend"
+    )
     score.set_defaults(run=_later("score", "score"))
 
     chords = command("chords", "give the tension of a chord progression")
@@ -104,6 +107,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     report.add_argument(
         "-o", "--output", type=Path, metavar="PAGE", help="default: FILE's name with .html, here"
     )
+    report.add_argument("--cues", action="store_true", help="open with the lanes of cues shown")
     report.set_defaults(run=_later("score", "report"))
 
     for subcommand in (score, chords, report):
@@ -112,6 +116,8 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         _add_output_options(subcommand)
     for subcommand in (score, report):
         _add_reading_options(subcommand)
+        purpose = "follow this recording or played MIDI of the score, for the order, the seconds and the cues"
+        subcommand.add_argument("--performance", type=Path, metavar="TAKE", help=purpose)
 
     compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
     compare.add_argument(

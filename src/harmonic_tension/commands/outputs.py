@@ -58,11 +58,14 @@ def write_table(batches: Iterable[Batch], options: Namespace) -> None:
         writer.write(sys.stdout, chain([first], remaining))
 
 
-def write_plot(curves: Sequence[Curve], options: Namespace) -> None:
+def write_plot(curves: Sequence[Curve], options: Namespace, cues: bool = False) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 0.4 + 2.8 * len(curves)), layout="constrained")
+    from harmonic_tension.tension.plot import HEIGHT, LANES_HEIGHT
+
+    height = HEIGHT + LANES_HEIGHT if cues else HEIGHT
+    figure = Figure(figsize=(11, 0.4 + height * len(curves)), layout="constrained")
     for place, curve in enumerate(curves, 1):
-        curve.plot(figure.add_subplot(len(curves), 1, place), explain=options.explain)
+        curve.plot(figure.add_subplot(len(curves), 1, place), explain=options.explain, cues=cues)
     save_figure(figure, options.plot)
     tell("wrote", options.plot)

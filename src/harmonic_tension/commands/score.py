@@ -18,7 +18,7 @@ from harmonic_tension.formats import is_recording, locate, named_entries, read_e
 from harmonic_tension.formats.folders import find_scores
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.tension.curve import Curve
-from harmonic_tension.tension.model import curve_of
+from harmonic_tension.tension.model import performed_curve
 from harmonic_tension.tension.rows import check_interval
 from harmonic_tension.tension.storage import load
 
@@ -44,6 +44,8 @@ class _Job:
     by: str
     every: float | None
     explain: bool
+    cues: bool
+    performance: Path | None
     format: str
     keeps_curves: bool
 
@@ -52,6 +54,10 @@ class _Job:
             if Path(file).is_dir():
                 raise TensionError(f"{file}: the folder holds no scores")
             found = named_entries(file)
+            if self.performance and len(found) > 1:
+                raise TensionError(
+                    f"{file}: it holds {len(found)} pieces; add #N for the one that is performed"
+                )
         except (TensionError, OSError) as error:
             return [_Outcome([], str(error))]
         return [
@@ -63,12 +69,15 @@ class _Job:
         try:
             with reporting_warnings(outcome.warnings.append):
                 score = read_entry(name, entry, self.reading)
-                curve = curve_of(_load_once(self.model), name, score).by(self.by)
+                curve = performed_curve(
+                    _load_once(self.model), name, score, self.performance, self.reading
+                ).by(self.by)
                 curve = curve.every(self.every) if self.every else curve
+                columns = curve.to_dict(explain=self.explain, cues=self.cues)
         except TensionError as error:
             outcome.error = str(error)
         else:
-            outcome.batch = WRITERS[self.format].batch(curve.to_dict(explain=self.explain))
+            outcome.batch = WRITERS[self.format].batch(columns)
             outcome.curve = curve if self.keeps_curves and is_early else None
         return outcome
 
@@ -85,10 +94,14 @@ def score(options: Namespace) -> None:
         by=options.by,
         every=options.every,
         explain=options.explain,
+        cues=options.cues,
+        performance=options.performance,
         format=table_format(options),
         keeps_curves=bool(options.plot),
     )
     files = list(_files(options.files))
+    if options.performance and len(files) > 1:
+        raise TensionError(f"--performance follows one score, and {len(files)} are given")
     plotted: list[Curve] = []
     scored = failed = 0
 
@@ -109,7 +122,7 @@ def score(options: Namespace) -> None:
     write_table(batches(), options)
     things = "files" if failed + scored == len(files) else "pieces"
     if plotted:
-        write_plot(plotted, options)
+        write_plot(plotted, options, options.cues)
         if scored > len(plotted):
             tell("warning", f"{options.plot} shows the first {len(plotted)} of {scored} {things}")
     if failed and failed + scored > 1:
@@ -122,7 +135,10 @@ def report(options: Namespace) -> None:
     from harmonic_tension.pages.score_page import score_page
 
     check_outputs(options, [options.file])
-    page = score_page(options.file, load(options.model), Path(options.model).name, _reading(options))
+    model_name = Path(options.model).name
+    page = score_page(
+        options.file, load(options.model), model_name, _reading(options), options.performance, options.cues
+    )
     path, number = locate(options.file)
     stem = f"{path.stem}-{number}" if number else path.stem
     output = options.output or Path(f"{stem}.html")
@@ -131,7 +147,8 @@ def report(options: Namespace) -> None:
 
 
 def _reading(options: Namespace) -> Reading:
-    return Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
+    repeats = options.repeats and not options.performance  # which decides for itself
+    return Reading(options.tolerance, options.symbols, options.tempo, repeats)
 
 
 def _files(names: Sequence[Path]) -> Iterator[str]:

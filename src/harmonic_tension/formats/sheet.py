@@ -57,16 +57,19 @@ class Sheet:
         signs = [
             sign._replace(time=Fraction(sign.time, self.resolution)) for sign in dict.fromkeys(self.signs)
         ]
-        score = replace(
-            score, clock=replace(score.clock, ratios=tuple(self.tempo_ratios)), signs=tuple(signs)
-        )
+        clock = replace(score.clock, ratios=tuple(self.tempo_ratios))
+        score = replace(score, clock=clock, signs=tuple(signs), floor=self._lowest if chords else 0)
         return score if self.notes else replace(score, labels=tuple(labels))
+
+    @property
+    def _lowest(self) -> int:
+        return min((pitch for _, _, pitch, _ in self.notes), default=PITCHES)
 
     def _chords(self) -> tuple[list[Note], list[str]]:
         """Each lasts until the next. Of two at once, as an alternative or another part's copy, the first."""
         distinct = {symbol.onset: symbol for symbol in reversed(self.symbols) if symbol.onset < self.end}
         symbols = sorted(distinct.values())
-        floor = min((pitch for _, _, pitch, _ in self.notes), default=PITCHES)
+        floor = self._lowest
         notes: list[Note] = []
         labels = []
         stops = [*(later.onset for later in symbols[1:]), self.end]

@@ -64,14 +64,16 @@ def gather(units: Units, step: str) -> Spans:
     return between(units, edges)
 
 
-def between(units: Units, edges: np.ndarray, keep_silent: bool = False) -> Spans:
-    """A span from each of these ticks to the next, or to the end."""
+def between(units: Units, edges: np.ndarray, keep_silent: bool = False, by_seconds: bool = False) -> Spans:
+    """A span from each of these ticks to the next. Units weigh by their quarter notes, or `by_seconds`."""
     stops = units.stops
     cuts = distinct(np.concatenate([edges, units.rows["onset"], stops]))
     starts = cuts[:-1]  # of the slices
     unit = units.at(starts)
     sounds = (unit >= 0) & (starts < stops[unit])
     lengths = np.diff(cuts)[sounds] / units.resolution
+    if by_seconds:
+        lengths = np.diff(units.clock.seconds(cuts / units.resolution))[sounds]
     span = latest_at(edges, starts[sounds])
     kept = np.arange(len(edges)) if keep_silent else distinct(span)
 

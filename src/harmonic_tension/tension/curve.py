@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from harmonic_tension.chords.names import key_names
+from harmonic_tension.cues import Cues
 from harmonic_tension.errors import TensionError, TensionWarning, naming
 from harmonic_tension.notes.clock import ASSUMED_TEMPO
 from harmonic_tension.settings import check_choice
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class Curve:
     """One value for each harmonic unit, or each beat, bar, harmony or step of time. Made by `Model.score`."""
 
-    def __init__(self, file: str, rows: Rows, profile: Profile, quantiles: Quantiles) -> None:
+    def __init__(self, file: str, rows: Rows, profile: Profile, quantiles: Quantiles, cues: Cues) -> None:
         self.file = file
         self.tension = profile.tension
         self.parts = profile.parts
@@ -30,6 +31,7 @@ class Curve:
         self._units = rows.units
         self._profile = profile
         self._quantiles = quantiles
+        self._cues = cues
 
     def __len__(self) -> int:
         return len(self.tension)
@@ -79,6 +81,14 @@ class Curve:
         """The share of the training corpus's units, beats or bars that are less tense, from 0 to 100."""
         return percentiles(self.tension, self._scale)
 
+    @property
+    def cues(self) -> dict[str, np.ndarray]:
+        """Each row's loudness, onset_rate, height, tempo and trend. NaN where the input cannot give one."""
+        if self._cues.heard:
+            self._warn_of_an_assumed_tempo()
+        with naming(self.file):
+            return self._cues.means(self.seconds, self._rows.stop_seconds)
+
     def by(self, step: str) -> "Curve":
         """Averaged by "beat", "bar" or "harmony", weighted by duration, and named by its main harmony."""
         check_choice("the step", step, BY)
@@ -89,22 +99,18 @@ class Curve:
             raise TensionError(f"this curve is already averaged by {averaged_by}")
         with naming(self.file):
             rows, spans = self._rows.by(step)
-        return Curve(self.file, rows, spans.profile(self._profile), self._quantiles)
+        return Curve(self.file, rows, spans.profile(self._profile), self._quantiles, self._cues)
 
     def every(self, seconds: float) -> "Curve":
         """Averaged over even steps of time, from 0. A step in which nothing sounds has NaN."""
         check_interval(seconds)
         with naming(self.file):
             rows, spans = self._rows.every(seconds)
-        if self._units.clock.is_assumed:
-            message = (
-                f"it has no tempo, so {ASSUMED_TEMPO:.0f} quarter notes a minute is assumed; set `tempo`"
-            )
-            warnings.warn(f"{self.file}: {message}", TensionWarning, stacklevel=2)
-        return Curve(self.file, rows, spans.profile(self._profile), self._quantiles)
+        self._warn_of_an_assumed_tempo()
+        return Curve(self.file, rows, spans.profile(self._profile), self._quantiles, self._cues)
 
-    def to_dict(self, *, explain: bool = False) -> dict[str, list[Any]]:
-        """The columns of the score table, as plain lists. `explain` adds the parts, and any key."""
+    def to_dict(self, *, explain: bool = False, cues: bool = False) -> dict[str, list[Any]]:
+        """The columns of the score table, as plain lists. `explain` adds the parts and any key."""
         columns = {
             "file": [self.file] * len(self),
             "index": list(range(len(self))),
@@ -123,25 +129,41 @@ class Curve:
             columns |= {name: values.tolist() for name, values in self.parts.items()}
             if keys := self.key:
                 columns["key"] = keys
+        if cues:
+            columns |= {name: values.tolist() for name, values in self.cues.items()}
         return columns
 
-    def to_frame(self, *, explain: bool = False) -> "pd.DataFrame":
+    def to_frame(self, *, explain: bool = False, cues: bool = False) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self.to_dict(explain=explain))
+        return pd.DataFrame(self.to_dict(explain=explain, cues=cues))
 
-    def plot(self, ax: "Axes | None" = None, *, explain: bool = False) -> "Axes":
-        """Draw the curve with matplotlib, on `ax` or in a new figure. `explain` stacks its parts."""
+    def plot(self, ax: "Axes | None" = None, *, explain: bool = False, cues: bool = False) -> "Axes":
+        """Draw it on `ax` or in a new figure. `explain` stacks its parts, and `cues` adds lanes below."""
         from harmonic_tension.tension.plot import draw
 
-        return draw(self.file, self._rows, self._profile, self._scale, ax, explain)
+        with naming(self.file):
+            return draw(
+                self.file, self._rows, self._profile, self._scale, ax, explain, self._cues if cues else None
+            )
 
     @property
     def _scale(self) -> np.ndarray:
         """A harmony is ranked among beats, which are about as long."""
         return self._quantiles["beat" if self._rows.step == "harmony" else self._rows.step]
 
+    def _warn_of_an_assumed_tempo(self) -> None:
+        if self._units.clock.is_assumed:
+            message = (
+                f"it has no tempo, so {ASSUMED_TEMPO:.0f} quarter notes a minute is assumed; set `tempo`"
+            )
+            warnings.warn(f"{self.file}: {message}", TensionWarning, stacklevel=3)
+
 
 def rows_of(curve: Curve) -> Rows:
     """For the package's pages and writers. It is no member, as those are public."""
     return curve._rows  # noqa: SLF001
+
+
+def cues_of(curve: Curve) -> Cues:
+    return curve._cues  # noqa: SLF001

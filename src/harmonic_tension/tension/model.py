@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from harmonic_tension.chords.progressions import typed_units
 from harmonic_tension.chords.qualities import ROOT_POSITIONS
 from harmonic_tension.chords.symbols import Chord
 from harmonic_tension.chords.types import chord_types, units_of_types
+from harmonic_tension.cues import Cues
 from harmonic_tension.formats import Source, read
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.notes.score import Score
@@ -53,14 +54,20 @@ class Model:
         symbols: bool = False,
         tempo: float | None = None,
         repeats: bool = False,
+        performance: str | os.PathLike[str] | None = None,
     ) -> Curve:
         """The tension of a file, of the piece FILE#N in one, or of a music21 stream.
 
         `tolerance` is the milliseconds within which played notes count as struck together. `symbols` sounds
         chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
+        `repeats` plays those that are written. `performance` is a recording or played MIDI, which decides
+        the repeats, the seconds and the cues.
         """
         name = os.fspath(source) if isinstance(source, str | os.PathLike) else "stream"
-        return curve_of(self, name, read(source, Reading(tolerance, symbols, tempo, repeats)))
+        reading = Reading(tolerance, symbols, tempo, repeats)
+        if performance is not None:
+            reading = replace(reading, repeats=False)
+        return performed_curve(self, name, read(source, reading), performance, reading)
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""
@@ -124,11 +131,25 @@ def quantiles_of(model: Model) -> Quantiles:
     return model._quantiles  # noqa: SLF001
 
 
-def curve_of(model: Model, name: str, score: Score) -> Curve:
-    """For notes that have been read already."""
-    return _curve(model, name, expand(score), score.labels)
+def curve_of(model: Model, name: str, score: Score, heard: Score | None = None) -> Curve:
+    """For notes that have been read already. The cues are those of `heard`, if there is a performance."""
+    return _curve(model, name, expand(score), score.labels, heard or score)
 
 
-def _curve(model: Model, name: str, units: Units, labels: Sequence[str]) -> Curve:
+def performed_curve(
+    model: Model, name: str, score: Score, performance: str | os.PathLike[str] | None, reading: Reading
+) -> Curve:
+    """As the score is written, if there is no performance."""
+    if performance is None:
+        return curve_of(model, name, score)
+    from harmonic_tension.following import follow
+
+    performed = follow(score, performance, reading.tolerance)
+    return curve_of(model, name, performed.score, performed.heard)
+
+
+def _curve(model: Model, name: str, units: Units, labels: Sequence[str], heard: Score | None = None) -> Curve:
     [profile] = scorer_of(model).profiles([units])
-    return Curve(name, Rows.of_units(units, labels), profile, quantiles_of(model))
+    return Curve(
+        name, Rows.of_units(units, labels), profile, quantiles_of(model), Cues(units, profile.tension, heard)
+    )

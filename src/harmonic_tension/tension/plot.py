@@ -7,10 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from harmonic_tension.cues import Cues, label_of
+from harmonic_tension.errors import TensionError
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers.base import Profile
 
 COLOUR = "#5b2a9d"
+# Inches.
+HEIGHT = 2.8
+LANES_HEIGHT = 3.2
 
 _PART_COLOURS = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7")  # told apart under any colour blindness
 _MOST_NAMED_CHORDS = 40
@@ -30,22 +35,30 @@ class _Trace(NamedTuple):
 
     @property
     def in_seconds(self) -> bool:
-        return bool(self.rows.interval) or not self.rows.has_bars
+        return bool(self.rows.interval) or not self.rows.has_bars or self.rows.is_performed
 
     @property
     def edges(self) -> np.ndarray:
+        if self.in_seconds:
+            return np.append(self.rows.seconds, self.rows.stop_seconds[-1])
         units = self.rows.units
-        quarters = np.append(units.onset, units.onset[-1] + units.duration[-1])
-        return units.clock.seconds(quarters) if self.in_seconds else quarters
+        return np.append(units.onset, units.onset[-1] + units.duration[-1])
 
 
 def draw(
-    file: str, rows: Rows, profile: Profile, quantiles: np.ndarray, ax: Axes | None, explain: bool
+    file: str,
+    rows: Rows,
+    profile: Profile,
+    quantiles: np.ndarray,
+    ax: Axes | None,
+    explain: bool,
+    cues: Cues | None,
 ) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=(11, 3.2), layout="constrained").add_subplot()
+        height = HEIGHT + 0.4 + (LANES_HEIGHT if cues else 0)
+        ax = pyplot.figure(figsize=(11, height), layout="constrained").add_subplot()
     trace = _Trace(rows, profile)
     is_dense = rows.are("unit") and len(rows.units) > _MOST_READABLE_UNITS
     main = _summary(trace) if is_dense else trace
@@ -66,7 +79,8 @@ def draw(
         _stack(main, ax)
     if is_dense or explain:
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderpad=0)
-    _mark_time(trace, ax)
+    lanes = _lanes(main, cues, ax) if cues else []
+    _mark_time(trace, lanes[-1] if lanes else ax)
     ax.set(xlim=(trace.edges[0], trace.edges[-1]), ylabel="Tension")
     ax.set_title(Path(file).name, loc="left", parse_math=False)
 
@@ -99,6 +113,27 @@ def _stack(trace: _Trace, ax: Axes) -> None:
         band.sticky_edges.y.clear()
         above = above + values.clip(min=0)
         below = below + values.clip(max=0)
+
+
+def _lanes(trace: _Trace, cues: Cues, ax: Axes) -> list[Axes]:
+    """One under another, in room taken from `ax`. A cue that the input cannot give has none."""
+    known = cues.known_means(trace.rows.seconds, trace.rows.stop_seconds)
+    place = ax.get_subplotspec()
+    if place is None:
+        raise TensionError("cues need axes that are a subplot")
+    grid = place.subgridspec(1 + len(known), 1, height_ratios=[3.5] + [1] * len(known), hspace=0.06)
+    ax.set_subplotspec(grid[0])
+    lanes: list[Axes] = []
+    for row, (name, values) in enumerate(known.items(), 1):
+        (lanes[-1] if lanes else ax).tick_params(labelbottom=False)
+        lane = ax.figure.add_subplot(grid[row], sharex=ax)
+        lane.stairs(values, trace.edges, baseline=None, color="0.25", lw=1)
+        label = f"{label_of(name)}\n{cues.unit_of(name)}".strip()
+        lane.set_ylabel(label, rotation=0, ha="right", va="center", fontsize="small")
+        lane.yaxis.set_major_locator(MaxNLocator(2))
+        lane.tick_params(axis="y", labelsize="small")
+        lanes.append(lane)
+    return lanes
 
 
 def _mark_time(trace: _Trace, ax: Axes) -> None:

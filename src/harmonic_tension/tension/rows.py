@@ -64,10 +64,19 @@ class Rows:
         return self.units.timing != Timing.BARLESS
 
     @property
+    def is_performed(self) -> bool:
+        return self.units.clock.is_performed
+
+    @property
     def seconds(self) -> np.ndarray:
         if self.interval:
             return (np.arange(len(self.units)) * self.interval).round(9)
         return self.units.clock.seconds(self.units.onset)
+
+    @property
+    def stop_seconds(self) -> np.ndarray:
+        stops = self.units.clock.seconds(self.units.stops / self.units.resolution)
+        return np.minimum(self.seconds + self.interval, stops[-1]) if self.interval else stops
 
     def are(self, step: str) -> bool:
         return self.step == step and not self.interval
@@ -96,7 +105,7 @@ class Rows:
         if count > MAX_STEPS:
             raise TensionError(f"that makes more than the limit of {MAX_STEPS:,} steps")
         edges = units.clock.quarters(np.arange(count) * interval) * units.resolution
-        spans = between(units, edges.round().astype(np.int64), keep_silent=True)
+        spans = between(units, edges.round().astype(np.int64), keep_silent=True, by_seconds=self.is_performed)
         rows = Rows(spans.units, self.step, lambda: spans.names(np.array(self.names)), interval=interval)
         return rows, spans
 

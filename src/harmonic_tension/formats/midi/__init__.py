@@ -6,6 +6,9 @@ from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 
+import numpy as np
+
+from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import File, open_midi
 from harmonic_tension.formats.midi.sounding import sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
@@ -14,6 +17,8 @@ from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.performance import GRID, tidy_timing
 from harmonic_tension.notes.score import Score, Timing, check_length
+from harmonic_tension.notes.times import distinct, latest_at
+from harmonic_tension.notes.tracks import Track
 
 _MINUTE = 60e6  # microseconds
 _STANDARD_TEMPO = 500_000  # microseconds a quarter note, where the file sets none
@@ -51,4 +56,16 @@ def _read(file: File, tracks: range, reading: Reading) -> Score:
     notes = [(start, stop - start, pitch, False) for start, stop, pitch in spans]
     score = Score.from_ticks(notes, lines, metres, resolution, events.title, (), [*file.doubts, *doubts])
     timing = Timing.WRITTEN if has_beat else Timing.PLAYED
-    return replace(score, clock=clock, timing=timing)
+    return replace(score, clock=clock, timing=timing, velocities=_velocities(score, clock, sounding.strikes))
+
+
+def _velocities(score: Score, clock: Clock, strikes: list[tuple[int, int]]) -> Track:
+    """The mean of each chord's, until the next. A strike belongs to the chord that it was moved to."""
+    ticks, velocities = np.array(strikes).T
+    chords = distinct(score.notes["onset"])
+    nearest = latest_at((chords[:-1] + chords[1:]) / 2, ticks * GRID) + 1
+    counts = np.bincount(nearest)
+    is_struck = counts > 0  # a bend starts a chord with no strike
+    means = np.bincount(nearest, velocities.clip(max=DATA_VALUES - 1))[is_struck] / counts[is_struck]
+    edges = np.append(chords[: len(counts)][is_struck], score.end)
+    return Track(clock.seconds(edges / score.resolution), means)

@@ -1,4 +1,4 @@
-"""The events of a Standard MIDI File that bear on harmony and time.
+"""The events of a Standard MIDI File that bear on harmony, time and loudness.
 
 Parsed here because general libraries build an object for every event, which is most of the time that
 scoring takes, and refuse whole files over a bad lyric or key signature, which tension does not need.
@@ -37,6 +37,7 @@ class Key:
     channel: Channel
     pitch: int
     presses: list[Press] = field(default_factory=list)
+    velocities: dict[int, int] = field(default_factory=dict)  # by the tick of each strike
     track_end: int = 0
     track_name: str = ""
 
@@ -152,6 +153,7 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
                     keys[place] = Key((port, channel), pitch)
                 keys[place].presses.append((tick, is_down))
                 if is_down:
+                    keys[place].velocities[tick] = data[at + 1]
                     events.note_count += 1
                     if events.note_count > MAX_NOTES:
                         check_note_count(events.note_count)
