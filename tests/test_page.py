@@ -9,7 +9,20 @@ import numpy as np
 import pytest
 import soundfile
 from matplotlib.colors import to_rgb
-from music import block_events, kern_of, midi_of, parse, progression, synthesised, xml_note, xml_of
+from music import (
+    block_events,
+    kern_of,
+    midi_at,
+    midi_of,
+    parse,
+    progression,
+    rubato,
+    sound_at,
+    synthesised,
+    wandering,
+    xml_note,
+    xml_of,
+)
 from playwright.sync_api import expect, sync_playwright
 
 import harmonic_tension as ht
@@ -39,9 +52,9 @@ def open_page(browser, tmp_path):
         "request", lambda request: re.search("page.html$|^data:", request.url) or problems.append(request.url)
     )
 
-    def show(name, data, model="invariant"):
+    def show(name, data, model="invariant", **options):
         (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        (tmp_path / "page.html").write_text(score_page(tmp_path / name, ht.load(model), model))
+        (tmp_path / "page.html").write_text(score_page(tmp_path / name, ht.load(model), model, **options))
         page.goto((tmp_path / "page.html").as_uri())
         return page
 
@@ -182,6 +195,53 @@ def test_a_recording_plays_itself_and_shows_no_bars(open_page, network):
     expect(page.locator("#readout")).to_contain_text("0:01", timeout=20_000)
     assert page.evaluate("document.querySelector('audio').currentTime") > 0.9
     assert page.evaluate("document.querySelector('audio').duration") == pytest.approx(8, abs=0.2)
+
+
+def test_a_performance_is_played_and_followed_through_a_repeat(open_page, tmp_path):
+    chords = wandering(0, 20)
+    seconds = rubato(24, 1)
+    take = tmp_path / f"{TITLE.replace('/', '')}.wav"
+    soundfile.write(take, sound_at(chords[:8] + chords[:16], seconds), 22_050)
+    page = open_page("a.krn", kern_of(chords).replace("=5", "=5:|!"), performance=take)
+    assert "Played: bars 1–4, 1–8." in page.inner_text("body")
+    assert take.name in page.inner_text("body")
+    assert page.locator('[data-unit="18"]').first.get_attribute("class").split() == ["note"]  # not played
+
+    page.locator("#curve").press("End")
+    page.locator('[data-unit="2"]').first.click()
+    assert re.search(rf"Bar 2 · 0:0{int(seconds[10])}", page.inner_text("#readout"))
+    page.click("#play")
+    expect(page.locator("#readout")).to_contain_text("Bar 3", timeout=20_000)
+    page.click("#play")
+    now = page.evaluate("document.querySelector('audio').currentTime")
+    marked = int(page.locator("#score .marked").first.get_attribute("data-unit"))
+    assert marked + 8 == pytest.approx(np.searchsorted(seconds, now) - 1, abs=1)
+    assert float(page.inner_text('[data-cue="height"]')) == max(chords[marked])
+    expect(page.locator(".lane")).to_have_count(5)
+    expect(page.locator(".lane").first).to_be_visible()
+
+
+def test_timed_labels_are_shown_in_the_performances_seconds(open_page, tmp_path):
+    names = ht.load().score_chords(wandering(0, 16)).chord
+    (tmp_path / "take.mid").write_bytes(midi_at(wandering(0, 16), 5.2 + 2 * np.arange(17)))
+    labels = "\n".join(f"{at}.0 {at + 1}.0 {name}" for at, name in enumerate(names))
+    page = open_page("a.lab", labels, performance=tmp_path / "take.mid")
+    page.locator("#curve").press("End")
+    assert "0:35" in page.inner_text("#readout")
+    assert "0:30" in page.inner_text("#curve")
+
+
+def test_the_lanes_of_cues_wait_to_be_asked_for(page):
+    expect(page.locator(".lane").first).to_be_hidden()
+    page.check("#with-cues")
+    expect(page.locator(".lane").first).to_be_visible()
+    assert float(page.inner_text('[data-cue="height"]')) == max(CHORDS[0])
+
+
+def test_only_notes_are_coloured(open_page, shared):
+    path = shared / "data/bach-violin/scores/bwv1002/bwv1002_mov7.mxl"
+    page = open_page("a.mxl", path.read_bytes())
+    assert page.locator("[data-unit]").count() == page.locator("[data-unit]:has(> .notehead)").count()
 
 
 def test_a_charts_text_stays_text(open_page):

@@ -42,7 +42,9 @@ def engrave(format_name: str, source: str, score: Score, marks: Marks) -> list[s
         # verovio's own styles are at the top. Every page would carry its own copy of the text font.
         fresh = [style for style in page.findall("{*}style") if style.text not in styles]
         styles |= {style.text for style in fresh}
-        notes = {note: unit_of[name] for note in page.iter() if (name := note.get("id", "")) in unit_of}
+        # What verovio adds as it draws may be given the ID that a note has.
+        drawn = [element for element in page.iter() if "note" in element.get("class", "").split()]
+        notes = {note: unit_of[name] for note in drawn if (name := note.get("id", "")) in unit_of}
         _clean(page, keep_id=True)
         for note, unit in notes.items():
             note.attrib |= {"class": f"note {marks.colours[unit]}", "data-unit": str(unit)}
@@ -58,7 +60,8 @@ def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, str]:
     edges = [*marks.firsts.tolist(), len(marks.units)]
     labels = {}
     for harmony, (first, past) in zip(marks.harmonies, pairwise(edges), strict=True):
-        if placed := [note_of[unit] for unit in range(first, past) if unit in note_of]:
+        placed = [note_of[unit] for unit in range(first, past) if unit in note_of]
+        if placed and harmony:
             labels[placed[0]] = harmony
     return labels
 

@@ -13,6 +13,7 @@ _COLUMN_SECONDS = (1, 2, 5, 10, 30, 60)
 _TICK_BARS = (1, 2, 5, 10, 20, 50, 100, 500, 5000)
 _TICK_SECONDS = (1, 2, 10, 30, 60, 120, 300, 600, 3600)
 _LAST_TICK = 97  # hundredths of the whole, which leaves room for its label
+_LEAST_GAP = 2.5  # likewise, where a repeat brings two together
 _PASSAGES = 5
 
 
@@ -27,29 +28,35 @@ class Ruler:
         if rows_of(curve).has_bars:
             bars = curve.by("bar")
             return cls(bars, bars.measure, True)
-        length = curve.onset[-1] + curve.duration[-1]
+        length = rows_of(curve).stop_seconds[-1]
         step = next((seconds for seconds in _COLUMN_SECONDS if length <= seconds * _MOST_COLUMNS), 3600)
         spans = curve.every(step)
         return cls(spans, spans.seconds.round().astype(int), False)
 
     @property
+    def starts(self) -> np.ndarray:
+        """Of each span, in quarter notes as they are played."""
+        return rows_of(self.spans).units.onset
+
+    @property
     def end(self) -> float:
-        return float(self.spans.onset[-1] + self.spans.duration[-1])
+        return float(self.starts[-1] + self.spans.duration[-1])
 
     def label(self, number: int) -> str:
-        return str(number) if self.has_bars else f"{number // 60}:{number % 60:02}"
+        return str(number) if self.has_bars else _clock_time(number)
 
     def ticks(self) -> list[tuple[float, str]]:
         """Hundredths of the whole, and labels."""
         steps = _TICK_BARS if self.has_bars else _TICK_SECONDS
         size = len(self.spans) if self.has_bars else self.end
         step = next((gap for gap in steps if size <= _MOST_TICKS * gap), size)
-        lefts = (100 * self.spans.onset / self.end).round(2)
-        return [
-            (x, self.label(number))
-            for x, number in zip(lefts, self.numbers, strict=True)
-            if number % step == 0 and x < _LAST_TICK
-        ]
+        lefts = (100 * self.starts / self.end).round(2)
+        ticks: list[tuple[float, str]] = []
+        for x, number in zip(lefts, self.numbers, strict=True):
+            has_room = not ticks or x - ticks[-1][0] >= _LEAST_GAP
+            if number % step == 0 and x < _LAST_TICK and has_room:
+                ticks.append((x, self.label(number)))
+        return ticks
 
     def tensest(self) -> list[dict[str, object]]:
         """Runs of spans with the highest mean, which neither overlap nor touch."""
@@ -74,8 +81,16 @@ class Ruler:
         if not self.has_bars:
             end = round(self.numbers[last] + self.spans.duration[last])
             return f"{self.label(self.numbers[first])}–{self.label(end)}"
-        return (
+        bars = (
             f"Bar {self.numbers[first]}"
             if first == last
             else f"Bars {self.numbers[first]}–{self.numbers[last]}"
         )
+        rows = rows_of(self.spans)
+        if rows.units.origins is None:
+            return bars
+        return f"{bars} at {_clock_time(int(rows.seconds[first]))}"  # they may be played more than once
+
+
+def _clock_time(seconds: int) -> str:
+    return f"{seconds // 60}:{seconds % 60:02}"

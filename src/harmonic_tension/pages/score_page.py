@@ -11,38 +11,44 @@ import numpy as np
 from markupsafe import Markup
 
 from harmonic_tension.errors import TensionError, TensionWarning, naming
-from harmonic_tension.formats import first_entry, is_recording, locate, read_entry
+from harmonic_tension.formats import first_entry, is_recording, locate
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.notes.score import Score
 from harmonic_tension.notes.times import latest_at
+from harmonic_tension.pages.chart import chart, known_cues, lanes, value_range
 from harmonic_tension.pages.engraving import engrave
-from harmonic_tension.pages.marks import Marks
+from harmonic_tension.pages.marks import Marks, as_written
 from harmonic_tension.pages.piano_roll import piano_roll
 from harmonic_tension.pages.playback import sounds
+from harmonic_tension.pages.playing import Playing, playing_of
 from harmonic_tension.pages.rendering import render
 from harmonic_tension.pages.ruler import Ruler
 from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.tension.model import Model, curve_of
+from harmonic_tension.units import expand
 
 MAX_NOTES = 100_000
 
 # Each is lighter than the last, so the order survives any colour blindness, and all stand out on white.
 COLOURS = ("#10104f", "#1f1f8a", "#4a1fa8", "#7a1fa8", "#a32296", "#c42f74", "#db464b", "#e66218", "#d97d00")
 
-# Where the chart's columns reach, in hundredths from its top.
-_CALMEST = 92
-_TENSEST = 4
 
-
-def score_page(file: Path, model: Model, model_name: str, reading: Reading = Reading()) -> str:
+def score_page(
+    file: Path,
+    model: Model,
+    model_name: str,
+    reading: Reading = Reading(),
+    performance: Path | None = None,
+    shows_cues: bool = False,
+) -> str:
     name, entry = first_entry(file)
-    score = read_entry(name, entry, reading)
-    if len(score.notes) > MAX_NOTES:
+    playing = playing_of(name, entry, reading, performance)
+    score = playing.played
+    if max(len(score.notes), len(playing.written.notes)) > MAX_NOTES:
         raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
-    curve = curve_of(model, name, score)
+    curve = curve_of(model, name, score, playing.heard)
     ruler = Ruler.of(curve)
     harmonies = curve.by("harmony")
-    low, high = _range(curve.tension, 2)
+    low, high = value_range(curve.tension, 2)
     of_unit = rows_of(curve).harmonies.of_unit
     colours = np.char.add(
         _levels(curve.tension, low, high), _levels(harmonies.tension, low, high, " h")[of_unit]
@@ -54,32 +60,49 @@ def score_page(file: Path, model: Model, model_name: str, reading: Reading = Rea
         (files(__package__) / "templates" / file_name).read_text("utf-8")
         for file_name in ("player.js", "score.js")
     )
-    recording = _recording(locate(name)[0])
+    recording = _recording(locate(performance or name)[0])
+    sheets, drawn = _sheets(name, entry, playing, marks, ruler)
+    with naming(name):
+        data = _data(curve, ruler, harmonies) | {
+            "drawn": drawn,
+            "sounds": [] if recording else sounds(playing.heard),
+        }
     return render(
         "score.html",
         title=score.title or Path(name).name,
         file=Path(name).name,
         model=model_name,
+        performance=performance.name if performance else "",
+        played=playing.summary,
+        lanes=lanes(ruler),
+        shows_cues=shows_cues or bool(performance),
         colours=COLOURS,
         low=low,
         high=high,
         ruler=ruler,
-        chart=_chart(ruler, _levels(ruler.spans.tension, low, high)),
-        sheets=[(Markup(sheet), _aspect(sheet)) for sheet in _sheets(name, entry, score, marks, ruler)],
+        chart=chart(ruler, _levels(ruler.spans.tension, low, high)),
+        sheets=[(Markup(sheet), _aspect(sheet)) for sheet in sheets],
         recording=recording,
-        data=_data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(score)},
+        data=data,
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def _sheets(name: str, entry: Entry, score: Score, marks: Marks, ruler: Ruler) -> list[str]:
-    if entry.notation and not score.labels:
+def _sheets(
+    name: str, entry: Entry, playing: Playing, marks: Marks, ruler: Ruler
+) -> tuple[list[str], list[int] | None]:
+    """And, where they show a repeat only once, the unit that is drawn for each that is played."""
+    written = playing.written
+    if entry.notation and not written.labels:
         try:
-            return engrave(*entry.notation(), score, marks)
+            if playing.played.origins is None:
+                return engrave(*entry.notation(), written, marks), None
+            written_marks, drawn = as_written(marks, expand(written))
+            return engrave(*entry.notation(), written, written_marks), drawn.tolist()
         except TensionError as error:
             warnings.warn(f"{name}: {error}, so the page has a piano roll", TensionWarning, stacklevel=2)
-    return piano_roll(score, marks, ruler)
+    return piano_roll(playing.played, marks, ruler), None
 
 
 def _recording(path: Path) -> str:
@@ -99,41 +122,20 @@ def _aspect(sheet: str) -> float:
     return float(found[1]) / max(float(found[2]), 1) if found else 1.0
 
 
-def _range(values: np.ndarray, trim: float) -> tuple[float, float]:
-    known = values[~np.isnan(values)]
-    low, high = np.percentile(known, [trim, 100 - trim]) if len(known) else (0, 0)
-    return float(low), float(max(high, low + 0.01))
-
-
 def _levels(tension: np.ndarray, low: float, high: float, prefix: str = "t") -> np.ndarray:
     steps = np.digitize(tension, np.linspace(low, high, len(COLOURS) + 1)[1:-1])
     return np.where(np.isnan(tension), prefix, np.char.add(prefix, steps.astype(str)))
-
-
-def _chart(ruler: Ruler, levels: np.ndarray) -> dict[str, object]:
-    """In hundredths of the chart's width and height."""
-    spans = ruler.spans
-    low, high = _range(spans.tension, 0)
-    lefts = 100 * spans.onset / ruler.end
-    widths = 100 * spans.duration / ruler.end
-    heights = (_CALMEST - _TENSEST) * (spans.tension - low) / (high - low)
-    tops = np.nan_to_num(_CALMEST - heights, nan=100)
-    return {
-        "columns": list(zip(lefts.round(4), widths.round(4), tops.round(1), levels, strict=True)),
-        "line": " ".join(
-            f"{x:.3f},{y:.1f}" for x, y in zip(lefts + widths / 2, tops, strict=True) if y < 100
-        ),
-        "low": low,
-        "high": high,
-    }
 
 
 def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
     def plain(values: np.ndarray, digits: int) -> list[float | None]:
         return [None if np.isnan(value) else value for value in values.round(digits).tolist()]
 
+    rows = rows_of(curve)
     return {
-        "onset": plain(curve.onset, 4),
+        "onset": plain(rows.units.onset, 4),
+        "performed": rows.is_performed,
+        "cues": {name: plain(values, 1) for name, values in known_cues(curve).items()},
         "seconds": plain(curve.seconds, 3),
         "chord": curve.chord,
         "tension": plain(curve.tension, 3),
@@ -141,9 +143,9 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
         "key": curve.key,
         "unknown": np.flatnonzero(~curve.known).tolist(),
-        "harmony": rows_of(curve).harmonies.of_unit.tolist(),
+        "harmony": rows.harmonies.of_unit.tolist(),
         "harmonies": {"chord": harmonies.chord, "tension": plain(harmonies.tension, 3)},
-        "bar": latest_at(ruler.spans.onset, curve.onset).tolist(),
+        "bar": latest_at(ruler.starts, rows.units.onset).tolist(),
         "bars": {"number": ruler.numbers.tolist(), "tension": plain(ruler.spans.tension, 3)}
         if ruler.has_bars
         else None,

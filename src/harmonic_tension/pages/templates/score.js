@@ -4,8 +4,15 @@ const [curve, score, cursor, button, byHarmony] = ["curve", "score", "cursor", "
 const columns = curve.querySelectorAll("rect");
 const unknown = new Set(data.unknown);
 const last = data.onset.length - 1;
+const withCues = byId("with-cues");
+// An engraved score shows a repeat once, so several units that are played may share one that is drawn.
+const drawn = data.drawn ?? data.onset.map((_, unit) => unit);
+const playingsOf = [];
+drawn.forEach((place, unit) => (playingsOf[place] ??= []).push(unit));
 const notesOf = data.onset.map(() => []);
-for (const note of score.querySelectorAll("[data-unit]")) notesOf[note.dataset.unit].push(note);
+for (const note of score.querySelectorAll("[data-unit]")) {
+  for (const unit of playingsOf[note.dataset.unit] ?? []) notesOf[unit].push(note);
+}
 
 let shown = -1; // the unit that is marked
 let chosen = 0; // the unit that playing and the keys start from
@@ -27,6 +34,7 @@ const make = (tag, textContent = "") => Object.assign(document.createElement(tag
 function describe(unit) {
   const [bar, harmony, tension] = [data.bar[unit], data.harmony[unit], data.tension[unit]];
   const words = [data.bars ? `Bar ${data.bars.number[bar]}` : clock(data.seconds[unit])];
+  if (data.bars && data.performed) words.push(clock(data.seconds[unit]));
   if (tension === null) words.push("the first chord has no tension");
   else words.push(`tension ${tension.toFixed(3)}`, `percentile ${data.percentile[unit]}`);
   words.push(`harmony ${data.harmonies.chord[harmony]} ${data.harmonies.tension[harmony]?.toFixed(3) ?? ""}`.trim());
@@ -61,7 +69,8 @@ function show(unit) {
   shown = unit;
   byId("readout").replaceChildren(make("strong", data.chord[unit]), ` · ${describe(unit)}`);
   byId("parts").replaceChildren(...partsOf(unit));
-  byId("needle").style.left = `${(100 * data.onset[unit]) / data.end}%`;
+  for (const needle of document.querySelectorAll(".needle")) needle.style.left = `${(100 * data.onset[unit]) / data.end}%`;
+  for (const cue of document.querySelectorAll("[data-cue]")) cue.textContent = data.cues[cue.dataset.cue]?.[unit]?.toFixed(1) ?? "";
   curve.setAttribute("aria-valuenow", unit);
   curve.setAttribute("aria-valuetext", byId("readout").textContent);
   placeCursor();
@@ -123,12 +132,14 @@ function unitOnCurve(event) {
   return placeOf(data.onset, ((event.clientX - box.left) / box.width) * data.end);
 }
 
+// Of a note's playings, the one nearest to where we are.
 function unitOnScore(event) {
-  const note = event.target.closest("[data-unit]");
-  return note ? Number(note.dataset.unit) : null;
+  const playings = playingsOf[event.target.closest("[data-unit]")?.dataset.unit];
+  return playings?.reduce((one, other) => (Math.abs(other - chosen) < Math.abs(one - chosen) ? other : one)) ?? null;
 }
 
-for (const [element, unitAt] of [[curve, unitOnCurve], [score, unitOnScore]]) {
+const lanes = [...document.querySelectorAll(".lane")].map((lane) => [lane, unitOnCurve]);
+for (const [element, unitAt] of [[curve, unitOnCurve], ...lanes, [score, unitOnScore]]) {
   element.addEventListener("pointermove", (event) => player.playing || show(unitAt(event) ?? shown));
   element.addEventListener("click", (event) => unitAt(event) === null || choose(unitAt(event)));
 }
@@ -144,7 +155,7 @@ document.addEventListener("keydown", (event) => {
     Object.assign(moves, { PageUp: nextBar, PageDown: previousBar });
   }
   if (event.key in moves) choose(moves[event.key]);
-  else if (event.key === " " && event.target !== button && event.target !== byHarmony) toggle();
+  else if (event.key === " " && ![button, byHarmony, withCues].includes(event.target)) toggle();
   else return;
   event.preventDefault();
 });
@@ -160,6 +171,9 @@ byId("speed").addEventListener("change", () => player.playing && play());
 const recolour = () => score.classList.toggle("by-harmony", byHarmony.checked);
 byHarmony.addEventListener("change", recolour);
 recolour();
+const showCues = () => curve.parentElement.classList.toggle("with-cues", withCues.checked);
+withCues.addEventListener("change", showCues);
+showCues();
 addEventListener("resize", placeCursor);
 show(0);
 follow(location.hash);

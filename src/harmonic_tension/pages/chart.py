@@ -1,0 +1,56 @@
+"""The page's curve and its lanes of cues, in hundredths of their width and height."""
+
+import numpy as np
+
+from harmonic_tension.cues import label_of
+from harmonic_tension.pages.ruler import Ruler
+from harmonic_tension.tension.curve import Curve, cues_of, rows_of
+
+# Where the values reach, from the top.
+_CALMEST = 92
+_TENSEST = 4
+
+
+def chart(ruler: Ruler, levels: np.ndarray) -> dict[str, object]:
+    low, high = value_range(ruler.spans.tension, 0)
+    lefts = 100 * ruler.starts / ruler.end
+    widths = 100 * ruler.spans.duration / ruler.end
+    tops = np.nan_to_num(_tops(ruler.spans.tension), nan=100)
+    return {
+        "columns": list(zip(lefts.round(4), widths.round(4), tops.round(1), levels, strict=True)),
+        "line": _line(ruler, ruler.spans.tension),
+        "low": low,
+        "high": high,
+    }
+
+
+def lanes(ruler: Ruler) -> list[dict[str, str]]:
+    cues = cues_of(ruler.spans)
+    return [
+        {"name": name, "label": label_of(name), "unit": cues.unit_of(name), "line": _line(ruler, values)}
+        for name, values in known_cues(ruler.spans).items()
+    ]
+
+
+def known_cues(curve: Curve) -> dict[str, np.ndarray]:
+    rows = rows_of(curve)
+    return cues_of(curve).known_means(rows.seconds, rows.stop_seconds)
+
+
+def value_range(values: np.ndarray, trim: float) -> tuple[float, float]:
+    """Without `trim` per cent at each end."""
+    known = values[~np.isnan(values)]
+    low, high = np.percentile(known, [trim, 100 - trim]) if len(known) else (0, 0)
+    return float(low), float(max(high, low + 0.01))
+
+
+def _tops(values: np.ndarray) -> np.ndarray:
+    low, high = value_range(values, 0)
+    return _CALMEST - (_CALMEST - _TENSEST) * (values - low) / (high - low)
+
+
+def _line(ruler: Ruler, values: np.ndarray) -> str:
+    middles = 100 * ruler.starts / ruler.end + 100 * ruler.spans.duration / ruler.end / 2
+    return " ".join(
+        f"{x:.3f},{y:.1f}" for x, y in zip(middles, _tops(values), strict=True) if not np.isnan(y)
+    )
