@@ -110,7 +110,21 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     report.add_argument("--cues", action="store_true", help="open with the lanes of cues shown")
     report.set_defaults(run=_later("score", "report"))
 
-    for subcommand in (score, chords, report):
+    fit = command("fit", "tell how much of listeners' slider ratings harmony and the cues explain")
+    fit.add_argument(
+        "ratings",
+        type=Path,
+        metavar="CSV",
+        help="file, seconds and rating, and perhaps performance and listener",
+    )
+    fit.add_argument("--format", choices=WRITERS, help="default: a table on a terminal, otherwise CSV")
+    fit.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="write weights, predictions and figures"
+    )
+    fit.set_defaults(run=_later("fit"))
+    _add_reading_options(fit)
+
+    for subcommand in (score, chords, report, fit):
         _add_model_option(subcommand)
     for subcommand in (score, chords, suggest):
         _add_output_options(subcommand)

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-_QUICK = ("score", "chords", "suggest", "report")
+_QUICK = ("score", "chords", "suggest", "report", "fit")
 
 
 def main() -> None:

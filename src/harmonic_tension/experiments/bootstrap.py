@@ -1,4 +1,4 @@
-"""Intervals from resampling whole movements, since the units of one movement are not independent."""
+"""Intervals from resampling whole movements or blocks, since the units of one are not independent."""
 
 import numpy as np
 
@@ -16,6 +16,19 @@ def resampled_means(values: np.ndarray, movements: np.ndarray, counts: np.ndarra
     sizes = np.bincount(movements, minlength=counts.shape[1])
     with np.errstate(invalid="ignore"):
         return (counts @ sums) / (counts @ sizes)
+
+
+def resampled_r(x: np.ndarray, y: np.ndarray, blocks: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Pearson's r of the pairs as they are, and then of each resample of their blocks."""
+    dx = x - x.mean()
+    dy = y - y.mean()
+    terms = (np.ones(len(x)), dx, dy, dx * dy, dx**2, dy**2)
+    sums = np.array([np.bincount(blocks, term, counts.shape[1]) for term in terms])  # (terms, blocks)
+    sizes, *totals = sums @ np.vstack([np.ones(counts.shape[1]), counts]).T
+    mean_x, mean_y, mean_xy, mean_xx, mean_yy = totals / sizes
+    variances = (mean_xx - mean_x**2) * (mean_yy - mean_y**2)
+    varies = variances > 1e-12 * x.var() * y.var()  # by more than rounding
+    return np.asarray((mean_xy - mean_x * mean_y) / np.sqrt(np.where(varies, variances, np.nan)))
 
 
 def interval(estimates: np.ndarray) -> tuple[float, float]:

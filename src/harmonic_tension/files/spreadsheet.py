@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -30,24 +31,35 @@ class Row(NamedTuple):
             raise self.fault(f"{column} is {self.cells[column]!r}, not a number")
         return value
 
+    def real(self, column: str) -> float:
+        """As `number`, and several times as quick."""
+        text = _plain_number(self.cells[column])
+        return float(text) if _NUMBER.fullmatch(text) and "/" not in text else float(self.number(column))
+
     def whole(self, column: str) -> int:
         if (value := self.number(column)).denominator != 1:
             raise self.fault(f"{column} is {self.cells[column]!r}, not a whole number")
         return value.numerator
 
 
-def read_table(path: Path, *required: str) -> Iterator[Row]:
-    return read_rows(decode(read_bytes(path)), required)
+def read_table(path: Path, *required: str, uses_all: bool = False) -> Iterator[Row]:
+    return read_rows(decode(read_bytes(path)), required, uses_all)
 
 
-def read_rows(text: str, required: Sequence[str]) -> Iterator[Row]:
-    """The rows that hold anything, below the first row that names every required column."""
+def read_rows(text: str, required: Sequence[str], uses_all: bool = False) -> Iterator[Row]:
+    """The rows that hold anything, below the first row that names every required column.
+
+    No column that is used may be named twice: the required ones, or with `uses_all` any.
+    """
     for delimiter in ",;\t|":
         records = _records(text, delimiter)
         for line, cells in islice(records, _ROWS_BEFORE_HEADER):
             header = [re.sub(r"\s+", "_", cell.lower()) for cell in cells]
             if set(required) <= set(header):
-                if twice := [name for name in required if header.count(name) > 1]:
+                counts = Counter(header)
+                if twice := [
+                    name for name in (header if uses_all else required) if name and counts[name] > 1
+                ]:
                     raise TensionError(f"line {line}: two columns are named {twice[0]}")
                 return _rows(records, header)
     raise TensionError(f"no row names the columns {', '.join(required)}")
@@ -78,5 +90,13 @@ def _plain(cell: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _parse_number(cell: str) -> Fraction | None:
-    cell = cell.removeprefix("'").replace("−", "-").replace(",", ".")
-    return Fraction(cell) if _NUMBER.fullmatch(cell) else None
+    text = _plain_number(cell)
+    return Fraction(text) if _NUMBER.fullmatch(text) else None
+
+
+def is_number(cell: str) -> bool:
+    return _parse_number(cell) is not None
+
+
+def _plain_number(cell: str) -> str:
+    return cell.removeprefix("'").replace("−", "-").replace(",", ".")

@@ -85,7 +85,7 @@ class Curve:
     def cues(self) -> dict[str, np.ndarray]:
         """Each row's loudness, onset_rate, height, tempo and trend. NaN where the input cannot give one."""
         if self._cues.heard:
-            self._warn_of_an_assumed_tempo()
+            warn_of_an_assumed_tempo(self)
         with naming(self.file):
             return self._cues.means(self.seconds, self._rows.stop_seconds)
 
@@ -106,7 +106,7 @@ class Curve:
         check_interval(seconds)
         with naming(self.file):
             rows, spans = self._rows.every(seconds)
-        self._warn_of_an_assumed_tempo()
+        warn_of_an_assumed_tempo(self)
         return Curve(self.file, rows, spans.profile(self._profile), self._quantiles, self._cues)
 
     def to_dict(self, *, explain: bool = False, cues: bool = False) -> dict[str, list[Any]]:
@@ -152,13 +152,6 @@ class Curve:
         """A harmony is ranked among beats, which are about as long."""
         return self._quantiles["beat" if self._rows.step == "harmony" else self._rows.step]
 
-    def _warn_of_an_assumed_tempo(self) -> None:
-        if self._units.clock.is_assumed:
-            message = (
-                f"it has no tempo, so {ASSUMED_TEMPO:.0f} quarter notes a minute is assumed; set `tempo`"
-            )
-            warnings.warn(f"{self.file}: {message}", TensionWarning, stacklevel=3)
-
 
 def rows_of(curve: Curve) -> Rows:
     """For the package's pages and writers. It is no member, as those are public."""
@@ -167,3 +160,9 @@ def rows_of(curve: Curve) -> Rows:
 
 def cues_of(curve: Curve) -> Cues:
     return curve._cues  # noqa: SLF001
+
+
+def warn_of_an_assumed_tempo(curve: Curve) -> None:
+    if rows_of(curve).units.clock.is_assumed:
+        message = f"it has no tempo, so {ASSUMED_TEMPO:.0f} quarter notes a minute is assumed; set `tempo`"
+        warnings.warn(f"{curve.file}: {message}", TensionWarning, stacklevel=3)

@@ -1,0 +1,124 @@
+"""`tension fit`."""
+
+import math
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from harmonic_tension.commands.messages import tell
+from harmonic_tension.commands.tables import WRITERS, aligned
+from harmonic_tension.errors import TensionError
+from harmonic_tension.figures.saving import save_figure
+from harmonic_tension.files.writing import atomic_text, write_rows
+from harmonic_tension.fitting.predictors import Piece
+from harmonic_tension.fitting.results import SETS, Results, Row
+from harmonic_tension.fitting.sliders import read_sliders
+from harmonic_tension.fitting.study import rated_piece
+from harmonic_tension.formats.reading import Reading
+from harmonic_tension.tension.storage import load
+
+_TABLES = ("fit.csv", "weights.csv", "pieces.csv", "predictions.csv")
+
+
+def run(options: Namespace) -> None:
+    if options.output:
+        _check_folder(options.output, options.ratings)
+    model = load(options.model)
+    reading = Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
+    sliders = read_sliders(options.ratings)
+    takes = tqdm(sliders, "Scoring", unit="piece", leave=False, disable=None)
+    found = [rated_piece(take, sliders[take], options.ratings, model, reading) for take in takes]
+    pieces = [piece for piece in found if piece]
+    if not pieces:
+        raise TensionError(f"{options.ratings}: no piece has enough ratings; are its times in seconds?")
+    results = Results.of(pieces)
+    summary = results.summary()
+
+    if options.output:
+        _save(results, summary, options.output)
+    name = options.format or ("table" if sys.stdout.isatty() else "csv")
+    if name == "table":
+        print(_table(summary), *_remarks(results, summary[-1]), sep="\n")
+    else:
+        columns = {column: [row[column] for row in summary] for column in summary[0]}
+        WRITERS[name].write(sys.stdout, [WRITERS[name].batch(columns)])
+
+
+def _check_folder(folder: Path, ratings: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise TensionError(f"{folder}: -o names a folder, and that is a file")
+    if any((folder / name).resolve() == ratings.resolve() for name in _TABLES):
+        raise TensionError(f"{ratings}: the results would overwrite it; give -o another folder")
+
+
+def _table(summary: Sequence[Row]) -> str:
+    def shown(column: str) -> list[str]:
+        return ["" if math.isnan(row[column]) else f"{row[column]:z.2f}" for row in summary]
+
+    def intervals(column: str) -> list[str]:
+        return [_interval(row, column) for row in summary]
+
+    return aligned(
+        {
+            "predictors": [row["predictors"] for row in summary],
+            "r": shown("r"),
+            "r_detrended": shown("r_detrended"),
+            "95% of r": intervals("r"),
+            "95% of r_detrended": intervals("r_detrended"),
+            "lag": shown("lag"),
+            "smoothing": shown("smoothing"),
+        }
+    )
+
+
+def _interval(row: Row, column: str) -> str:
+    low = row[f"{column}_low"]
+    return "" if math.isnan(low) else f"[{low:z.2f}, {row[f'{column}_high']:z.2f}]"
+
+
+def _remarks(results: Results, of_all: Row) -> Iterator[str]:
+    count = len(results.folds.pieces)
+    pieces = f"{count} pieces" if count > 1 else "1 piece"
+    left_out = "blocks of time" if results.folds.are_blocks else "pieces"
+    yield f"Means over {pieces}, for {left_out} left out of the fit."
+    gain = f"{of_all['harmony_adds']:z.2f} {_interval(of_all, 'harmony_adds')}"
+    yield f"Harmony adds {gain} to the detrended r of all."
+    if not math.isnan(of_all["agreement"]):
+        figures = f"r = {of_all['agreement']:z.2f}, or {of_all['agreement_detrended']:z.2f} detrended"
+        yield f"A listener agrees with the mean of the others at {figures}."
+
+
+def _save(results: Results, summary: list[Row], folder: Path) -> None:
+    from harmonic_tension.figures.fit import draw_fit
+
+    tables = (summary, results.weights(), results.by_piece(), _predictions(results))
+    for name, rows in zip(_TABLES, tables, strict=True):
+        with atomic_text(folder / name) as out:
+            write_rows(out, [list(rows[0]), *(list(row.values()) for row in rows)])
+    for place, piece in enumerate(results.folds.pieces):
+        predictions = {name: of_pieces[place] for name, of_pieces in results.predictions.items()}
+        save_figure(draw_fit(piece, predictions), folder / f"{place + 1:02}-{_stem(piece)}.png")
+    tell("wrote", folder)
+
+
+def _predictions(results: Results) -> list[Row]:
+    rows = []
+    for place, piece in enumerate(results.folds.pieces):
+        columns = {"seconds": piece.ratings.seconds, "rating": piece.ratings.mean}
+        for name in SETS:
+            is_given = name in results.predictions
+            columns[name] = (
+                results.predictions[name][place] if is_given else np.full(len(piece.ratings.steps), np.nan)
+            )
+        for values in np.column_stack(list(columns.values())).tolist():
+            rows.append(piece.take._asdict() | dict(zip(columns, values, strict=True)))
+    return rows
+
+
+def _stem(piece: Piece) -> str:
+    return re.sub(r"[^\w-]+", "_", Path(piece.take.performance or piece.take.file).stem)[:60]

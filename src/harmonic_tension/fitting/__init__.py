@@ -1,0 +1,1 @@
+"""How much of listeners' slider ratings time, harmony and the cues explain."""

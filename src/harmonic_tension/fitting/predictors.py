@@ -1,0 +1,63 @@
+"""A rated piece, with its predictors at every lag and smoothing that is tried."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.cues import Cues
+from harmonic_tension.cues.trend import standardised, trend
+from harmonic_tension.fitting.ratings import STEP, Ratings
+from harmonic_tension.fitting.sliders import Take
+from harmonic_tension.notes.tracks import Track
+
+CUES = ("loudness", "onset_rate", "height", "tempo")
+NAMES = ("time", "tension", *CUES, "trend", "trend_of_cues")
+
+
+class Response(NamedTuple):
+    """How a slider follows the music, in seconds."""
+
+    smoothing: float  # the width of a moving mean
+    lag: float  # of its middle
+
+
+_SMOOTHINGS = (STEP, 1.0, 2.0, 4.0, 8.0)
+_LONGEST_LAG = 24  # steps
+RESPONSES = [
+    Response(smoothing, lag * STEP) for smoothing, lag in product(_SMOOTHINGS, range(_LONGEST_LAG + 1))
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    take: Take
+    work: str  # the same for all the performances of a score, which are left out together
+    ratings: Ratings
+    smoothed: dict[float, np.ndarray]  # (steps, NAMES), from _LONGEST_LAG before the first that is rated
+
+    @classmethod
+    def of(cls, take: Take, work: str, ratings: Ratings, cues: Cues) -> "Piece":
+        seconds = STEP * np.arange(ratings.steps[0] - _LONGEST_LAG, ratings.steps[-1] + 1)
+        of_cues = {name: cues.tracks[name] for name in CUES}
+        tracks = [cues.harmony, *of_cues.values(), cues.tracks["trend"], trend(of_cues, *cues.span)]
+        smoothed = {
+            width: np.column_stack(
+                [standardised(seconds), *(smoothed_at(track, seconds, width) for track in tracks)]
+            )
+            for width in _SMOOTHINGS
+        }
+        return cls(take, work, ratings, smoothed)
+
+    def predictors(self, response: Response) -> np.ndarray:
+        """(rated steps, NAMES). One that the music cannot give is 0."""
+        first = self.ratings.steps[0] - _LONGEST_LAG
+        return np.asarray(
+            self.smoothed[response.smoothing][self.ratings.steps - first - round(response.lag / STEP)]
+        )
+
+
+def smoothed_at(track: Track, seconds: np.ndarray, width: float) -> np.ndarray:
+    """Standardised."""
+    return standardised(track.means(seconds - width / 2, seconds + width / 2))
