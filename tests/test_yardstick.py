@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from music import kern_of, progression
-from scipy import stats
+from scipy import signal, stats
 
 import harmonic_tension as ht
 from harmonic_tension.cadences.dcml import dcml_cadences
@@ -12,6 +13,7 @@ from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.yardstick.comparison import compare, correlation
 from harmonic_tension.yardstick.measures import VectorMeasure
 from harmonic_tension.yardstick.resolutions import resolutions
+from harmonic_tension.yardstick.sliders import tensemusic
 from harmonic_tension.yardstick.spiral import SpiralArray
 from harmonic_tension.yardstick.user_ratings import user_ratings
 
@@ -113,3 +115,24 @@ def test_any_dcml_corpus_gives_cadences(tmp_path):
     assert dcml_cadences(tmp_path).items == [("a", 1, "HC"), ("a", 2, "PAC")]
     with pytest.raises(ht.TensionError, match="a DCML corpus has notes/"):
         dcml_cadences(tmp_path / "notes")
+
+
+def test_tensemusic_beside_elapsed_time(shared):
+    sliders = tensemusic(shared / "data")
+    model = ht.load("listener")
+    table = compare([VectorMeasure(["ours"], model._scorer)], {}, [], sliders=sliders)
+    values = table.set_index(["measure", "test"])["value"]
+    by_time, plain, level = [], [], []
+    for slider in sliders:
+        rated = pd.read_csv(shared / f"data/tensemusic/data_filter_new/{slider.piece.name}.csv")
+        tension = pd.Series(model.score(slider.piece.path).every(0.1).tension)
+        # Row 49 is at 5 s. Its window runs from 1.5 s to 4.5 s.
+        heard = tension.rolling(30, min_periods=1).mean().shift(5).ffill().bfill()[49:-1]
+        ratings = rated["mean_tension"][49:][: len(heard)]
+        heard = heard[: len(ratings)]
+        by_time.append(stats.pearsonr(ratings.index, ratings).statistic)
+        plain.append(stats.pearsonr(heard, ratings).statistic)
+        level.append(stats.pearsonr(signal.detrend(heard), signal.detrend(ratings)).statistic)
+    assert table["n"].tolist() == [32] * 4
+    assert values["Elapsed time"].tolist() == pytest.approx([np.mean(by_time), 0], abs=0.005)
+    assert values["ours"].tolist() == pytest.approx([np.mean(plain), np.mean(level)], abs=0.01)

@@ -22,12 +22,14 @@ from harmonic_tension.yardstick.comparison import compare
 from harmonic_tension.yardstick.measures import Measure, VectorMeasure
 from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
 from harmonic_tension.yardstick.resolutions import held_out_resolutions
+from harmonic_tension.yardstick.sliders import tensemusic
 from harmonic_tension.yardstick.spiral import SpiralArray
 from harmonic_tension.yardstick.user_ratings import user_ratings
 
 _NOTE = (
     "The Haydn DC category is rule-derived. Bowling rated consonance, so there lower is better.\n"
-    "The excerpts seem to be Lerdahl and Krumhansl's, but their repository names no source or licence."
+    "The excerpts seem to be Lerdahl and Krumhansl's, but their repository names no source or licence.\n"
+    "TenseMusic (Barchet, Rimmele and Pelofi 2024) is scored from transcriptions, and names no licence."
 )
 _WIDTH = 100
 
@@ -43,6 +45,7 @@ def run(options: Namespace) -> None:
     users_cadences = [dcml_cadences(folder) for folder in dict.fromkeys(options.cadences)]
     ratings = [bigand(root), bowling(root), *users_ratings, *_if_available(excerpts, root)]
     resolutions = _if_available(held_out_resolutions, root)
+    sliders = _if_available(tensemusic, root)
     cadences = {"Haydn": haydn_cadences(paper(root), root), "Mozart": sonata_cadences(root)}
     for labels in users_cadences:
         if labels.corpus.name in cadences:
@@ -62,7 +65,7 @@ def run(options: Namespace) -> None:
     else:
         tell("warning", "the spiral array is left out; it needs `pip install partitura`")
 
-    table = compare(measures, cadences, ratings, resolutions)
+    table = compare(measures, cadences, ratings, resolutions, sliders)
     origins = {
         f"{name} {kind} > PAC": labels.origin for name, labels in cadences.items() for kind in ("HC", "DC")
     }

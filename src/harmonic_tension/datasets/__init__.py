@@ -128,6 +128,9 @@ EXCERPTS = Dataset(
     "95228fcbf87e27869da99e1312b31a11be41771f",
     "evaluation/",
 )
+TENSEMUSIC = Dataset(
+    "tensemusic", "tensemusic", "vivienbarchet/TenseMusic", "8ecf6f0b7f277a347c3b07bcd3036390f286ff31"
+)
 BASIC_PITCH = Dataset(
     "basic-pitch",
     "basic-pitch",

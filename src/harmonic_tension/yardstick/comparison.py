@@ -12,10 +12,13 @@ from tqdm import tqdm
 from harmonic_tension.cadences.labels import Cadences
 from harmonic_tension.chords.types import shape_of
 from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.experiments.bootstrap import draw_counts, interval, resampled_means
+from harmonic_tension.experiments.bootstrap import draw_counts, interval, resampled_means, resampled_r
 from harmonic_tension.experiments.metrics import outranks
+from harmonic_tension.fitting.correlations import both_correlations
+from harmonic_tension.fitting.results import mean_and_resamples
 from harmonic_tension.yardstick.measures import Measure
 from harmonic_tension.yardstick.ratings import Place, Ratings
+from harmonic_tension.yardstick.sliders import Slider
 
 _RESAMPLES = 2000
 _SEED = 0
@@ -36,6 +39,7 @@ def compare(
     cadences: dict[str, Cadences],
     ratings: Sequence[Ratings],
     resolutions: Sequence[Place] = (),
+    sliders: Sequence[Slider] = (),
 ) -> pd.DataFrame:
     """A row for each measure and test.
 
@@ -46,6 +50,8 @@ def compare(
     heard = {rated: [contexts.of(place) for place in rated.places] for rated in ratings}
     dominants = [(piece, unit - 1) for piece, unit in resolutions]
     places = [*chain(*arrivals.values()), *chain(*chain(*heard.values())), *dominants, *resolutions]
+    followed = [[(slider.piece, unit) for unit in range(len(slider.piece.units))] for slider in sliders]
+    places += chain(*followed)
 
     rows: list[tuple[object, ...]] = []
     for measure in measures:
@@ -64,11 +70,15 @@ def compare(
                     [values[one] - values[two] for one, two in zip(dominants, resolutions, strict=True)]
                 )
                 rows.append((name, "ii-V-I falls", "share", *_share(falls, resolutions)))
+            curves = [np.array([values[place] for place in of_piece]) for of_piece in followed]
+            rows += _slider_rows(name, list(map(Slider.correlations, sliders, curves)))
     for rated in ratings:
         rows += [
             (name, rated.name, "r", *correlation(predicted, rated.values, rated.curves))
             for name, predicted in rated.peers.items()
         ]
+    by_time = [both_correlations(slider.seconds, slider.ratings, slider.seconds) for slider in sliders]
+    rows += _slider_rows("Elapsed time", by_time)
     return pd.DataFrame(rows, columns=["measure", "test", "statistic", *Estimate._fields])
 
 
@@ -140,6 +150,15 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
     )
 
 
+def _slider_rows(name: str, correlations: Sequence[tuple[float, float]]) -> list[tuple[object, ...]]:
+    """The means over the pieces, which are resampled."""
+    rows: list[tuple[object, ...]] = []
+    for test, r in zip(("TenseMusic", "TenseMusic detrended"), np.transpose(correlations), strict=False):
+        estimates = mean_and_resamples(r, np.arange(len(r)))
+        rows.append((name, test, "r", len(r), float(estimates[0]), *interval(estimates[1:])))
+    return rows
+
+
 def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] = ()) -> Estimate:
     """Pearson's r, or its mean over the curves, with the rated items resampled."""
     names = np.array(curves or [""] * len(values))
@@ -154,13 +173,4 @@ def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] =
 
 
 def _resampled_r(x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:
-    """Of the items as they are, and then of each resample."""
-    weights = np.vstack([np.ones(len(x)), draw_counts(len(x), _RESAMPLES, seed)]) / len(x)
-    dx = x - x.mean()
-    dy = y - y.mean()
-    mean_x = weights @ dx
-    mean_y = weights @ dy
-    covariances = weights @ (dx * dy) - mean_x * mean_y
-    variances = (weights @ dx**2 - mean_x**2) * (weights @ dy**2 - mean_y**2)
-    varies = variances > 1e-12 * x.var() * y.var()  # by more than rounding
-    return np.asarray(covariances / np.sqrt(np.where(varies, variances, np.nan)))
+    return resampled_r(x, y, np.arange(len(x)), draw_counts(len(x), _RESAMPLES, seed))
