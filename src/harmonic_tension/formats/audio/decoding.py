@@ -22,7 +22,7 @@ MAX_SECONDS = 2 * 3600
 RATE = 22_050
 
 _BLOCK = 2**15  # samples
-_AHEAD = 8  # blocks
+_AHEAD = 4  # blocks
 _SLOWEST_RATE = 1000
 _SLACK = 0.25  # seconds, which an encoder's padding may account for
 _MOST_LOST = 0.05  # of the whole. A file that has lost less is read, with a warning.

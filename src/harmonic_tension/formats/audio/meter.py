@@ -27,7 +27,7 @@ _HIGH_PASS = ((1.0, -2.0, 1.0), (1.0, -1.99004745483398, 0.99007225036621))
 _FILTER_RATE = 48_000
 
 _RINGING = 4096  # samples, by which the filters have died away
-BLOCK = 2**15 - _RINGING  # the most samples that can be pushed at once
+BLOCK = 2**16 - _RINGING  # the most samples that can be pushed at once
 
 
 class Meter:
