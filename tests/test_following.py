@@ -152,6 +152,17 @@ def test_a_long_pause_is_waited_out(follow):
     assert follow(kern_of(CHORDS), sound).seconds == pytest.approx(seconds[:-1], abs=0.06)
 
 
+def test_an_echo_of_the_opening_after_the_end_is_no_repeat(follow):
+    seconds = rubato(35)
+    assert len(follow(with_signs(BINARY), sound_at(CHORDS + CHORDS[:3], seconds))) == 32
+
+
+def test_music_that_is_all_alike_is_taken_whole(follow):
+    chords = [[48, 64, 67]] * 30
+    seconds = 1 + 0.75 * np.arange(31)
+    assert follow(kern_of(chords), midi_at(chords, seconds)).seconds == pytest.approx(seconds[:-1], abs=0.025)
+
+
 @pytest.mark.parametrize("suffix", [".txt", ".lab"])
 def test_chords_alone_are_followed(follow, suffix):
     curve = ht.load().score_chords(CHORDS)

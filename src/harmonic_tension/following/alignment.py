@@ -7,7 +7,7 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.attacks import strike_frames
-from harmonic_tension.following.features import Features, Heard, frame_features, unit_features
+from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
 from harmonic_tension.following.manner import Manner, find_manner
 from harmonic_tension.following.passages import Run, runs_of
 from harmonic_tension.following.route import Ways, best_path
@@ -23,6 +23,7 @@ MAX_NOTES = 200_000
 
 _FRAMES_IN_STEP = 8  # of the route
 _LEAST_GAP = 0.002  # seconds between attacks
+_LONG_RINGING = 1.5  # seconds
 _WAITING = 1e-7  # ticks
 
 
@@ -47,17 +48,16 @@ def align(score: Score, heard: Heard) -> Alignment:
     ticks = np.append(units.rows["onset"], units.end)
     rough = _rough_frames(runs, ticks)
     frames = frame_features(heard)
-    octaves = [manner.semitones + shift for shift in ((0,) if score.labels else (0, -12, 12))]
-    voicings = {shift: unit_features(played, units, rough * heard.step, shift) for shift in octaves}
-    semitones = max(octaves, key=lambda shift: _match(frames, voicings[shift], rough))
+    voicing = _best_voicing(frames, played, units, rough, heard.step, manner.semitones)
+    expected = unit_features(played, units, rough * heard.step, voicing)
     nominal = played.clock.seconds(ticks / units.resolution)
-    strikes = strike_frames(frames, voicings[semitones], nominal, rough, heard.step)
+    strikes = strike_frames(frames, expected, nominal, rough, heard.step)
 
-    evidence = Evidence.of(frames.sounding, heard.step, voicings[semitones].sounding, strikes)
+    evidence = Evidence.of(frames.sounding, heard.step, expected.sounding, strikes)
     check_piece(evidence, runs, form, score)
     doubts = list(doubts_of(evidence, runs, form, score, _FRAMES_IN_STEP * heard.step))
     clock = _clock(ticks / units.resolution, strikes * heard.step)
-    return Alignment(replace(played, clock=clock), semitones, doubts)
+    return Alignment(replace(played, clock=clock), voicing.semitones, doubts)
 
 
 def _route(heard: Heard, units: Units, form: Form, manner: Manner) -> list[Run]:
@@ -83,9 +83,20 @@ def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
     return _FRAMES_IN_STEP * frames
 
 
-def _match(frames: Features, units: Features, rough: np.ndarray) -> float:
+def _best_voicing(
+    frames: Features, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
+) -> Voicing:
+    """The octave, and then whether the notes ring on for long."""
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
-    return float(np.sum(frames.sounding[middles] * units.sounding))
+
+    def match(voicing: Voicing) -> float:
+        return float(
+            np.sum(frames.sounding[middles] * unit_features(score, units, rough * step, voicing).sounding)
+        )
+
+    octaves = (0,) if score.labels else (0, -12, 12)
+    dry = max((Voicing(semitones + octave) for octave in octaves), key=match)
+    return max(dry, dry._replace(ringing=_LONG_RINGING), key=match)
 
 
 def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:

@@ -17,7 +17,7 @@ from harmonic_tension.units import Units, expand
 CLASSES = 12
 
 _OVERTONES = {0: 1.0, 12: 0.6, 19: 0.45, 24: 0.3, 28: 0.2, 31: 0.15}  # semitones up, and amplitude
-_RINGING = 0.5  # seconds in which a note fades by 1/e, in the hall or under the pedal
+_RINGING = 0.5  # seconds in which a note usually fades by 1/e, in the hall or under the pedal
 _KEYS_WEIGHT = 3  # times that of the pitch classes
 _FAINT = 0.7  # the length below which a row is not brought up to 1
 
@@ -51,6 +51,13 @@ class Features(NamedTuple):
     struck: np.ndarray
 
 
+class Voicing(NamedTuple):
+    """How a performance sounds the score's notes."""
+
+    semitones: int = 0
+    ringing: float = _RINGING
+
+
 def frame_features(heard: Heard) -> Features:
     """Strikes are measured against the strongest nearby, since most frames have none."""
     struck = _rows(heard.struck)
@@ -59,10 +66,10 @@ def frame_features(heard: Heard) -> Features:
     return Features(_shortened(_rows(heard.sounding), _FAINT), struck)
 
 
-def unit_features(score: Score, units: Units, seconds: np.ndarray, semitones: int) -> Features:
+def unit_features(score: Score, units: Units, seconds: np.ndarray, voicing: Voicing) -> Features:
     """`seconds` has the units' starts and the end. Chord symbols say nothing of the octave."""
-    sounding = _rows(sounding_keys(units, seconds, semitones))
-    struck = _rows(_struck_keys(score, units, semitones))
+    sounding = _rows(sounding_keys(units, seconds, voicing))
+    struck = _rows(_struck_keys(score, units, voicing.semitones))
     if score.labels:
         sounding[:, CLASSES:] = 0
         struck[:, CLASSES:] = 0
@@ -108,13 +115,13 @@ def heard_in_notes(score: Score) -> Heard:
     return Heard(sounding, _around(strikes, len(_STRIKE_SHAPE) // 2) @ _STRIKE_SHAPE, _STEP)
 
 
-def sounding_keys(units: Units, seconds: np.ndarray, semitones: int = 0) -> np.ndarray:
+def sounding_keys(units: Units, seconds: np.ndarray, voicing: Voicing = Voicing()) -> np.ndarray:
     """(units, HEARD_KEYS), with what rings on from earlier units. `seconds` has their starts and the end."""
     levels = units.sounding.astype(np.float32)
     middles = (seconds[:-1] + seconds[1:]) / 2
-    for unit, fade in enumerate(np.exp(-np.diff(middles) / _RINGING).tolist(), 1):
+    for unit, fade in enumerate(np.exp(-np.diff(middles) / voicing.ringing).tolist(), 1):
         np.maximum(levels[unit], fade * levels[unit - 1], out=levels[unit])
-    return _with_overtones(levels, semitones)
+    return _with_overtones(levels, voicing.semitones)
 
 
 def _struck_keys(score: Score, units: Units, semitones: int = 0) -> np.ndarray:

@@ -22,6 +22,7 @@ _SILENT = 0.1  # the length of a frame that is not sampled
 # In log likelihood.
 _WARP_COST = 0.7
 _RESTART_COST = 12.0
+_WHOLE_BONUS = 4.0  # for music that is all alike, which would fit as well as an excerpt at any slower speed
 _CHANCE = 1.5  # what a clear frame gets from music that is not its own
 
 
@@ -32,22 +33,25 @@ class Manner(NamedTuple):
 
 def find_manner(heard: Heard, units: Units) -> Manner:
     seconds = _FRAMES_IN_STEP * heard.step
-    hours = units.clock.seconds(np.array(units.end / units.resolution)) / 3600
-    speeds = [speed for speed in _SPEEDS if hours / speed <= MAX_HOURS]
-    if 1 not in speeds:
+    length = float(units.clock.seconds(np.array(units.end / units.resolution)))
+    if length > MAX_HOURS * 3600:
         raise TensionError(f"the score is longer than the limit of {MAX_HOURS} hours for following")
+    frames = coarse_frames(heard, _FRAMES_IN_STEP)
+    frames = frames[np.linalg.norm(frames, axis=1) > _SILENT]
+    whole = length / (seconds * max(len(frames), 1))  # at which the score would just fill the performance
+    speeds = [speed for speed in (whole, *_SPEEDS) if length / speed <= MAX_HOURS * 3600]
     states = {speed: States.of(units, units.end, seconds, speed) for speed in speeds}
     affordable = int(_BUDGET / (CLASSES * sum(map(len, states.values()))))
-    frames = _sample(coarse_frames(heard, _FRAMES_IN_STEP), max(affordable, _FEWEST_FRAMES))
+    sample = _sample(frames, max(affordable, _FEWEST_FRAMES))
     totals = {}
     for speed, at_speed in states.items():
-        for semitones, total in zip(_SEMITONES, _totals(frames, at_speed).tolist(), strict=True):
-            totals[Manner(semitones, speed)] = total
+        bonus = _WHOLE_BONUS if speed == whole else 0
+        for semitones, total in zip(_SEMITONES, _totals(sample, at_speed).tolist(), strict=True):
+            totals[Manner(semitones, speed)] = total + bonus
     return max(totals, key=totals.__getitem__)
 
 
 def _sample(frames: np.ndarray, count: int) -> np.ndarray:
-    frames = frames[np.linalg.norm(frames, axis=1) > _SILENT]
     if len(frames) <= count:
         return frames
     firsts = np.linspace(0, len(frames) - _PIECE, count // _PIECE).astype(int)

@@ -11,6 +11,7 @@ from harmonic_tension.notes.form import Passage
 from harmonic_tension.notes.times import latest_at
 
 _BRIDGED = 2.5  # times as long or as short as it should be, for a stretch away to be taken as played through
+_BRIEF = 16  # frames, or about 3 s
 
 
 class Run(NamedTuple):
@@ -35,6 +36,11 @@ def runs_of(path: np.ndarray, states: States, ways: Ways, attacks: np.ndarray, e
             ticks = np.append(states.ticks[visited[first:past]].clip(*passage), passage.stop)
             ticks[0] = passage.start
             runs.append(Run(passage, np.append(frames[first:past], frames[past - 1] + 1), ticks))
+    # The hall's echo, or a noise at the start, may pass for a moment of a repeat.
+    if len(runs) > 1 and len(runs[-1].frames) < _BRIEF and ways.end_costs[visited[-1]]:
+        runs.pop()
+    if len(runs) > 1 and len(runs[0].frames) < _BRIEF and ways.start_costs[visited[0]]:
+        runs.pop(0)
     return runs
 
 
