@@ -230,6 +230,11 @@ def test_what_is_no_performance_is_refused(follow, take, message):
         follow(kern_of(CHORDS), take)
 
 
+def test_a_score_past_the_limit_is_the_one_named(follow):
+    with pytest.raises(ht.TensionError, match=r"a\.abc: the score is longer than the limit of 4 hours"):
+        follow("X:1\nL:1/4\nK:C\nC99999D|", midi_at(CHORDS, rubato(32)), ".abc")
+
+
 def test_the_command(tension, tmp_path):
     seconds = rubato(32, 1)
     (tmp_path / "a.krn").write_text(kern_of(CHORDS))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError, TensionWarning, naming
-from harmonic_tension.following.alignment import align
+from harmonic_tension.following.alignment import align, check_followable
 from harmonic_tension.following.features import heard_in_notes, heard_in_sound
 from harmonic_tension.formats import FORMATS, first_entry, is_recording, locate, read_entry
 from harmonic_tension.formats.reading import Reading
@@ -32,10 +32,14 @@ class Performed(NamedTuple):
     semitones: int  # by which the performance is higher
 
 
-def follow(score: Score, performance: str | os.PathLike[str], tolerance: float | None = None) -> Performed:
+def follow(
+    score_name: str, score: Score, performance: str | os.PathLike[str], tolerance: float | None = None
+) -> Performed:
     """`performance` is a recording or a MIDI file."""
     if not isinstance(performance, str | os.PathLike):
         raise TensionError(f"expected the path of a performance, not {type(performance).__name__}")
+    with naming(score_name):
+        check_followable(score)
     name = os.fspath(performance)
     path, _ = locate(name)
     if is_recording(path):

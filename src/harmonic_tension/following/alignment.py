@@ -8,7 +8,7 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.attacks import strike_frames
 from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
-from harmonic_tension.following.manner import Manner, find_manner
+from harmonic_tension.following.manner import MAX_HOURS, Manner, find_manner
 from harmonic_tension.following.passages import Run, runs_of
 from harmonic_tension.following.route import Ways, best_path
 from harmonic_tension.following.sketch import States, coarse_frames
@@ -33,9 +33,16 @@ class Alignment(NamedTuple):
     doubts: list[str]
 
 
-def align(score: Score, heard: Heard) -> Alignment:
+def check_followable(score: Score) -> None:
     if len(score.notes) > MAX_NOTES:
         raise TensionError(f"the score has more than the limit of {MAX_NOTES:,} notes for following")
+    form = Form(score.signs, score.resolution, score.end)
+    if score.clock.seconds(np.array(form.end / score.resolution)) > MAX_HOURS * 3600:
+        raise TensionError(f"the score is longer than the limit of {MAX_HOURS} hours for following")
+    form.as_written()  # which has limits of its own
+
+
+def align(score: Score, heard: Heard) -> Alignment:
     written = expand(score)
     form = Form(score.signs, score.resolution, score.end)
     manner = find_manner(heard, written)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.errors import TensionError
 from harmonic_tension.following.features import CLASSES, Heard
 from harmonic_tension.following.sketch import SHARPNESS, States, coarse_frames
 from harmonic_tension.units import Units
@@ -34,8 +33,6 @@ class Manner(NamedTuple):
 def find_manner(heard: Heard, units: Units) -> Manner:
     seconds = _FRAMES_IN_STEP * heard.step
     length = float(units.clock.seconds(np.array(units.end / units.resolution)))
-    if length > MAX_HOURS * 3600:
-        raise TensionError(f"the score is longer than the limit of {MAX_HOURS} hours for following")
     frames = coarse_frames(heard, _FRAMES_IN_STEP)
     frames = frames[np.linalg.norm(frames, axis=1) > _SILENT]
     whole = length / (seconds * max(len(frames), 1))  # at which the score would just fill the performance

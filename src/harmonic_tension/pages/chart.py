@@ -3,6 +3,7 @@
 import numpy as np
 
 from harmonic_tension.cues import label_of
+from harmonic_tension.errors import TensionError
 from harmonic_tension.pages.ruler import Ruler
 from harmonic_tension.tension.curve import Curve, cues_of, rows_of
 
@@ -33,8 +34,12 @@ def lanes(ruler: Ruler) -> list[dict[str, str]]:
 
 
 def known_cues(curve: Curve) -> dict[str, np.ndarray]:
+    """None for music that is too long for them, which can still have its page."""
     rows = rows_of(curve)
-    return cues_of(curve).known_means(rows.seconds, rows.stop_seconds)
+    try:
+        return cues_of(curve).known_means(rows.seconds, rows.stop_seconds)
+    except TensionError:
+        return {}
 
 
 def value_range(values: np.ndarray, trim: float) -> tuple[float, float]:

@@ -47,7 +47,7 @@ class Playing(NamedTuple):
 def playing_of(name: str, entry: Entry, reading: Reading, performance: Path | None) -> Playing:
     written = read_entry(name, entry, replace(reading, repeats=False))
     if performance:
-        played, heard, semitones = follow(written, performance, reading.tolerance)
+        played, heard, semitones = follow(name, written, performance, reading.tolerance)
         return Playing(
             written, _in_seconds(played) if played.timing == Timing.BARLESS else played, heard, semitones
         )

@@ -62,11 +62,7 @@ def score_page(
     )
     recording = _recording(locate(performance or name)[0])
     sheets, drawn = _sheets(name, entry, playing, marks, ruler)
-    with naming(name):
-        data = _data(curve, ruler, harmonies) | {
-            "drawn": drawn,
-            "sounds": [] if recording else sounds(playing.heard),
-        }
+    notes_to_play = [] if recording else sounds(playing.heard)
     return render(
         "score.html",
         title=score.title or Path(name).name,
@@ -83,7 +79,7 @@ def score_page(
         chart=chart(ruler, _levels(ruler.spans.tension, low, high)),
         sheets=[(Markup(sheet), _aspect(sheet)) for sheet in sheets],
         recording=recording,
-        data=data,
+        data=_data(curve, ruler, harmonies) | {"drawn": drawn, "sounds": notes_to_play},
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

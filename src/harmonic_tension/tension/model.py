@@ -144,7 +144,7 @@ def performed_curve(
         return curve_of(model, name, score)
     from harmonic_tension.following import follow
 
-    performed = follow(score, performance, reading.tolerance)
+    performed = follow(name, score, performance, reading.tolerance)
     return curve_of(model, name, performed.score, performed.heard)
 
 

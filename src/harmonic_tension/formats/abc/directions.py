@@ -2,6 +2,7 @@
 
 import re
 
+from harmonic_tension.notes.form import MAX_PASSAGES
 from harmonic_tension.notes.score import Time
 from harmonic_tension.notes.signs import Kind, Sign, signs_in
 
@@ -12,7 +13,6 @@ _DECORATIONS = {
 }  # fmt: skip
 _BAR_LINE = re.compile(r"(?P<before>:*)(?P<line>[\[\]|]*?)(?P<after>:*)(?:\[?(?P<ending>[0-9][0-9,-]*))?")
 _ORDER = re.compile(r"[A-Z()0-9. ]{1,200}")
-_LONGEST_ORDER = 1000
 
 
 def bar_line_signs(text: str) -> list[Sign]:
@@ -54,6 +54,5 @@ def order_of_parts(text: str) -> list[Sign]:
         elif token != ")" or len(groups) > 1:
             last = groups.pop() if token == ")" else token
             groups[-1] += last
-        if len(groups[-1]) > _LONGEST_ORDER:
-            return []
+        groups[-1] = groups[-1][: MAX_PASSAGES + 1]  # enough to be refused, if it is ever unfolded
     return [Sign(0, Kind.ORDER_OF_PARTS, ",".join("".join(groups)))]

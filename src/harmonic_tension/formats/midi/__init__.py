@@ -10,7 +10,7 @@ import numpy as np
 
 from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import File, open_midi
-from harmonic_tension.formats.midi.sounding import sounding_notes
+from harmonic_tension.formats.midi.sounding import Sounding, sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.bars import regular_bar_lines
 from harmonic_tension.notes.clock import Clock
@@ -56,12 +56,13 @@ def _read(file: File, tracks: range, reading: Reading) -> Score:
     notes = [(start, stop - start, pitch, False) for start, stop, pitch in spans]
     score = Score.from_ticks(notes, lines, metres, resolution, events.title, (), [*file.doubts, *doubts])
     timing = Timing.WRITTEN if has_beat else Timing.PLAYED
-    return replace(score, clock=clock, timing=timing, velocities=_velocities(score, clock, sounding.strikes))
+    return replace(score, clock=clock, timing=timing, velocities=_velocities(score, clock, sounding))
 
 
-def _velocities(score: Score, clock: Clock, strikes: list[tuple[int, int]]) -> Track:
+def _velocities(score: Score, clock: Clock, sounding: Sounding) -> Track:
     """The mean of each chord's, until the next. A strike belongs to the chord that it was moved to."""
-    ticks, velocities = np.array(strikes).T
+    ticks = np.array(sounding.strikes)
+    velocities = np.array(sounding.velocities)
     chords = distinct(score.notes["onset"])
     nearest = latest_at((chords[:-1] + chords[1:]) / 2, ticks * GRID) + 1
     counts = np.bincount(nearest)

@@ -28,7 +28,8 @@ _PITCHED_PERCUSSION = {*range(9, 16), 47, 108, 112, 114}  # programs: mallets, b
 class Sounding:
     spans: list[Span] = field(default_factory=list)
     lifts: list[int] = field(default_factory=list)  # when the pedal lets each go
-    strikes: list[tuple[int, int]] = field(default_factory=list)  # tick, velocity
+    strikes: list[int] = field(default_factory=list)  # ticks, which a bend adds none to
+    velocities: list[int] = field(default_factory=list)  # of each strike
     guesses: set[tuple[int, str]] = field(default_factory=set)  # each with its tick
     added: int = 0  # notes, by bends
 
@@ -51,7 +52,9 @@ def sounding_notes(events: Events) -> Sounding:
         if pitched and unclosed is not None:
             guess = "a note is never released, and lasts to its next strike or its track's end"
             found.guesses.add((unclosed, guess))
-        found.strikes += [(start, key.velocities[start]) for start, _, _ in pitched]
+        strikes = [start for start, _, _ in pitched]
+        found.strikes += strikes
+        found.velocities += [key.velocities[tick] for tick in strikes]
         if key.channel in bends:
             pitched = _bent(pitched, bends[key.channel], found)
         found.spans += pitched
