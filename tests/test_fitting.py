@@ -146,9 +146,10 @@ def test_listeners_in_rows_or_columns_and_their_agreement(fit, music):
     columns = pd.DataFrame(
         {name: 3 * at + (at + 1) * table["rating"] for at, (name, table) in enumerate(listeners.items())}
     )
-    wide, err = fit(listeners["P0"][["file", "seconds"]].join(columns).assign(mean=5, note="fine"))
+    wide, err = fit(listeners["P0"][["file", "seconds"]].join(columns).assign(mean=5, note="fine", idle=0))
     pd.testing.assert_frame_equal(long, wide, atol=1e-6)
     assert "not taken for listeners: mean, note" in err
+    assert "1 of the 5 listeners to" in err
 
     grid = np.arange(listeners["P0"]["seconds"].min(), listeners["P0"]["seconds"].max() + 0.1, 0.25)
     sampled = np.array(

@@ -1,6 +1,7 @@
 """One piece's ratings, beside what was predicted of them without them."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -32,5 +33,5 @@ def draw_fit(piece: Piece, predictions: Mapping[str, np.ndarray]) -> Figure:
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
     panels[-1].set_xlabel("Seconds")
     figure.supylabel("Standard deviations", fontsize=10)
-    figure.suptitle(str(piece.take), parse_math=False)
+    figure.suptitle(" in ".join(Path(name).name for name in piece.take if name), parse_math=False)
     return figure

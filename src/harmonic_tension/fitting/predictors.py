@@ -42,6 +42,8 @@ class Piece:
         seconds = STEP * np.arange(ratings.steps[0] - _LONGEST_LAG, ratings.steps[-1] + 1)
         of_cues = {name: cues.tracks[name] for name in CUES}
         tracks = [cues.harmony, *of_cues.values(), cues.tracks["trend"], trend(of_cues, *cues.span)]
+        music = Track(np.array(cues.span), np.zeros(1))
+        tracks = [track.where_known(music) for track in tracks]  # the silence before it would be an outlier
         smoothed = {
             width: np.column_stack(
                 [standardised(seconds), *(smoothed_at(track, seconds, width) for track in tracks)]

@@ -12,7 +12,7 @@ from harmonic_tension.errors import TensionError, TensionWarning, naming
 from harmonic_tension.files.spreadsheet import Row, is_number, read_table
 
 _MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-", ".")
-_LISTENER = ("listener", "participant", "subject", "rater")
+_LISTENER = re.compile(r"(?:listener|participant|subject|rater)(?:_?id)?|id")
 _PLACE = ("", "file", "seconds", "performance")
 _NO_LISTENER = re.compile(
     r"(?:.*_)?(?:mean|average|avg|median|sd|std|sem?|index|time|trial|row|bar|measure)(?:_.*)?"
@@ -40,7 +40,7 @@ def read_sliders(path: Path) -> dict[Take, list[Slider]]:
         if not rows:
             raise TensionError("it holds no ratings")
         columns = _rating_columns(rows, path)
-        listener = next((name for name in _LISTENER if name in rows[0].cells), None)
+        listener = next(filter(_LISTENER.fullmatch, rows[0].cells), None)
         for row in rows:
             given = [column for column in columns if row.cells[column].lower() not in _MISSING]
             if not given:
@@ -61,7 +61,7 @@ def read_sliders(path: Path) -> dict[Take, list[Slider]]:
 def _rating_columns(rows: list[Row], path: Path) -> list[str]:
     if "rating" in rows[0].cells:
         return ["rating"]
-    others = [name for name in rows[0].cells if name not in _PLACE + _LISTENER]
+    others = [name for name in rows[0].cells if name not in _PLACE and not _LISTENER.fullmatch(name)]
     numeric = [name for name in others if any(is_number(row.cells[name]) for row in rows)]
     listeners = [name for name in numeric if not _NO_LISTENER.fullmatch(name)] or numeric
     if not listeners:

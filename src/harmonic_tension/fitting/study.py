@@ -33,6 +33,11 @@ def rated_piece(
     if len(ratings.steps) < FEWEST_STEPS or ratings.mean.std() < 1e-6:
         _warn(table, f"{take} is left out, as it needs {FEWEST_STEPS * STEP:.0f} s of ratings that vary")
         return None
+    if idle := len(sliders) - len(ratings.listeners):
+        _warn(
+            table,
+            f"{idle} of the {len(sliders)} listeners to {take} are left out, as their ratings never vary",
+        )
     return Piece.of(take, os.path.realpath(file), ratings, cues_of(curve))
 
 

@@ -1,8 +1,7 @@
 """Linear fits of the ratings, each judged on music that it has not seen.
 
 Pieces are left out one at a time. Where there are few, each is cut into blocks of time, and the same block
-of every piece is left out. A fit goes by the shape of each piece or block, and never by its level, so that
-a block is not foretold by the slow drift of those beside it.
+of every piece is left out. A fit goes by the shape of each piece's ratings, and never by their level.
 """
 
 from collections.abc import Sequence
@@ -33,18 +32,18 @@ class Folds:
         self.of_steps = [
             self._folds_of(piece, work) for piece, work in zip(pieces, self.work_of, strict=True)
         ]
-        # (folds, RESPONSES, NAMES and the rating, the same again). Each piece weighs alike.
-        self._products = np.zeros((self.count, len(RESPONSES), len(NAMES) + 1, len(NAMES) + 1))
+        # Sums of products, as (RESPONSES, NAMES and the rating, the same again). Each piece weighs alike.
+        self._whole = np.zeros((len(RESPONSES), len(NAMES) + 1, len(NAMES) + 1))
+        self._lost = np.zeros((self.count, *self._whole.shape))  # by leaving out each fold
         for piece, folds in zip(pieces, self.of_steps, strict=True):
             self._add(piece, folds)
 
     def fit_to_all(self, names: Sequence[str]) -> Fit:
-        return _best_fit(self._products.sum(axis=0), names)
+        return _best_fit(self._whole, names)
 
     def predictions(self, names: Sequence[str]) -> list[np.ndarray]:
         """For each piece, with every step predicted by the fit that left it out."""
-        total = self._products.sum(axis=0)
-        fits = [_best_fit(total - left_out, names) for left_out in self._products]
+        fits = [_best_fit(self._whole - lost, names) for lost in self._lost]
         return [
             _predicted(piece, folds, fits) for piece, folds in zip(self.pieces, self.of_steps, strict=True)
         ]
@@ -55,12 +54,18 @@ class Folds:
 
     def _add(self, piece: Piece, folds: np.ndarray) -> None:
         ratings = piece.ratings.mean / piece.ratings.mean.std()
-        members = {fold: folds == fold for fold in np.unique(folds).tolist()}
+        kept = {fold: folds != fold for fold in np.unique(folds).tolist()}
         for place, response in enumerate(RESPONSES):
-            table = np.column_stack([piece.predictors(response), ratings])
-            for fold, is_member in members.items():
-                centred = table[is_member] - table[is_member].mean(axis=0)
-                self._products[fold, place] += centred.T @ centred / len(table)
+            table = np.column_stack([piece.predictors(response), ratings]) / np.sqrt(len(ratings))
+            whole = _products(table)
+            self._whole[place] += whole
+            for fold, is_kept in kept.items():
+                self._lost[fold, place] += whole - _products(table[is_kept])
+
+
+def _products(table: np.ndarray) -> np.ndarray:
+    centred = table - table.sum(axis=0) / max(len(table), 1)
+    return np.asarray(centred.T @ centred)
 
 
 def _best_fit(products: np.ndarray, names: Sequence[str]) -> Fit:
