@@ -152,6 +152,15 @@ def test_a_long_pause_is_waited_out(follow):
     assert follow(kern_of(CHORDS), sound).seconds == pytest.approx(seconds[:-1], abs=0.06)
 
 
+def test_a_choir_that_sinks_by_a_semitone_stays_in_its_key(follow):
+    chords = wandering(1, 90)
+    seconds = rubato(90)
+    sound = sound_at(chords, seconds)
+    places = np.cumsum(2 ** -np.linspace(0, 1 / 12, int(1.04 * len(sound))))
+    curve = follow(kern_of(chords), np.interp(places, np.arange(len(sound)), sound))
+    assert curve.seconds == pytest.approx(np.searchsorted(places, RATE * seconds[:-1]) / RATE, abs=0.06)
+
+
 def test_an_echo_of_the_opening_after_the_end_is_no_repeat(follow):
     seconds = rubato(35)
     assert len(follow(with_signs(BINARY), sound_at(CHORDS + CHORDS[:3], seconds))) == 32

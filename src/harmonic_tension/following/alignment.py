@@ -97,9 +97,8 @@ def _best_voicing(
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
     def match(voicing: Voicing) -> float:
-        return float(
-            np.sum(frames.sounding[middles] * unit_features(score, units, rough * step, voicing).sounding)
-        )
+        expected = unit_features(score, units, rough * step, voicing)
+        return float(np.sum(frames.sounding[middles] * expected.sounding))
 
     octaves = (0,) if score.labels else (0, -12, 12)
     dry = max((Voicing(semitones + octave) for octave in octaves), key=match)

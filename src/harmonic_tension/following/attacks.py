@@ -50,9 +50,8 @@ def _expected_lengths(written: np.ndarray, frames: np.ndarray, reach: float) -> 
     places = np.arange(len(frames) - 1)
     firsts = np.minimum(firsts, places - 2).clip(min=0)
     lasts = np.maximum(lasts, places + 3).clip(max=len(frames) - 1)
-    return np.asarray(
-        np.diff(written) * (frames[lasts] - frames[firsts]) / (written[lasts] - written[firsts])
-    )
+    paces = (frames[lasts] - frames[firsts]) / (written[lasts] - written[firsts])
+    return np.asarray(np.diff(written) * paces)
 
 
 def _without_pauses(written: np.ndarray, frames: np.ndarray, slack: float) -> np.ndarray:
@@ -73,9 +72,8 @@ def _best_frames(
         high, next_high = highs[unit : unit + 2].tolist()
         matches = _FRAME_WEIGHT * (heard.sounding[low : next_high - 1] @ units.sounding[unit] - _THRESHOLD)
         so_far = np.append(np.float32(0), np.cumsum(matches))
-        starting = (
-            totals + _STRIKE_WEIGHT * heard.struck[low:high] @ units.struck[unit] - so_far[: high - low]
-        )
+        strikes = _STRIKE_WEIGHT * (heard.struck[low:high] @ units.struck[unit])
+        starting = totals + strikes - so_far[: high - low]
         # (next starts, starts). Its costs are the same along each diagonal.
         gaps = np.arange(next_high - 1 - low, next_low - high, -1, dtype=np.float32)
         paths = starting - sliding_window_view(_rhythm_costs(gaps, length), high - low)[::-1]

@@ -29,9 +29,8 @@ def runs_of(path: np.ndarray, states: States, ways: Ways, attacks: np.ndarray, e
     starts = [_start(visited[0], states, ways, attacks), *(target for _, target in jumps.values())]
     stops = [*(origin for origin, _ in jumps.values()), _stop(visited[-1], states, ways, attacks, end)]
     runs = []
-    for passage, (first, past) in zip(
-        map(Passage, starts, stops), pairwise([0, *jumps, len(frames)]), strict=True
-    ):
+    edges = [0, *jumps, len(frames)]
+    for passage, (first, past) in zip(map(Passage, starts, stops), pairwise(edges), strict=True):
         if passage.stop > passage.start:
             ticks = np.append(states.ticks[visited[first:past]].clip(*passage), passage.stop)
             ticks[0] = passage.start

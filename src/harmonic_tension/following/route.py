@@ -22,7 +22,7 @@ _SIGNED_JUMP_COST = 2.0
 _FREE_JUMP_COST = 35.0
 _EXCERPT_COST = 5.0  # of starting or ending where the score does not
 
-# A frame is worth following if it gets this share of its best match. Other music gets about 0.65.
+# A frame is worth following if it gets this share of its best match. Other music gets about that too.
 _LEAST_SHARE = 0.58
 _BELOW_THE_BEST = 0.25  # less than the best stretches' share, if that is more
 _STRETCH = 50  # frames
@@ -141,11 +141,9 @@ class _Search:
             leaving = int(self._exits[before[self._exits].argmax()])
             options = [(last[AWAY], AWAY), (before[leaving] - _FREE_JUMP_COST, leaving)]
         else:
-            costs = self._move_costs(frame)
             options = [(-self._ways.start_costs[state], None)]
-            options += [
-                (last[LONGEST_MOVE + state - move] - cost, state - move) for move, cost in enumerate(costs)
-            ]
+            for move, cost in enumerate(self._move_costs(frame)):
+                options.append((last[LONGEST_MOVE + state - move] - cost, state - move))
             origins = self._origins[self._targets == state].tolist()
             options += [(before[origin] - _SIGNED_JUMP_COST, origin) for origin in origins]
             if state in self._ways.entries:

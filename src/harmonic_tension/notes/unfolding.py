@@ -42,12 +42,13 @@ def unfolded(score: Score, passages: Sequence[Passage]) -> Score:
     if notes["tied"].all():
         raise TensionError("the passages that are played have no notes")
     bars, origins = _bars(score.bars, passages, shifts)
+    has_begun = bars["start"] < (notes["onset"] + notes["duration"]).max()  # as in a score that is read
     quarters = [(start / score.resolution, stop / score.resolution) for start, stop in passages]
     return replace(
         score,
         notes=notes,
-        bars=bars,
-        origins=origins,
+        bars=bars[has_begun],
+        origins=origins[has_begun],
         clock=score.clock.along(quarters),
         labels=_labels(score, notes, written_onsets),
         signs=_dynamics(score, passages, shifts),

@@ -142,10 +142,9 @@ class Curve:
         """Draw it on `ax` or in a new figure. `explain` stacks its parts, and `cues` adds lanes below."""
         from harmonic_tension.tension.plot import draw
 
+        lanes = self._cues if cues else None
         with naming(self.file):
-            return draw(
-                self.file, self._rows, self._profile, self._scale, ax, explain, self._cues if cues else None
-            )
+            return draw(self.file, self._rows, self._profile, self._scale, ax, explain, lanes)
 
     @property
     def _scale(self) -> np.ndarray:
