@@ -93,6 +93,20 @@ def test_bad_input_gets_one_line_and_loses_nothing(tension, piece, arguments, me
     assert (Path(piece).read_text(), Path("kept.csv").read_text()) == (kern_of(CHORDS), "earlier")
 
 
+def test_plots_of_files_that_share_a_name_are_told_apart(tension, monkeypatch):
+    names = ["all/bach/one/a.krn", "all/haydn/one/a.krn", "all/haydn/two/a.krn", "all/haydn/two/b.krn"]
+    for name in names:
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(kern_of(CHORDS))
+    figures = []
+    monkeypatch.setattr(
+        "harmonic_tension.commands.outputs.save_figure", lambda figure, _: figures.append(figure)
+    )
+    tension("score", "all", "--plot")
+    titles = [Path(ax.get_title("left")).as_posix() for ax in figures[0].axes]
+    assert titles == ["bach/one/a.krn", "haydn/one/a.krn", "two/a.krn", "b.krn"]
+
+
 def test_a_table_may_go_to_a_text_file_but_not_over_a_chart(tension, piece):
     Path("chart.txt").write_text("| C | G |")
     assert [tension("score", piece, "-o", name)[0] for name in ("out.txt", "out.txt", "chart.txt")] == [

@@ -17,15 +17,13 @@ from harmonic_tension.tension.curve import Curve
 SCORE_SUFFIXES = tuple(suffix for suffix in FORMATS if suffix != ".txt")  # a table may go to a .txt
 
 
-def check_outputs(options: Namespace, inputs: Sequence[str] = ()) -> None:
+def check_outputs(options: Namespace, inputs: Sequence[str] = (), kinds: str = ".csv, .json") -> None:
     """Before any work, and so that a slip of the shell cannot overwrite a score."""
     plot = getattr(options, "plot", None)
     if plot and plot.suffix.lower() not in IMAGE_SUFFIXES:
         raise TensionError(f"{plot}: --plot needs a file that ends in {', '.join(IMAGE_SUFFIXES)}")
     if options.output and _is_precious(options.output, inputs):
-        raise TensionError(
-            f"{options.output}: that names a score or a model; write to a .csv, .json or .html"
-        )
+        raise TensionError(f"{options.output}: that names a score or a model; write to one of {kinds}")
 
 
 def _is_precious(output: Path, inputs: Sequence[str]) -> bool:
@@ -61,11 +59,13 @@ def write_table(batches: Iterable[Batch], options: Namespace) -> None:
 def write_plot(curves: Sequence[Curve], options: Namespace, cues: bool = False) -> None:
     from matplotlib.figure import Figure
 
-    from harmonic_tension.tension.plot import HEIGHT, LANES_HEIGHT
+    from harmonic_tension.tension.plot import HEIGHT, LANES_HEIGHT, telling_apart
 
     height = HEIGHT + LANES_HEIGHT if cues else HEIGHT
     figure = Figure(figsize=(11, 0.4 + height * len(curves)), layout="constrained")
-    for place, curve in enumerate(curves, 1):
-        curve.plot(figure.add_subplot(len(curves), 1, place), explain=options.explain, cues=cues)
+    titles = telling_apart([curve.file for curve in curves])
+    for place, (curve, title) in enumerate(zip(curves, titles, strict=True), 1):
+        ax = curve.plot(figure.add_subplot(len(curves), 1, place), explain=options.explain, cues=cues)
+        ax.set_title(title, loc="left", parse_math=False)
     save_figure(figure, options.plot)
     tell("wrote", options.plot)

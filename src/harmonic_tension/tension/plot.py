@@ -1,5 +1,6 @@
 """A curve on matplotlib axes."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,6 +91,18 @@ def draw(
     scale.set_ylabel("Percentile")
     ax.axhline(np.median(quantiles), color="0.6", linewidth=0.6, linestyle=":", zorder=0)
     return ax
+
+
+def telling_apart(files: Sequence[str]) -> list[str]:
+    """For titles: each file's name, with as many of its folders as it takes to differ from the others."""
+    paths = [Path(file).parts for file in files]
+    titles = []
+    for path in paths:
+        count = 1
+        while count < len(path) and any(other != path and other[-count:] == path[-count:] for other in paths):
+            count += 1
+        titles.append(str(Path(*path[-count:])))
+    return titles
 
 
 def _summary(trace: _Trace) -> _Trace:
