@@ -104,6 +104,10 @@ class Units:
         return np.asarray(self.sounding.argmax(axis=1))
 
     @property
+    def highest(self) -> np.ndarray:
+        return np.asarray(PITCHES - 1 - self.sounding[:, ::-1].argmax(axis=1))
+
+    @property
     def pitches(self) -> list[tuple[int, ...]]:
         """Each unit's distinct MIDI numbers, ascending."""
         unit, pitch = np.nonzero(self.sounding)

@@ -79,10 +79,29 @@ def chord_names(types: np.ndarray, labels: Sequence[str] = ()) -> list[str]:
 
 def key_names(keys: np.ndarray) -> list[str]:
     """For tonics from 0 in major and from 12 in minor, in their usual spelling; nothing for -1."""
-    major = [f"{spelled(_place(tonic, -1))} major" for tonic in range(12)]
-    minor = [f"{spelled(_place(tonic, 1))} minor" for tonic in range(12)]
-    names = [*major, *minor, ""]
-    return [names[key] for key in keys.tolist()]
+    names = [f"{spelled(tonic_place(key))} {'major' if key < 12 else 'minor'}" for key in range(24)]
+    return [names[key] if key >= 0 else "" for key in keys.tolist()]
+
+
+def short_key_names(keys: np.ndarray) -> list[str]:
+    """As analysts write them before a numeral: the tonic alone, in lower case if it is minor."""
+    tonics = [spelled(tonic_place(key)) for key in range(24)]
+    return [tonics[key] if key < 12 else tonics[key].lower() for key in keys.tolist()]
+
+
+def tonic_place(key: int) -> int:
+    """On the line of fifths, in its usual spelling."""
+    return _place(key % 12, -1 if key < 12 else 1)
+
+
+def chord_symbol(place: int, intervals: set[int], bass: int) -> str:
+    """From its root's place on the line of fifths, and the semitones up to its notes and its bass."""
+    suffix = _SUFFIXES[tuple(sorted(intervals))]
+    if bass == 0:
+        return spelled(place) + suffix
+    is_diminished_seventh = (suffix, bass) == ("dim7", 9)
+    bass_place = transposed(place, bass) - (12 if is_diminished_seventh else 0)
+    return f"{spelled(place)}{suffix}/{spelled(bass_place)}"
 
 
 @lru_cache(maxsize=65536)

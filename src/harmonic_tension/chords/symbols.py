@@ -74,6 +74,12 @@ def plain_symbol(text: str) -> str:
     return _BASS_SIGN.sub("/", _BRACKETED_BASS.sub(r"/\1", text))
 
 
+def root_of(name: str) -> int | None:
+    """The pitch class that a symbol is named after. A list of notes has none."""
+    found = re.match(rf"\(?\s*{_NOTE}", plain_symbol(name))
+    return _pitch_class(found[1], found[2]) if found else None
+
+
 def transposed_symbol(text: str, semitones: int) -> str:
     """As a transposing instrument sounds it. What has no root, such as N.C., stays as it is."""
 
