@@ -1,0 +1,99 @@
+"""Music with its analysis, and the DCML's corpora read as such."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from harmonic_tension.analysis.vocabulary import CADENCES, STEPS, key_on
+from harmonic_tension.cadences.dcml import analysed_pieces
+from harmonic_tension.chords.names import class_at, place_of, sharps_in
+from harmonic_tension.chords.types import type_of
+from harmonic_tension.files.spreadsheet import Row
+from harmonic_tension.units import Units
+
+UNKNOWN = -1
+
+# `type` has the notes as the analyst gave them, and `chord` and `bass` have suspensions resolved.
+LABEL = np.dtype([("onset", "f8"), ("key", "i8"), ("chord", "i8"), ("bass", "i8"), ("type", "i8")])
+ARRIVAL = np.dtype([("onset", "f8"), ("cadence", "i8")])
+
+_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
+_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+_MINOR = (0, 2, 3, 5, 7, 8, 10)
+_QUALITIES = {
+    "M": "major",
+    "m": "minor",
+    "o": "diminished",
+    "+": "augmented",
+    "Mm7": "dominant7",
+    "MM7": "major7",
+    "mm7": "minor7",
+    "%7": "half_diminished7",
+    "o7": "diminished7",
+    "Ger": "dominant7",
+    "It": "italian",
+    "Fr": "french",
+}
+# Semitones from the DCML's root of an augmented sixth up to ours.
+_TO_FLAT_SIXTH = {"Ger": 2, "It": 2, "Fr": 6}
+_INVERSIONS = {"6": 1, "65": 1, "64": 2, "43": 2, "2": 3}
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    units: Units
+    labels: np.ndarray  # of LABEL, in quarter notes
+    arrivals: np.ndarray | None = None  # of ARRIVAL, if its cadences were labelled
+    are_symbols: bool = False
+
+
+def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[Labelled]:
+    found = []
+    for piece, rows in analysed_pieces(folder, tables):
+        labels = [(float(onset), *_label(row)) for onset, row in rows if row.cells["chord_tones"]]
+        kinds = [(float(onset), row.cells.get("cadence", "").partition(".")[0]) for onset, row in rows]
+        arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
+        if labels:
+            in_order = np.sort(np.array(labels, LABEL), order="onset")
+            found.append(Labelled(piece.units, in_order, np.array(arrivals, ARRIVAL) if arrivals else None))
+    return found
+
+
+def chord_on(root: int, quality: str) -> int:
+    return 12 * list(STEPS).index(quality) + root % 12
+
+
+def _label(row: Row) -> tuple[int, int, int, int]:
+    """Its key, chord, bass and type."""
+    cells = row.cells
+    key = _key(cells["globalkey"], cells["localkey"])
+    tones = [(key + class_at(int(fifths))) % 12 for fifths in re.findall(r"-?\d+", cells["chord_tones"])]
+    kind = cells["chord_type"]
+    if kind not in _QUALITIES:
+        return key, UNKNOWN, tones[0], type_of(tones)
+
+    root = key + class_at(int(float(cells["root"])))
+    quality = _QUALITIES[kind]
+    if kind in _TO_FLAT_SIXTH:
+        return key, chord_on(root + _TO_FLAT_SIXTH[kind], quality), tones[0], type_of(tones)
+    inversion = _INVERSIONS.get(cells["figbass"].removesuffix(".0"), 0)
+    bass = (root + STEPS[quality][inversion]) % 12
+    above_bass = {(tone - bass) % 12 for tone in tones}
+    if inversion == 0 and 5 in above_bass and above_bass & {8, 9}:  # a six-four is a chord in its own right
+        return key, chord_on(bass + 5, "major" if 9 in above_bass else "minor"), bass, type_of(tones)
+    return key, chord_on(root, quality), bass, type_of(tones)
+
+
+def _key(global_key: str, local_key: str) -> int:
+    """The local key is a numeral in the global one, or a chain of them. Lower case is minor."""
+    tonic = class_at(place_of(global_key[0].upper(), sharps_in(global_key[1:])))
+    minor = global_key[0].islower()
+    for numeral in reversed(local_key.split("/")):
+        bare = numeral.lstrip("#b")
+        scale = _MINOR if minor else _MAJOR
+        tonic += scale[_NUMERALS.index(bare.upper())] + sharps_in(numeral)
+        minor = bare.islower()
+    return key_on(tonic, minor)

@@ -1,0 +1,68 @@
+"""The music of one round of training: the labelled pieces in many forms, and songs."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.training.analyst import variants
+from harmonic_tension.training.analyst.arranging import as_band, as_chart, as_melody
+from harmonic_tension.training.analyst.composing import made_up_song
+from harmonic_tension.training.analyst.figuration import as_figuration
+from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.songs import Song, chart_song
+
+_MADE_UP_SONGS = 900
+_CHARTS = 150
+
+
+def mixed(
+    pieces: Sequence[Labelled], charts: Sequence[Piece], random: np.random.Generator
+) -> Iterator[Labelled]:
+    for piece in pieces:
+        yield _whole(piece, random)
+        yield from _extracts(piece, random)
+    for _ in range(_MADE_UP_SONGS):
+        yield _arranged(made_up_song(random), random)
+    for place in random.integers(len(charts), size=_CHARTS):
+        if (tonic := charts[place].tonic) is not None:
+            yield _arranged(chart_song(charts[place], tonic, random), random)
+
+
+def _whole(piece: Labelled, random: np.random.Generator) -> Labelled:
+    if random.random() < 0.05:
+        return variants.as_tune(piece)
+    if random.random() < 0.25:
+        piece = variants.rebarred(piece)
+    if random.random() < 0.35:
+        piece = variants.thinned(piece, random)
+    return variants.as_played(piece, random) if random.random() < 0.15 else piece
+
+
+def _extracts(piece: Labelled, random: np.random.Generator) -> Iterator[Labelled]:
+    symbols = variants.as_symbols(piece)
+    if random.random() < 0.15:
+        yield symbols
+    if random.random() < 0.3:
+        yield _figured(piece, random)
+    for whole in (piece, symbols):
+        if random.random() < 0.4 and (part := variants.excerpt(whole, random)):
+            yield part
+
+
+def _arranged(song: Song, random: np.random.Generator) -> Labelled:
+    """Mostly as a chart, which takes a tenth of the cells that the other forms do."""
+    chart = as_chart(song)
+    form = random.choice(["chart", "band", "melody", "figuration"], p=[0.91, 0.04, 0.015, 0.035])
+    if form == "band":
+        return as_band(song, random)
+    if form == "melody":
+        return as_melody(song, random)
+    if form == "figuration" and (chart.labels["chord"] != UNKNOWN).any():
+        return _figured(chart, random)
+    return chart
+
+
+def _figured(piece: Labelled, random: np.random.Generator) -> Labelled:
+    figured = as_figuration(piece, random)
+    return variants.as_played(figured, random) if random.random() < 0.45 else figured

@@ -1,0 +1,88 @@
+"""The same analysed music in the other forms that users bring: played, as a tune, as symbols, or in part."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from harmonic_tension.analysis.vocabulary import CHORD_TONES, IAC, PAC
+from harmonic_tension.chords.types import type_of, units_of_types
+from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.score import Timing
+from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+
+_UNITS_A_SECOND = (3, 9)
+_LOST = 0.1
+_LONGEST_EXCERPT = 32  # chords
+
+
+def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
+    """Without its beats, at some tempo."""
+    units = piece.units
+    seconds = len(units) / random.uniform(*_UNITS_A_SECOND)
+    tempo = 60 * units.duration.sum() / seconds
+    return replace(piece, units=replace(units, timing=Timing.PLAYED, clock=Clock(((0, tempo),))))
+
+
+def as_tune(piece: Labelled) -> Labelled:
+    """Only its highest notes."""
+    sounding = piece.units.sounding
+    is_top = sounding & (sounding[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
+    return _with_notes(piece, is_top)
+
+
+def as_symbols(piece: Labelled) -> Labelled:
+    """Its chords alone. They have no top voice to make a cadence imperfect."""
+    units = piece.units
+    ticks = (piece.labels["onset"] * units.resolution).round().astype(np.int64)
+    is_kept = (piece.labels["chord"] != UNKNOWN) & (np.diff(ticks, append=units.end) > 0)
+    labels = piece.labels[is_kept]
+    types = [type_of([bass, *CHORD_TONES[chord]]) for chord, bass in labels[["chord", "bass"]].tolist()]
+    rows = units_of_types(np.array(types)).rows
+    rows["onset"] = ticks[is_kept]
+    rows["duration"] = np.diff(ticks[is_kept], append=units.end).clip(min=1)
+    arrivals = None
+    if piece.arrivals is not None:
+        arrivals = piece.arrivals.copy()
+        arrivals["cadence"][arrivals["cadence"] == IAC] = PAC
+    return Labelled(replace(units, rows=rows), labels, arrivals, are_symbols=True)
+
+
+def excerpt(piece: Labelled, random: np.random.Generator) -> Labelled | None:
+    """A few chords that lead to a cadence, as in a textbook. Half the time it is the first cadence."""
+    if piece.arrivals is None:
+        return None
+    onsets = piece.labels["onset"]
+    if random.random() < 0.5:
+        last = np.searchsorted(onsets, piece.arrivals["onset"][0], "right")
+        first = 0
+    else:
+        last = np.searchsorted(onsets, random.choice(piece.arrivals["onset"]), "right")
+        first = max(last - random.integers(3, _LONGEST_EXCERPT), 0)
+    stop = np.append(onsets, np.inf)[last]
+    is_inside = (piece.units.onset >= onsets[first]) & (piece.units.onset < stop)
+    if not is_inside.any():
+        return None
+    arrivals = piece.arrivals[(piece.arrivals["onset"] > onsets[first]) & (piece.arrivals["onset"] < stop)]
+    return replace(piece, units=replace(piece.units, rows=piece.units.rows[is_inside]), arrivals=arrivals)
+
+
+def thinned(piece: Labelled, random: np.random.Generator) -> Labelled:
+    """With some notes lost, so that the network cannot learn a piece by heart. No unit falls silent."""
+    sounding = piece.units.sounding
+    kept = sounding & (random.random(sounding.shape) > _LOST)
+    return _with_notes(piece, np.where(kept.any(axis=1, keepdims=True), kept, sounding))
+
+
+def rebarred(piece: Labelled) -> Labelled:
+    """With two beats to the bar for four, and four for two."""
+    bars = piece.units.bars.copy()
+    factors = np.select([bars["count"] == 2, bars["count"] == 4], [2, 0.5], 1)
+    bars["count"] = bars["count"] * factors
+    bars["unit"] = bars["unit"] * factors
+    return replace(piece, units=replace(piece.units, bars=bars))
+
+
+def _with_notes(piece: Labelled, sounding: np.ndarray) -> Labelled:
+    rows = piece.units.rows.copy()
+    rows["keys"] = np.packbits(sounding, axis=1)
+    return replace(piece, units=replace(piece.units, rows=rows))

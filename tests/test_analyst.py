@@ -1,0 +1,89 @@
+"""The network behind the analysis, and its training."""
+
+import numpy as np
+import pytest
+import torch
+
+from harmonic_tension.analysis import network
+from harmonic_tension.analysis.features import OF_CELLS, OF_CLASSES, Features
+from harmonic_tension.analysis.vocabulary import CHORD_TONES, PAC
+from harmonic_tension.chords.progressions import typed_units
+from harmonic_tension.chords.types import chord_types, pitch_classes
+from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.files.spreadsheet import Row
+from harmonic_tension.notes.times import latest_at
+from harmonic_tension.training.analyst import labels, mixing, tape
+from harmonic_tension.training.analyst.arranging import as_band
+from harmonic_tension.training.analyst.composing import made_up_song
+from harmonic_tension.training.analyst.figuration import as_figuration
+from harmonic_tension.training.analyst.fit import fitted
+from harmonic_tension.training.analyst.network import Network
+
+
+def test_numpy_gives_what_torch_does_across_its_blocks(monkeypatch):
+    monkeypatch.setattr(network, "_BLOCK", 50)
+    random = np.random.default_rng(0)
+    classes = random.random((130, 12, OF_CLASSES), np.float32)
+    cells = random.random((130, OF_CELLS), np.float32)
+    weights = network.shipped_weights()
+    in_torch = Network().eval()
+    in_torch.load_state_dict({name: torch.tensor(weights[name]) for name in in_torch.state_dict()})
+    padded = [
+        np.pad(part, [(network.SILENCE,) * 2] + [(0, 0)] * (part.ndim - 1)) for part in (classes, cells)
+    ]
+    with torch.no_grad():
+        scores = in_torch(*(torch.tensor(part)[None] for part in padded))
+    for name, odds in network.odds_of(Features(classes, cells), weights, origin=5)._asdict().items():
+        expected = scores[name][0, network.SILENCE : -network.SILENCE].log_softmax(1)
+        np.testing.assert_allclose(odds, expected, atol=2e-3)
+
+
+def test_the_shipped_weights_state_their_terms():
+    with network.FORMAT.open(network.SHIPPED) as (header, _):
+        assert "CC BY-NC-SA 4.0" in header["terms"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "key", "tones", "bass"),
+    [
+        (("Eb", "V", "Mm7", "65", "1", "5, 2, -1, 1"), 10, {5, 9, 0, 3}, 9),
+        (("a", "III", "M", "", "1", "1, 0, 4"), 0, {0, 4, 7}, 7),  # V(64)
+        (("c", "i", "M", "", "1", "1, 0, 2"), 12, {7, 11, 2}, 7),  # V(4)
+        (("C", "ii/V", "Ger", "65", "6", "-4, 0, -3, 6"), 21, {5, 9, 0, 3}, 5),
+        (("C", "I", "Fr", "43", "2", "-4, 0, 2, 6"), 0, {8, 0, 2, 6}, 8),
+    ],
+)
+def test_a_dcml_label_is_read_with_its_suspensions_resolved(cells, key, tones, bass):
+    names = ("globalkey", "localkey", "chord_type", "figbass", "root", "chord_tones")
+    found_key, chord, found_bass, _ = labels._label(Row(1, dict(zip(names, cells, strict=True))))
+    assert (found_key, set(CHORD_TONES[chord]), found_bass) == (key, tones, bass)
+
+
+def song(seed):
+    random = np.random.default_rng(seed)
+    band = as_band(made_up_song(random), random)
+    arrivals = np.array([(band.labels["onset"][-1], PAC)], labels.ARRIVAL)
+    return labels.Labelled(band.units, band.labels, arrivals)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_figuration_sounds_the_chords_of_its_labels(seed):
+    piece = as_figuration(song(seed), np.random.default_rng(seed))
+    firsts = latest_at(piece.units.onset, piece.labels["onset"])
+    heard = np.logical_or.reduceat(pitch_classes(chord_types(piece.units)), firsts)
+    assert [set(np.flatnonzero(row)) for row in heard] == [set(CHORD_TONES[c]) for c in piece.labels["chord"]]
+    assert (piece.units.lowest[firsts] % 12).tolist() == piece.labels["bass"].tolist()
+
+
+def test_a_little_training_learns_to_hear_the_bass(monkeypatch):
+    monkeypatch.setattr(mixing, "_MADE_UP_SONGS", 20)
+    monkeypatch.setattr(mixing, "_CHARTS", 2)
+    monkeypatch.setattr(tape, "_CUTS", 1)
+    monkeypatch.setattr(tape, "_CUT_CELLS", 32)
+    chart = Piece("a", typed_units("Dm7 G7 Cmaj7")[0], tonic=0)
+    weights = fitted([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
+    example = tape._example(song(9))
+    odds = network.odds_of(
+        Features(*(example[name].astype(np.float32) for name in Features._fields)), weights
+    )
+    assert np.mean(odds.bass.argmax(axis=1) == example["bass"]) > 0.6
