@@ -157,3 +157,12 @@ def sound_at(chords, seconds, rate=22_050, pitch=440):
         tone = synthesised([chord], rate, pitch)[: int((stop - start) * rate)]
         sound[int(start * rate) :][: len(tone)] += tone * np.minimum(np.arange(len(tone))[::-1] / 200, 1)
     return sound
+
+
+def read_back(numeral, key):
+    """The pitch classes and the bass that music21 gives it."""
+    from music21.key import Key
+    from music21.roman import RomanNumeral
+
+    chord = RomanNumeral(numeral, Key(*key.split()))
+    return {pitch.pitchClass for pitch in chord.pitches}, chord.bass().pitchClass

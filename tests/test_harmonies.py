@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from music import kern_pitch
+from music import kern_pitch, read_back
 
 import harmonic_tension as ht
 
@@ -57,10 +57,21 @@ def test_the_played_prelude_opens_with_the_same_chords(shared):
     )
 
 
-def test_agreement_with_analysts(shared, monkeypatch):
-    monkeypatch.syspath_prepend(PRELUDE.parents[1] / "benchmarks")
-    from harmonies import Weights, agreement, analyses
+def test_a_dominant_over_a_tonic_pedal_is_named_so():
+    bar = ht.load().score(PRELUDE).by("bar").to_frame(analysis=True).set_index("measure").loc[34]
+    assert bar["chord"] == "G7/C"
+    assert read_back(bar["numeral"], bar["local_key"]) == ({0, 7, 11, 2, 5}, 0)
 
-    pieces = analyses(shared / "data/dcml-mozart-sonatas")[1::3]
-    assert agreement(pieces, None) < 0.25
-    assert agreement(pieces, Weights()) > 0.72
+
+def test_a_suspension_over_the_last_tonic_belongs_to_it():
+    """This edition has C natural in its last chord."""
+    from music21 import corpus
+
+    last = ht.load().score(corpus.getWork("mozart/k155/movement2")).by("harmony").to_frame().iloc[-1]
+    assert (last["measure"], last["offset"]) == (50, 0)
+    assert last["chord"] in ("A", "Am")
+
+
+def test_the_preludes_diminished_sevenths_are_spelled_by_where_they_lead():
+    bars = ht.load().score(PRELUDE).by("bar").chord
+    assert [bars[number - 1] for number in (12, 14, 22)] == ["C#dim7/G", "Bdim7/F", "F#dim7"]

@@ -49,7 +49,7 @@ def score_page(
     ruler = Ruler.of(curve)
     harmonies = curve.by("harmony")
     low, high = value_range(curve.tension, 2)
-    of_unit = rows_of(curve).harmonies.of_unit
+    of_unit = rows_of(curve).analysis.of_unit
     colours = np.char.add(
         _levels(curve.tension, low, high), _levels(harmonies.tension, low, high, " h")[of_unit]
     )
@@ -139,7 +139,7 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
         "key": curve.key,
         "unknown": np.flatnonzero(~curve.known).tolist(),
-        "harmony": rows.harmonies.of_unit.tolist(),
+        "harmony": rows.analysis.of_unit.tolist(),
         "harmonies": {"chord": harmonies.chord, "tension": plain(harmonies.tension, 3)},
         "bar": latest_at(ruler.starts, rows.units.onset).tolist(),
         "bars": {"number": ruler.numbers.tolist(), "tension": plain(ruler.spans.tension, 3)}

@@ -109,8 +109,14 @@ class Curve:
         warn_of_an_assumed_tempo(self)
         return Curve(self.file, rows, spans.profile(self._profile), self._quantiles, self._cues)
 
-    def to_dict(self, *, explain: bool = False, cues: bool = False) -> dict[str, list[Any]]:
-        """The columns of the score table, as plain lists. `explain` adds the parts and any key."""
+    def to_dict(
+        self, *, explain: bool = False, cues: bool = False, analysis: bool = False
+    ) -> dict[str, list[Any]]:
+        """The columns of the score table, as plain lists.
+
+        `explain` adds the parts and any key. `analysis` adds `local_key`, `numeral` and `cadence`, which are
+        model-labelled and may look ahead.
+        """
         columns = {
             "file": [self.file] * len(self),
             "index": list(range(len(self))),
@@ -131,12 +137,16 @@ class Curve:
                 columns["key"] = keys
         if cues:
             columns |= {name: values.tolist() for name, values in self.cues.items()}
+        if analysis:
+            columns |= self._rows.analysis_columns()
         return columns
 
-    def to_frame(self, *, explain: bool = False, cues: bool = False) -> "pd.DataFrame":
+    def to_frame(
+        self, *, explain: bool = False, cues: bool = False, analysis: bool = False
+    ) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self.to_dict(explain=explain, cues=cues))
+        return pd.DataFrame(self.to_dict(explain=explain, cues=cues, analysis=analysis))
 
     def plot(self, ax: "Axes | None" = None, *, explain: bool = False, cues: bool = False) -> "Axes":
         """Draw it on `ax` or in a new figure. `explain` stacks its parts, and `cues` adds lanes below."""
@@ -155,6 +165,11 @@ class Curve:
 def rows_of(curve: Curve) -> Rows:
     """For the package's pages and writers. It is no member, as those are public."""
     return curve._rows  # noqa: SLF001
+
+
+def scale_of(curve: Curve) -> np.ndarray:
+    """The quantiles that its percentiles come from."""
+    return curve._scale  # noqa: SLF001
 
 
 def cues_of(curve: Curve) -> Cues:

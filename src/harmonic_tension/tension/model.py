@@ -151,4 +151,4 @@ def performed_curve(
 def _curve(model: Model, name: str, units: Units, labels: Sequence[str], heard: Score | None = None) -> Curve:
     [profile] = scorer_of(model).profiles([units])
     cues = Cues(units, profile.tension, heard)
-    return Curve(name, Rows.of_units(units, labels), profile, quantiles_of(model), cues)
+    return Curve(name, Rows(units, labels=labels), profile, quantiles_of(model), cues)

@@ -1,13 +1,13 @@
 """What a curve's values belong to: units, beats, bars, harmonies or steps of time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_names
+from harmonic_tension.chords.names import chord_names, key_names
 from harmonic_tension.chords.types import chord_types
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.score import Timing
@@ -17,7 +17,7 @@ from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.units import Units
 
 if TYPE_CHECKING:
-    from harmonic_tension.chords.harmonies import Harmonies
+    from harmonic_tension.analysis import Analysis
 
 BY = (*STEPS, "harmony")
 MAX_STEPS = 2_000_000
@@ -26,38 +26,69 @@ _PLURALS = {"unit": "units", "beat": "beats", "bar": "bars", "harmony": "harmoni
 _FINEST = 10**9  # ticks in a quarter note, for steps of time
 
 
+class Source(NamedTuple):
+    """The finer rows that coarser ones were made from."""
+
+    rows: "Rows"
+    spans: Spans
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
+    """Names and the analysis take time, so each is found when it is first asked for."""
+
     units: Units  # one for each row
-    step: str  # of BY
-    find_names: Callable[[], list[str]]  # put off, since finding harmonies takes time
+    step: str = "unit"  # of BY
     labels: Sequence[str] = ()  # of units that were written as chord symbols
     interval: float | None = None  # seconds from row to row, once they are resampled
-
-    @classmethod
-    def of_units(cls, units: Units, labels: Sequence[str] = ()) -> "Rows":
-        return cls(units, "unit", lambda: chord_names(chord_types(units), labels), labels)
+    source: Source | None = None
 
     def __str__(self) -> str:
         kind = f"steps of {self.interval:g} s" if self.interval else _PLURALS[self.step]
         return f"{len(self.units)} {kind}"
 
-    def __getstate__(self) -> dict[str, Any]:
-        """The names are found now, since what would find them later cannot be pickled."""
-        names = self.names
-        return vars(self) | {"find_names": names.copy}
-
     @cached_property
     def names(self) -> list[str]:
-        return self.find_names()
+        """A beat, a bar or a harmony is named by its harmony."""
+        if self.source is None:
+            return chord_names(chord_types(self.units), self.labels)
+        if self.interval:
+            return self.source.spans.names(np.array(self.source.rows.names))
+        return [self.analysis.names[harmony] for harmony in self._harmonies.tolist()]
 
     @cached_property
-    def harmonies(self) -> "Harmonies":
-        from harmonic_tension.chords.harmonies import find_harmonies, harmonies_as_labelled
+    def analysis(self) -> "Analysis":
+        """Of the whole piece, whatever these rows are."""
+        from harmonic_tension.analysis import analyse
 
-        if self.labels:
-            return harmonies_as_labelled(self.units, self.names)
-        return find_harmonies(self.units)
+        if self.source:
+            return self.source.rows.analysis
+        return analyse(self.units, self.names if self.labels else ())
+
+    def analysis_columns(self) -> dict[str, list[str]]:
+        """A silent row has no key and no numeral."""
+        harmonies = self._harmonies
+        return {
+            "local_key": key_names(np.append(self.analysis.keys, -1)[harmonies]),
+            "numeral": np.array([*self.analysis.numerals, ""])[harmonies].tolist(),
+            "cadence": self._cadences(),
+        }
+
+    @cached_property
+    def _harmonies(self) -> np.ndarray:
+        """For each row, a harmony that reads like the one heard longest in it; -1 in silence."""
+        if self.source is None:
+            return np.asarray(self.analysis.first_alike[self.analysis.of_unit])
+        from_zero = self.source.rows._harmonies + 1  # noqa: SLF001
+        return np.maximum(self.source.spans.prevailing(from_zero) - 1, -1)
+
+    def _cadences(self) -> list[str]:
+        """Of two that arrive in one row, the later."""
+        analysed = self.analysis.units
+        finer = self.units.resolution // analysed.resolution
+        arrivals = self.units.at(analysed.rows["onset"][list(self.analysis.cadences)] * finer)
+        kinds = dict(zip(arrivals.tolist(), self.analysis.cadences.values(), strict=True))
+        return [kinds.get(row, "") for row in range(len(self.units))]
 
     @property
     def has_bars(self) -> bool:
@@ -82,20 +113,16 @@ class Rows:
         return self.step == step and not self.interval
 
     def by(self, step: str) -> tuple["Rows", Spans]:
-        """From units: the new rows, each named by its main harmony, and how these fall into them."""
+        """From units: the new rows, and how these fall into them."""
         if step == "harmony":
-            spans = between(self.units, self.harmonies.edges)
-            units = replace(spans.units, rows=self.harmonies.rows)
+            spans = between(self.units, self.analysis.edges)
+            units = replace(spans.units, rows=self.analysis.rows)
         elif self.has_bars:
             spans = gather(self.units, step)
             units = spans.units
         else:
             raise TensionError(f"it has no {_PLURALS[step]}, only seconds; use `by harmony` or `every`")
-
-        def find_names() -> list[str]:
-            return spans.names(np.array(self.harmonies.names)[self.harmonies.of_unit])
-
-        return Rows(units, step, find_names), spans
+        return Rows(units, step, source=Source(self, spans)), spans
 
     def every(self, interval: float) -> tuple["Rows", Spans]:
         """Even steps of time from 0, and how these rows fall into them."""
@@ -106,8 +133,7 @@ class Rows:
             raise TensionError(f"that makes more than the limit of {MAX_STEPS:,} steps")
         edges = units.clock.quarters(np.arange(count) * interval) * units.resolution
         spans = between(units, edges.round().astype(np.int64), keep_silent=True, by_seconds=self.is_performed)
-        rows = Rows(spans.units, self.step, lambda: spans.names(np.array(self.names)), interval=interval)
-        return rows, spans
+        return Rows(spans.units, self.step, interval=interval, source=Source(self, spans)), spans
 
 
 def check_interval(seconds: float) -> None:
