@@ -1,1 +1,1 @@
-"""Where cadences arrive, by people's labels or by rule."""
+"""Where cadences arrive, by people's labels, by rule or by the analysis."""

@@ -17,6 +17,8 @@ _OF_SCORES = ("file", "onset", "duration", "measure", "offset", "seconds")  # wh
 
 def chords(options: Namespace) -> None:
     check_outputs(options)
+    if options.analysis and options.next is not None:
+        raise TensionError("--analysis is for the chords given, and --next lists others; choose one")
     model = load(options.model)
     curve = model.score_chords(options.chords)
     if options.next is None:
@@ -46,7 +48,7 @@ def suggest(options: Namespace) -> None:
 
 
 def _columns(curve: Curve, options: Namespace, is_named: bool = False) -> Columns:
-    columns = curve.to_dict(explain=options.explain)
+    columns = curve.to_dict(explain=options.explain, analysis=options.analysis)
     if table_format(options) != "table":
         return columns
     leading = ["file", "index", "chord"] if is_named else ["index", "chord"]

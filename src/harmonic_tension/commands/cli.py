@@ -100,13 +100,12 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     suggest.add_argument("--only", choices=("triads", "sevenths"), help="keep to one kind of chord")
     suggest.add_argument("--midi", type=Path, metavar="FILE", help="write it in four parts, as a .mid file")
     suggest.add_argument("--model", default="listener", help="listener, or a model.npz of that kind")
-    suggest.set_defaults(run=_later("chords", "suggest"))
+    suggest.set_defaults(run=_later("chords", "suggest"), analysis=False)
 
-    report = command("report", "write a page that shows tension on the score")
+    report = command("report", "show tension and a model-labelled analysis on the score")
     report.add_argument("file", type=Path, metavar="FILE")
-    report.add_argument(
-        "-o", "--output", type=Path, metavar="PAGE", help="default: FILE's name with .html, here"
-    )
+    purpose = "a page, or by its extension .musicxml, .rntxt or .lab (default: FILE's name with .html, here)"
+    report.add_argument("-o", "--output", type=Path, metavar="OUT", help=purpose)
     report.add_argument("--cues", action="store_true", help="open with the lanes of cues shown")
     report.set_defaults(run=_later("score", "report"))
 
@@ -126,6 +125,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
     for subcommand in (score, chords, report, fit):
         _add_model_option(subcommand)
+    for subcommand in (score, chords):
+        purpose = "add each row's key, Roman numeral and cadence, all model-labelled"
+        subcommand.add_argument("--analysis", action="store_true", help=purpose)
     for subcommand in (score, chords, suggest):
         _add_output_options(subcommand)
     for subcommand in (score, report):

@@ -7,6 +7,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from harmonic_tension.cadences.dcml import sonata_cadences
+from harmonic_tension.cadences.found import found_cadences
 from harmonic_tension.cadences.haydn import annotated_quartets, haydn_cadences
 from harmonic_tension.cadences.labels import Cadences
 from harmonic_tension.cadences.rules import rule_cadences
@@ -32,7 +33,7 @@ def main(configs: Path | None = None) -> None:
 def run(config: DictConfig) -> None:
     setup = Setup.of(config)
     hydra = HydraConfig.get()
-    check_choice("cadences.name", config.cadences.name, ("haydn", "mozart_sonatas", "csv", "rules"))
+    check_choice("cadences.name", config.cadences.name, ("haydn", "mozart_sonatas", "csv", "rules", "found"))
     if config.cadences.name == "csv" and config.cadences.path is None:
         raise TensionError("cadences=csv needs cadences.path=FILE")
     if config.get("callbacks"):
@@ -74,5 +75,7 @@ def _cadences(config: DictConfig, corpus: Corpus, root: Path | None) -> Cadences
             return haydn_cadences(corpus if config.data.name == "paper" else paper(root), root)
         case "mozart_sonatas":
             return sonata_cadences(root)
+        case "found":
+            return found_cadences(corpus)
         case _:
             return rule_cadences(corpus)

@@ -45,6 +45,7 @@ class _Job:
     every: float | None
     explain: bool
     cues: bool
+    analysis: bool
     performance: Path | None
     format: str
     keeps_curves: bool
@@ -73,7 +74,7 @@ class _Job:
                     _load_once(self.model), name, score, self.performance, self.reading
                 ).by(self.by)
                 curve = curve.every(self.every) if self.every else curve
-                columns = curve.to_dict(explain=self.explain, cues=self.cues)
+                columns = curve.to_dict(explain=self.explain, cues=self.cues, analysis=self.analysis)
         except TensionError as error:
             outcome.error = str(error)
         else:
@@ -95,6 +96,7 @@ def score(options: Namespace) -> None:
         every=options.every,
         explain=options.explain,
         cues=options.cues,
+        analysis=options.analysis,
         performance=options.performance,
         format=table_format(options),
         keeps_curves=bool(options.plot),

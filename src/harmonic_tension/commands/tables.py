@@ -12,6 +12,7 @@ from harmonic_tension.files.writing import write_rows
 Columns = Mapping[str, Sequence[Any]]
 
 _SHOWN_AS = {"tension": "{:z.3f}", "percentile": "{:.0f}", "likelihood": "{:.0%}"}
+_MODEL_LABELLED = "local_key, numeral and cadence are model-labelled.\n"
 _METER = 20  # characters at the 100th percentile
 
 
@@ -63,7 +64,8 @@ def _table(batch: Columns) -> Batch:
         "" if _is_missing(percentile) else "|" * round(percentile * _METER / 100)
         for percentile in columns["percentile"]
     ]
-    return Batch("", heading + aligned(cells))
+    footnote = _MODEL_LABELLED if "numeral" in columns else ""
+    return Batch("", heading + aligned(cells) + footnote)
 
 
 def aligned(columns: Mapping[str, Sequence[str]]) -> str:

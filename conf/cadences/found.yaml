@@ -1,0 +1,2 @@
+# Model-labelled by the analysis, for any corpus.
+name: found
