@@ -26,8 +26,10 @@ from music import (
 from playwright.sync_api import expect, sync_playwright
 
 import harmonic_tension as ht
+from harmonic_tension.pages.colours import COLOURS
 from harmonic_tension.pages.playback import sounds
-from harmonic_tension.pages.score_page import COLOURS, score_page
+from harmonic_tension.pages.reasons import reasons
+from harmonic_tension.pages.score_page import score_page
 
 CHORDS = progression(0, 40)
 TITLE = '</title></script><img src=x onerror="window.ran=1">'
@@ -181,7 +183,9 @@ def test_harmonies_are_written_above_and_can_give_the_colours(open_page, suffix)
 
     page.locator('[data-unit="9"]').hover(force=True)
     curve = ht.load("listener").score_chords(arpeggios)
-    assert f"in {curve.key[9]}" in page.inner_text("#readout")
+    assert f"percentile {curve.percentile[9]:.0f} · harmony G7/B, V65 in C major" in page.inner_text(
+        "#readout"
+    )
     for name, values in curve.parts.items():
         assert f"{name}{values[9]:+.2f}".replace("-", "−") in page.text_content("#parts")
 
@@ -268,3 +272,41 @@ def test_the_colours_rise_in_lightness_and_stand_out_on_white():
     ]
     assert (np.diff(luminance) > 0).all()
     assert 1.05 / (luminance.max() + 0.05) >= 3
+
+
+@pytest.mark.parametrize("suffix", [".krn", ".mid"])
+def test_keys_numerals_and_cadences_are_shown(open_page, suffix):
+    phrase = [[48, 64, 67, 72], [53, 62, 69, 74], [55, 64, 67, 76], [43, 65, 71, 74], *[[48, 64, 67, 72]] * 4]
+    chords = phrase * 2 + [[pitch + 4 for pitch in chord] for chord in phrase * 2]
+    page = open_page(f"a{suffix}", kern_of(chords) if suffix == ".krn" else midi_of(block_events(chords)))
+    assert page.locator("#keys span").all_text_contents() == ["C major", "E major"]
+    curve = page.locator("#curve").bounding_box()
+    assert page.locator("#keys span").last.bounding_box()["x"] == pytest.approx(
+        curve["x"] + curve["width"] / 2, abs=2
+    )
+
+    numerals = [text.strip() for text in page.locator(".numeral").all_text_contents()]
+    assert numerals[:5] == ["C: I", "ii6", "Cad64", "V7", "I"]
+    assert "E: I" in numerals
+    lowest = page.locator('[data-unit="0"]').evaluate_all(
+        "notes => notes.map(n => n.getBoundingClientRect().y)"
+    )
+    assert page.locator(".numeral").first.bounding_box()["y"] > max(lowest)
+
+    assert page.locator(".cadence").last.text_content().strip() == "PAC"
+    assert page.locator("#cadences .PAC").count() == page.locator(".cadence").count()
+    page.locator('[data-unit="28"]').first.hover(force=True)
+    assert "I in E major · PAC" in page.inner_text("#readout")
+    assert "model-labelled" in page.inner_text("p")
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("listener", "dissonant in itself"), ("invariant", "a rare kind"), ("paper", "far from")],
+)
+def test_the_reason_for_a_cluster_is_given_in_words(name, cause):
+    words = reasons(ht.load(name).score_chords(["C F G7 C C C", [61, 62, 63, 66, 68]]))
+    assert words[0] == "The first chord has no tension"
+    assert words[-2].startswith("Calm because")
+    assert words[-1].startswith("Tense because")
+    assert cause in words[-1]

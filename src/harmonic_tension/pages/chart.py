@@ -4,8 +4,10 @@ import numpy as np
 
 from harmonic_tension.cues import label_of
 from harmonic_tension.errors import TensionError
+from harmonic_tension.pages.colours import value_range
 from harmonic_tension.pages.ruler import Ruler
-from harmonic_tension.tension.curve import Curve, cues_of, rows_of
+from harmonic_tension.tension.curve import Curve, cues_of, rows_of, scale_of
+from harmonic_tension.tension.percentiles import percentiles
 
 # Where the values reach, from the top.
 _CALMEST = 92
@@ -13,7 +15,7 @@ _TENSEST = 4
 
 
 def chart(ruler: Ruler, levels: np.ndarray) -> dict[str, object]:
-    low, high = value_range(ruler.spans.tension, 0)
+    low, high = percentiles(np.array(value_range(ruler.spans.tension)), scale_of(ruler.spans))
     lefts = 100 * ruler.starts / ruler.end
     widths = 100 * ruler.spans.duration / ruler.end
     tops = np.nan_to_num(_tops(ruler.spans.tension), nan=100)
@@ -42,15 +44,8 @@ def known_cues(curve: Curve) -> dict[str, np.ndarray]:
         return {}
 
 
-def value_range(values: np.ndarray, trim: float) -> tuple[float, float]:
-    """Without `trim` per cent at each end."""
-    known = values[~np.isnan(values)]
-    low, high = np.percentile(known, [trim, 100 - trim]) if len(known) else (0, 0)
-    return float(low), float(max(high, low + 0.01))
-
-
 def _tops(values: np.ndarray) -> np.ndarray:
-    low, high = value_range(values, 0)
+    low, high = value_range(values)
     return _CALMEST - (_CALMEST - _TENSEST) * (values - low) / (high - low)
 
 

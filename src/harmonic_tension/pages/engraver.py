@@ -15,6 +15,7 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "pageMarginTop": 40,
     "pageMarginBottom": 10,
+    "spacingSystem": 12,
     "header": "none",
     "footer": "none",
     "svgViewBox": True,
@@ -57,13 +58,15 @@ def _parsed(mei: str) -> ElementTree.Element:
     return tree.close()
 
 
-def _labelled(root: ElementTree.Element, labels: dict[str, str]) -> str:
-    """With each label above the top staff, where the note of that ID is."""
+def _labelled(root: ElementTree.Element, labels: dict[str, list[tuple[str, str]]]) -> str:
+    """Where the note of each ID is: a harmony's name above the top staff, and the rest below the lowest."""
     for measure in root.iter("measure"):
-        top = next((staff.get("n", "1") for staff in measure.iter("staff")), "1")
+        staves = [staff.get("n", "1") for staff in measure.iter("staff")] or ["1"]
         for name in [name for note in measure.iter("note") if (name := note.get(_ID, "")) in labels]:
-            place = {"staff": top, "startid": f"#{name}", "place": "above", "n": "found", "type": "found"}
-            ElementTree.SubElement(measure, "harm", place).text = labels[name]
+            for kind, text in labels[name]:
+                staff, side = (staves[0], "above") if kind == "found" else (staves[-1], "below")
+                place = {"staff": staff, "startid": f"#{name}", "place": side, "n": kind, "type": kind}
+                ElementTree.SubElement(measure, "harm", place).text = text
     return ElementTree.tostring(root, encoding="unicode")
 
 

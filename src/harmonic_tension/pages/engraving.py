@@ -4,7 +4,7 @@ import json
 import re
 import subprocess
 import sys
-from itertools import pairwise
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -54,15 +54,14 @@ def engrave(format_name: str, source: str, score: Score, marks: Marks) -> list[s
     return pages
 
 
-def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, str]:
-    """Each harmony's name, by the ID of its first note that was placed."""
+def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, list[tuple[str, str]]]:
+    """The kind and text of each, by the ID of its first note that was placed."""
     note_of = {unit: name for name, unit in reversed(unit_of.items())}
-    edges = [*marks.firsts.tolist(), len(marks.units)]
-    labels = {}
-    for harmony, (first, past) in zip(marks.harmonies, pairwise(edges), strict=True):
-        placed = [note_of[unit] for unit in range(first, past) if unit in note_of]
-        if placed and harmony:
-            labels[placed[0]] = harmony
+    labels = defaultdict(list)
+    for label in marks.labels():
+        placed = [note_of[unit] for unit in range(label.first, label.past) if unit in note_of]
+        if placed:
+            labels[placed[0]].append((label.kind, label.text))
     return labels
 
 

@@ -4,15 +4,60 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.notes.times import latest_at
+from harmonic_tension.analysis.degrees import for_display
+from harmonic_tension.chords.names import short_key_names
+from harmonic_tension.pages.colours import colour_range, levels
+from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.units import Units
 
 
 class Marks(NamedTuple):
     units: Units
     colours: np.ndarray  # each unit's classes: by its own tension, and by its harmony's
-    harmonies: list[str]  # empty for a passage that is not played
-    firsts: np.ndarray  # each harmony's first unit
+    harmony: np.ndarray  # of each unit, or -1 in a passage that is not played
+    # For each harmony.
+    names: list[str]
+    keys: list[str]
+    numerals: list[str]
+    cadences: dict[int, str]  # by unit
+
+    def labels(self) -> list["Label"]:
+        """A numeral has its key before it, where that is new."""
+        firsts = np.flatnonzero(np.diff(self.harmony, prepend=-2)).tolist()
+        found = []
+        key = ""
+        for first, past in zip(firsts, [*firsts[1:], len(self.units)], strict=True):
+            harmony = self.harmony[first]
+            if harmony >= 0:
+                prefix = "" if self.keys[harmony] == key else f"{self.keys[harmony]}: "
+                key = self.keys[harmony]
+                found.append(Label("found", self.names[harmony], first, past))
+                found.append(Label("numeral", prefix + self.numerals[harmony], first, past))
+        return found + [Label("cadence", kind, unit, unit + 1) for unit, kind in self.cadences.items()]
+
+
+class Label(NamedTuple):
+    kind: str  # its class on the page
+    text: str
+    # The units at which it may stand.
+    first: int
+    past: int
+
+
+def marks_of(curve: Curve) -> Marks:
+    analysis = rows_of(curve).analysis
+    low, high = colour_range(curve.tension)
+    of_harmonies = classes(curve.by("harmony").tension, low, high, " h")
+    colours = np.char.add(classes(curve.tension, low, high), of_harmonies[analysis.of_unit])
+    keys = short_key_names(analysis.keys)
+    numerals = list(map(for_display, analysis.numerals))
+    return Marks(analysis.units, colours, analysis.of_unit, analysis.names, keys, numerals, analysis.cadences)
+
+
+def classes(tension: np.ndarray, low: float, high: float, prefix: str = "t") -> np.ndarray:
+    """The class of each value's colour."""
+    steps = levels(tension, low, high)
+    return np.where(steps < 0, prefix, np.char.add(prefix, steps.astype(str)))
 
 
 def as_written(played: Marks, units: Units) -> tuple[Marks, np.ndarray]:
@@ -22,7 +67,6 @@ def as_written(played: Marks, units: Units) -> tuple[Marks, np.ndarray]:
     colours = np.full(len(units), "", played.colours.dtype)
     colours[heard] = played.colours[first_playing]
     harmony = np.full(len(units), -1)
-    harmony[heard] = latest_at(played.firsts, first_playing)
-    firsts = np.flatnonzero(np.diff(harmony, prepend=-2))
-    names = [played.harmonies[found] if found >= 0 else "" for found in harmony[firsts].tolist()]
-    return Marks(units, colours, names, firsts), places
+    harmony[heard] = played.harmony[first_playing]
+    cadences = {int(places[unit]): kind for unit, kind in played.cadences.items() if unit in first_playing}
+    return played._replace(units=units, colours=colours, harmony=harmony, cadences=cadences), places

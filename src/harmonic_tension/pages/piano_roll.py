@@ -9,7 +9,7 @@ import numpy as np
 
 from harmonic_tension.notes.score import Score
 from harmonic_tension.notes.times import latest_at
-from harmonic_tension.pages.marks import Marks
+from harmonic_tension.pages.marks import Label, Marks
 from harmonic_tension.pages.ruler import Ruler
 
 # Pixels.
@@ -17,9 +17,12 @@ _WIDTH = 1160
 _MARGIN = 30
 _TOP = 32
 _KEY = 4
-_LETTER = 7.5  # the width of one in a harmony's name
+_ROW = 13  # of labels
+_LETTER = 7.5  # the width of one in a label
+_MOST_NUDGE = 16  # of a label, past the last
 
 _UNITS_IN_A_LINE = 80
+_HARMONIES_IN_A_LINE = 16
 _BARS_IN_A_LINE = (1, 16)
 _SECONDS = 2  # between the lines that stand in for bar lines
 
@@ -51,12 +54,16 @@ def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
     if not ruler.has_bars:
         seconds = np.arange(0, ruler.end, max(_SECONDS, ruler.spans.duration[0]))
         bars = np.rec.fromarrays([seconds * score.resolution, seconds], [("start", "i8"), ("number", "i8")])
-    size = int(np.clip(_UNITS_IN_A_LINE * len(bars) // len(marks.units), *_BARS_IN_A_LINE))
-    end = (score.notes["onset"] + score.notes["duration"]).max()
-    edges = np.append(bars["start"][::size], end)
+    lines = max(len(marks.units) / _UNITS_IN_A_LINE, len(marks.names) / _HARMONIES_IN_A_LINE)
+    size = int(np.clip(len(bars) / lines, *_BARS_IN_A_LINE))
+    edges = np.append(bars["start"][::size], score.end)
     usual_length = int(np.median(np.diff(edges)))
     members = _notes_by_line(score.notes, edges)
-    changes = marks.units.rows["onset"][marks.firsts]
+    labels = marks.labels()
+    rows = {
+        kind: [label for label in labels if label.kind == kind] for kind in ("found", "numeral", "cadence")
+    }
+    ticks = {kind: marks.units.rows["onset"][[label.first for label in row]] for kind, row in rows.items()}
     unit_of = marks.units.at(score.notes["onset"]).clip(min=0)
 
     sheets = []
@@ -69,11 +76,13 @@ def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
         drawn = [
             *_octaves(line),
             *_bar_lines(line, bars[number * size : (number + 1) * size], ruler),
-            *_harmonies(line, changes, marks),
+            *_labels(line, rows["found"], ticks["found"], _TOP - 4),
+            *_labels(line, rows["numeral"], ticks["numeral"], line.bottom + _ROW),
+            *_labels(line, rows["cadence"], ticks["cadence"], line.bottom + 2 * _ROW),
             *_notes(line, notes, unit_of[members[number]], marks),
         ]
         system = f'<g class="system">{"".join(drawn)}</g>'
-        sheets.append(f'<svg class="roll" viewBox="0 0 {_WIDTH} {line.bottom + 12}">{system}</svg>')
+        sheets.append(f'<svg class="roll" viewBox="0 0 {_WIDTH} {line.bottom + 3 * _ROW}">{system}</svg>')
     return sheets
 
 
@@ -103,16 +112,16 @@ def _bar_lines(line: _Line, bars: np.ndarray, ruler: Ruler) -> Iterator[str]:
         yield f'<path d="M{x:.1f} 4V{line.bottom}"/><text x="{x + 3:.1f}" y="12">{label}</text>'
 
 
-def _harmonies(line: _Line, changes: np.ndarray, marks: Marks) -> Iterator[str]:
-    """A name that would run into the last one is left out."""
+def _labels(line: _Line, labels: list[Label], ticks: np.ndarray, y: int) -> Iterator[str]:
+    """One row of them, which stand at these ticks. One that the last leaves no room for is left out."""
     free = 0.0
-    for harmony in range(*np.searchsorted(changes, [line.start, line.stop])):
-        name = marks.harmonies[harmony]
-        x = line.x(changes[harmony])
-        if free <= x:
-            x = min(x + 2, _WIDTH - _LETTER * len(name))
-            yield f'<text class="found" x="{x:.1f}" y="28">{escape(name)}</text>'
-            free = x + _LETTER * len(name) + 4
+    for place in range(*np.searchsorted(ticks, [line.start, line.stop])):
+        kind, text, *_ = labels[place]
+        x = line.x(ticks[place])
+        if free <= x + _MOST_NUDGE:
+            x = min(max(x + 2, free), _WIDTH - _LETTER * len(text))
+            yield f'<text class="{kind}" x="{x:.1f}" y="{y}">{escape(text)}</text>'
+            free = x + _LETTER * len(text) + 4
 
 
 def _notes(line: _Line, notes: np.ndarray, units: np.ndarray, marks: Marks) -> Iterator[str]:

@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from harmonic_tension.tension.curve import Curve, rows_of
+from harmonic_tension.tension.curve import Curve, rows_of, scale_of
+from harmonic_tension.tension.percentiles import percentiles
 
 _MOST_COLUMNS = 240
 _MOST_TICKS = 14
@@ -73,8 +74,9 @@ class Ruler:
                 break
             if all(abs(start - other) > size for other in chosen):
                 chosen.append(start)
+        ranks = percentiles(means, scale_of(self.spans))
         return [
-            {"place": at, "name": self._passage(at, at + size - 1), "tension": means[at]} for at in chosen
+            {"place": at, "name": self._passage(at, at + size - 1), "percentile": ranks[at]} for at in chosen
         ]
 
     def _passage(self, first: int, last: int) -> str:

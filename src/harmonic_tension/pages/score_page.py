@@ -10,26 +10,29 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
+from harmonic_tension.analysis.degrees import for_display
+from harmonic_tension.chords.names import key_names
 from harmonic_tension.errors import TensionError, TensionWarning, naming
 from harmonic_tension.formats import first_entry, is_recording, locate
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.times import latest_at
-from harmonic_tension.pages.chart import chart, known_cues, lanes, value_range
+from harmonic_tension.pages.bands import cadence_marks, key_band
+from harmonic_tension.pages.chart import chart, known_cues, lanes
+from harmonic_tension.pages.colours import COLOURS, colour_range
 from harmonic_tension.pages.engraving import engrave
-from harmonic_tension.pages.marks import Marks, as_written
+from harmonic_tension.pages.marks import Marks, as_written, classes, marks_of
 from harmonic_tension.pages.piano_roll import piano_roll
 from harmonic_tension.pages.playback import sounds
 from harmonic_tension.pages.playing import Playing, playing_of
+from harmonic_tension.pages.reasons import reasons
 from harmonic_tension.pages.rendering import render
 from harmonic_tension.pages.ruler import Ruler
-from harmonic_tension.tension.curve import Curve, rows_of
+from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.model import Model, curve_of
+from harmonic_tension.tension.percentiles import percentiles
 from harmonic_tension.units import expand
 
 MAX_NOTES = 100_000
-
-# Each is lighter than the last, so the order survives any colour blindness, and all stand out on white.
-COLOURS = ("#10104f", "#1f1f8a", "#4a1fa8", "#7a1fa8", "#a32296", "#c42f74", "#db464b", "#e66218", "#d97d00")
 
 
 def score_page(
@@ -47,21 +50,14 @@ def score_page(
         raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
     curve = curve_of(model, name, score, playing.heard)
     ruler = Ruler.of(curve)
-    harmonies = curve.by("harmony")
-    low, high = value_range(curve.tension, 2)
-    of_unit = rows_of(curve).analysis.of_unit
-    colours = np.char.add(
-        _levels(curve.tension, low, high), _levels(harmonies.tension, low, high, " h")[of_unit]
-    )
-    marks = Marks(
-        rows_of(curve).units, colours, harmonies.chord, np.searchsorted(of_unit, np.arange(len(harmonies)))
-    )
+    analysis = rows_of(curve).analysis
+    low, high = colour_range(curve.tension)
     script = "".join(
         (files(__package__) / "templates" / file_name).read_text("utf-8")
         for file_name in ("player.js", "score.js")
     )
     recording = _recording(locate(performance or name)[0])
-    sheets, drawn = _sheets(name, entry, playing, marks, ruler)
+    sheets, drawn = _sheets(name, entry, playing, marks_of(curve), ruler)
     notes_to_play = [] if recording else sounds(playing.heard)
     return render(
         "score.html",
@@ -73,13 +69,14 @@ def score_page(
         lanes=lanes(ruler),
         shows_cues=shows_cues or bool(performance),
         colours=COLOURS,
-        low=low,
-        high=high,
+        legend=percentiles(np.array([low, high]), scale_of(curve)),
         ruler=ruler,
-        chart=chart(ruler, _levels(ruler.spans.tension, low, high)),
+        chart=chart(ruler, classes(ruler.spans.tension, low, high)),
+        keys=key_band(analysis, ruler.end),
+        cadences=cadence_marks(analysis, ruler.end),
         sheets=[(Markup(sheet), _aspect(sheet)) for sheet in sheets],
         recording=recording,
-        data=_data(curve, ruler, harmonies) | {"drawn": drawn, "sounds": notes_to_play},
+        data=_data(curve, ruler) | {"drawn": drawn, "sounds": notes_to_play},
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -118,16 +115,13 @@ def _aspect(sheet: str) -> float:
     return float(found[1]) / max(float(found[2]), 1) if found else 1.0
 
 
-def _levels(tension: np.ndarray, low: float, high: float, prefix: str = "t") -> np.ndarray:
-    steps = np.digitize(tension, np.linspace(low, high, len(COLOURS) + 1)[1:-1])
-    return np.where(np.isnan(tension), prefix, np.char.add(prefix, steps.astype(str)))
-
-
-def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
+def _data(curve: Curve, ruler: Ruler) -> dict[str, object]:
     def plain(values: np.ndarray, digits: int) -> list[float | None]:
         return [None if np.isnan(value) else value for value in values.round(digits).tolist()]
 
     rows = rows_of(curve)
+    harmonies = curve.by("harmony")
+    phrases, phrase_of_unit = np.unique(reasons(curve), return_inverse=True)
     return {
         "onset": plain(rows.units.onset, 4),
         "performed": rows.is_performed,
@@ -137,12 +131,19 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "tension": plain(curve.tension, 3),
         "percentile": plain(curve.percentile, 0),
         "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
-        "key": curve.key,
+        "reasons": phrases.tolist(),
+        "reason": phrase_of_unit.tolist(),
+        "cadence": rows.analysis.cadences,
         "unknown": np.flatnonzero(~curve.known).tolist(),
         "harmony": rows.analysis.of_unit.tolist(),
-        "harmonies": {"chord": harmonies.chord, "tension": plain(harmonies.tension, 3)},
+        "harmonies": {
+            "chord": harmonies.chord,
+            "key": key_names(rows.analysis.keys),
+            "numeral": list(map(for_display, rows.analysis.numerals)),
+            "percentile": plain(harmonies.percentile, 0),
+        },
         "bar": latest_at(ruler.starts, rows.units.onset).tolist(),
-        "bars": {"number": ruler.numbers.tolist(), "tension": plain(ruler.spans.tension, 3)}
+        "bars": {"number": ruler.numbers.tolist(), "percentile": plain(ruler.spans.percentile, 0)}
         if ruler.has_bars
         else None,
         "end": ruler.end,

@@ -31,17 +31,29 @@ function placeOf(list, value) {
 const clock = (seconds) => `${Math.floor(seconds / 60)}:${(Math.floor((seconds % 60) * 10) / 10).toFixed(1).padStart(4, "0")}`;
 const make = (tag, textContent = "") => Object.assign(document.createElement(tag), { textContent });
 
-function describe(unit) {
-  const [bar, harmony, tension] = [data.bar[unit], data.harmony[unit], data.tension[unit]];
-  const words = [data.bars ? `Bar ${data.bars.number[bar]}` : clock(data.seconds[unit])];
+// What a musician reads first: where the chord is, how tense it is, and what it is in the key.
+function headline(unit) {
+  const harmony = data.harmony[unit];
+  const words = [data.bars ? `Bar ${data.bars.number[data.bar[unit]]}` : clock(data.seconds[unit])];
   if (data.bars && data.performed) words.push(clock(data.seconds[unit]));
-  if (tension === null) words.push("the first chord has no tension");
-  else words.push(`tension ${tension.toFixed(3)}`, `percentile ${data.percentile[unit]}`);
-  words.push(`harmony ${data.harmonies.chord[harmony]} ${data.harmonies.tension[harmony]?.toFixed(3) ?? ""}`.trim());
-  if (data.bars && data.bars.tension[bar] !== null) words.push(`bar mean ${data.bars.tension[bar].toFixed(3)}`);
-  if (data.key) words.push(`in ${data.key[unit]}`);
+  if (data.percentile[unit] !== null) words.push(`percentile ${data.percentile[unit]}`);
+  const { chord, numeral, key } = data.harmonies;
+  words.push(`harmony ${chord[harmony]}, ${numeral[harmony]} in ${key[harmony]}`);
+  if (unit in data.cadence) words.push(data.cadence[unit]);
+  const line = make("div", ` · ${words.join(" · ")}`);
+  line.prepend(make("strong", data.chord[unit]));
+  return line;
+}
+
+function details(unit) {
+  const words = [data.reasons[data.reason[unit]]];
   if (unknown.has(unit)) words.push("new to the model");
-  return words.join(" · ");
+  const ofHarmony = data.harmonies.percentile[data.harmony[unit]];
+  const ofBar = data.bars?.percentile[data.bar[unit]] ?? null;
+  if (ofHarmony !== null) words.push(`harmony's percentile ${ofHarmony}`);
+  if (ofBar !== null) words.push(`bar's ${ofBar}`);
+  if (data.tension[unit] !== null) words.push(`tension ${data.tension[unit].toFixed(3)}`);
+  return Object.assign(make("div", words.join(" · ")), { className: "faint" });
 }
 
 const largestPart = Math.max(...data.parts.map(([, values]) => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0.01)));
@@ -67,7 +79,7 @@ function show(unit) {
   for (const element of marks(shown)) element.classList.remove("marked");
   for (const element of marks(unit)) element.classList.add("marked");
   shown = unit;
-  byId("readout").replaceChildren(make("strong", data.chord[unit]), ` · ${describe(unit)}`);
+  byId("readout").replaceChildren(headline(unit), " ", details(unit));
   byId("parts").replaceChildren(...partsOf(unit));
   for (const needle of document.querySelectorAll(".needle")) needle.style.left = `${(100 * data.onset[unit]) / data.end}%`;
   for (const cue of document.querySelectorAll("[data-cue]")) cue.textContent = data.cues[cue.dataset.cue]?.[unit]?.toFixed(1) ?? "";
@@ -138,7 +150,7 @@ function unitOnScore(event) {
   return playings?.reduce((one, other) => (Math.abs(other - chosen) < Math.abs(one - chosen) ? other : one)) ?? null;
 }
 
-const lanes = [...document.querySelectorAll(".lane")].map((lane) => [lane, unitOnCurve]);
+const lanes = [...document.querySelectorAll(".lane, .band")].map((lane) => [lane, unitOnCurve]);
 for (const [element, unitAt] of [[curve, unitOnCurve], ...lanes, [score, unitOnScore]]) {
   element.addEventListener("pointermove", (event) => player.playing || show(unitAt(event) ?? shown));
   element.addEventListener("click", (event) => unitAt(event) === null || choose(unitAt(event)));
