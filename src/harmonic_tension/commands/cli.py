@@ -107,7 +107,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     purpose = "a page, or by its extension .musicxml, .rntxt or .lab (default: FILE's name with .html, here)"
     report.add_argument("-o", "--output", type=Path, metavar="OUT", help=purpose)
     report.add_argument("--cues", action="store_true", help="open with the lanes of cues shown")
-    report.set_defaults(run=_later("score", "report"))
+    report.set_defaults(run=_later("report"))
 
     fit = command("fit", "tell how much of listeners' slider ratings harmony and the cues explain")
     fit.add_argument(

@@ -1,4 +1,4 @@
-"""`tension score` and `tension report`."""
+"""`tension score`."""
 
 import sys
 from argparse import Namespace
@@ -13,8 +13,7 @@ from harmonic_tension.commands.outputs import check_outputs, table_format, write
 from harmonic_tension.commands.tables import WRITERS, Batch
 from harmonic_tension.commands.workers import in_order
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.writing import write_text
-from harmonic_tension.formats import is_recording, locate, named_entries, read_entry
+from harmonic_tension.formats import is_recording, named_entries, read_entry
 from harmonic_tension.formats.folders import find_scores
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.tension.curve import Curve
@@ -91,7 +90,7 @@ def score(options: Namespace) -> None:
     _load_once(options.model)
     job = _Job(
         model=options.model,
-        reading=_reading(options),
+        reading=reading_of(options),
         by=options.by,
         every=options.every,
         explain=options.explain,
@@ -133,22 +132,7 @@ def score(options: Namespace) -> None:
         sys.exit(1)
 
 
-def report(options: Namespace) -> None:
-    from harmonic_tension.pages.score_page import score_page
-
-    check_outputs(options, [options.file])
-    model_name = Path(options.model).name
-    page = score_page(
-        options.file, load(options.model), model_name, _reading(options), options.performance, options.cues
-    )
-    path, number = locate(options.file)
-    stem = f"{path.stem}-{number}" if number else path.stem
-    output = options.output or Path(f"{stem}.html")
-    write_text(output, page)
-    tell("wrote", output)
-
-
-def _reading(options: Namespace) -> Reading:
+def reading_of(options: Namespace) -> Reading:
     repeats = options.repeats and not options.performance  # which decides for itself
     return Reading(options.tolerance, options.symbols, options.tempo, repeats)
 

@@ -90,15 +90,9 @@ Part = Sequence[Bar]
 
 
 def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool = True) -> Sheet:
-    """Parts that share their bar lines start each bar together, so that a fault in one shifts no other."""
     parts = [part for part in parts if part]
     check_note_count(sum(len(bar.notes) for part in parts for bar in part))
-    columns = [[bar for bar in column if bar] for column in zip_longest(*parts)]
-    if share_bars and not any(map(_is_polymetric, columns)):
-        starts = [_starts(columns, doubts)] * len(parts)
-    else:
-        starts = [_starts([[bar] for bar in part], doubts) for part in parts]
-
+    starts = bar_starts(parts, doubts, share_bars)
     sheet = Sheet(QUARTER, title, doubts, max((times[-1] for times in starts), default=0))
     check_length(sheet.end, QUARTER)
     for part, part_starts in zip(parts, starts, strict=True):
@@ -117,6 +111,14 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
             if bar.metre and (not sheet.metres or sheet.metres[-1][1:] != bar.metre):
                 sheet.metres.append(Metre(start, *bar.metre))
     return sheet
+
+
+def bar_starts(parts: Sequence[Part], doubts: Doubts, share_bars: bool = True) -> list[list[Time]]:
+    """Of each part. Parts that share bar lines start each together, so a fault in one shifts no other."""
+    columns = [[bar for bar in column if bar] for column in zip_longest(*parts)]
+    if share_bars and not any(map(_is_polymetric, columns)):
+        return [_starts(columns, doubts)] * len(parts)
+    return [_starts([[bar] for bar in part], doubts) for part in parts]
 
 
 def _placed(sign: Sign, start: Time, stop: Time) -> Sign:

@@ -15,6 +15,8 @@ from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.notes.doubts import Doubts
 from harmonic_tension.notes.score import Score, Timing, check_length, check_note_count
 
+BEFORE_ANALYSIS = " = "  # in the labels that `tension report` writes
+
 _TICKS = 1_000_000  # in a second
 _OVERLAP = 2000  # ticks, as rounding leaves them
 _OPENING = 4000  # characters, which show whether a text is timed labels
@@ -86,7 +88,9 @@ def _opening_lines(text: str) -> list[str]:
 
 
 def _row(line: str, pattern: re.Pattern[str]) -> re.Match[str] | None:
-    return pattern.fullmatch(line.strip()) if len(line) < _LONGEST_LINE else None
+    return (
+        pattern.fullmatch(line.partition(BEFORE_ANALYSIS)[0].strip()) if len(line) < _LONGEST_LINE else None
+    )
 
 
 def _pattern(text: str) -> re.Pattern[str]:

@@ -73,7 +73,7 @@ def dynamics_in(words: str, time: int | Fraction) -> list[Sign]:
     if len(words) > _LONGEST_DIRECTION:
         return []
     signs = []
-    for word in re.findall(r"[^\W\d]+", words):
+    for word in re.findall(r"[^\W\d]++(?!:)", words):  # before a numeral, "f:" is a key
         letters = _SPELLED_OUT.get(word, word)
         if _DYNAMIC.fullmatch(letters):
             signs.append(Sign(time, Kind.DYNAMIC, letters))

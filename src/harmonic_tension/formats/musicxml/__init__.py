@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.musicxml.part import read_parts
+from harmonic_tension.formats.musicxml.part import Part, read_parts
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
 from harmonic_tension.notes.doubts import Doubts
@@ -12,13 +12,19 @@ _DRUM_CHANNEL = "10"
 
 
 def read_musicxml(root: Element) -> Sheet:
+    doubts = Doubts()
+    parts = parts_of(root, doubts)
+    titles = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
+    return lay_out([part.bars for part in parts], ", ".join(dict.fromkeys(filter(None, titles))), doubts)
+
+
+def parts_of(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[Part]:
     if root.tag not in ("score-partwise", "score-timewise"):
         raise TensionError(f"not a MusicXML score (its root element is <{root.tag[:40]}>)")
-    doubts = Doubts()
     drums = _drum_kits(root)
-    parts = read_parts([(measures, name in drums) for name, measures in _measures_by_part(root)], doubts)
-    titles = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
-    return lay_out(parts, ", ".join(dict.fromkeys(filter(None, titles))), doubts)
+    return read_parts(
+        [(measures, name in drums) for name, measures in _measures_by_part(root)], doubts, keeps_notes
+    )
 
 
 def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
@@ -18,21 +19,36 @@ from harmonic_tension.notes.pitches import check_pitch
 from harmonic_tension.notes.score import Time, check_added_notes, check_note_count
 
 
-def read_parts(parts: Iterable[tuple[list[Element], bool]], doubts: Doubts) -> list[list[Bar]]:
+class WrittenNote(NamedTuple):
+    """A <note>, which may be a rest."""
+
+    element: Element
+    bar: int  # its place in the part
+    onset: Time  # from the bar's start
+    length: Time
+    divisions: Time  # of a quarter note, as the file counts there
+
+
+def read_parts(
+    parts: Iterable[tuple[list[Element], bool]], doubts: Doubts, keeps_notes: bool = False
+) -> list["Part"]:
     """Each is its measures, and whether it is a drum kit."""
     found = []
     repeated_notes = 0
     for measures, is_drum_kit in parts:
-        part = _Part(is_drum_kit, doubts, repeated_notes)
+        part = Part(is_drum_kit, doubts, repeated_notes, keeps_notes)
         for measure in measures:
             part.read(measure)
         repeated_notes = part.repeated_notes
-        found.append(part.bars)
+        found.append(part)
     return found
 
 
-class _Part:
-    def __init__(self, is_drum_kit: bool, doubts: Doubts, repeated_notes: int) -> None:
+class Part:
+    def __init__(self, is_drum_kit: bool, doubts: Doubts, repeated_notes: int, keeps_notes: bool) -> None:
+        self.keeps_notes = keeps_notes
+        self.written: list[WrittenNote] = []  # if it keeps them
+        self.sounding: set[Element] = set()  # those of them that are pitched, and take time
         self.is_drum_kit = is_drum_kit
         self.doubts = doubts
         self.bars: list[Bar] = []
@@ -112,6 +128,8 @@ class _Part:
         length: Time = 0
         if "grace" not in children:
             onset, length = self.cursor.pass_note(note, children)
+        if self.keeps_notes:
+            self.written.append(WrittenNote(note, len(self.bars), onset, length, self.cursor.divisions))
         if "notations" in children and children["notations"].find("dynamics") is not None:
             self.bar.signs += direction_signs(children["notations"], onset)
         if "rest" in children:
@@ -131,6 +149,8 @@ class _Part:
         if written in self.tied_from_silence:
             self.tied_from_silence.remove(written)
             is_tied = False
+        if self.keeps_notes:
+            self.sounding.add(note)
         for shift in staff.shifts:
             check_pitch(written + shift)
             staff.notes.append((onset, length, written + shift, is_tied))

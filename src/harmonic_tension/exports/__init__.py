@@ -1,0 +1,34 @@
+"""The analysis, in files for other programs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from harmonic_tension.errors import naming
+from harmonic_tension.exports.credit import CREDIT
+from harmonic_tension.exports.labels import is_label, labels
+from harmonic_tension.exports.musicxml import annotated
+from harmonic_tension.exports.romantext import romantext
+from harmonic_tension.formats.reading import Entry
+from harmonic_tension.tension.curve import Curve
+
+_OPENING = 4000  # bytes
+
+
+class Export(NamedTuple):
+    text: Callable[[Curve, Entry, str], str]  # from the curve by unit, its source and its title
+    is_timed: bool  # in seconds, so that it can follow repeats and a performance
+
+
+EXPORTS = {
+    ".musicxml": Export(lambda curve, entry, title: annotated(curve, entry), is_timed=False),
+    ".rntxt": Export(lambda curve, entry, title: romantext(curve, title), is_timed=False),
+    ".lab": Export(lambda curve, entry, title: labels(curve), is_timed=True),
+}
+
+
+def is_ours(path: Path) -> bool:
+    """Whether the file is an earlier export, or empty."""
+    with naming(path), path.open("rb") as file:
+        opening = file.read(_OPENING).decode(errors="replace")
+    return not opening or CREDIT in opening or is_label(opening.partition("\n")[0])
