@@ -1,7 +1,7 @@
 """The analysis beside the DCML's analysts and Isophonics's keys, with music21's floating key as the peer.
 
 Run analysts.py first: each composer is measured with the network that was fitted to the others.
---data-root holds isophonics too. --no-peer leaves music21 out, which takes most of the time.
+--data-root holds isophonics too. music21 takes seconds a piece, so it gets every fourth.
 """
 
 from collections import Counter
@@ -26,6 +26,7 @@ from harmonic_tension.training.analyst.labels import Labelled
 from harmonic_tension.units import Units, expand
 
 NEAR = 1  # quarter notes, for a cadence to count as found
+PEER_STRIDE = 4
 KINDS = CADENCES[1:]
 
 
@@ -113,31 +114,39 @@ def song_tally(labels: Path) -> Counter:
     return Counter(time=seconds.sum(), tonic=seconds.trace(), songs=1, homes=int(has_right_home))
 
 
-def print_row(name: str, ours: Counter, peer: Counter) -> None:
-    values = [ours["key"] / ours["time"], ours["changes"] / ours["their_changes"]]
-    values += [ours["chord"] / ours["time"], ours["all"] / ours["time"], *(f1(ours, kind) for kind in KINDS)]
-    if peer:
-        values += [peer["key"] / peer["time"], peer["changes"] / peer["their_changes"]]
-    print(f"{name:28}" + "".join(f"{value:9.3f}" for value in values), flush=True)
+def key_figures(counts: Counter) -> list[float]:
+    return [counts["key"] / counts["time"], counts["changes"] / counts["their_changes"]]
+
+
+def print_row(name: str, tallies: list[Counter]) -> None:
+    counts = sum(tallies, Counter())
+    chords = [counts["chord"] / counts["time"], counts["all"] / counts["time"]]
+    values = [*key_figures(counts), *chords, *(f1(counts, kind) for kind in KINDS)]
+    print(f"{name:28}" + "".join(f"{value:10.3f}" for value in values), flush=True)
 
 
 def main() -> None:
-    options = arguments(__doc__, "--no-peer")
+    options = arguments(__doc__)
     corpora = labelled_corpora(options.data_root)
-    headings = ["key", "changes", "chord", "all three", *KINDS, "music21", "changes"]
-    print(f"{'':28}" + "".join(f"{heading:>10}"[1:] for heading in headings))
-    all_ours = Counter()
-    all_peer = Counter()
+    headings = ["key", "changes", "chord", "all three", *KINDS]
+    print(f"{'':28}" + "".join(f"{heading:>10}" for heading in headings))
+    ours = []
     for name, pieces in corpora.items():
         with FORMAT.open(FOLDER / f"{name}.npz") as (_, weights):
-            ours = sum((tally(piece, weights) for piece in pieces), Counter())
-        peer = Counter()
-        if not options.no_peer:
-            peer = sum(joblib.Parallel(-1)(map(joblib.delayed(peer_tally), pieces)), Counter())
-        print_row(name, ours, peer)
-        all_ours += ours
-        all_peer += peer
-    print_row("together", all_ours, all_peer)
+            tallies = [tally(piece, weights) for piece in pieces]
+        print_row(name, tallies)
+        ours += tallies
+    print_row("together", ours)
+
+    sample = [piece for pieces in corpora.values() for piece in pieces][::PEER_STRIDE]
+    peer = joblib.Parallel(-1)(map(joblib.delayed(peer_tally), sample))
+    print(f"\nKeys of {len(sample)} of those pieces")
+    for name, tallies in (("music21", peer), ("ours", ours[::PEER_STRIDE])):
+        print(
+            "  {:10}{:8.3f}, with {:.2f} times the changes".format(
+                name, *key_figures(sum(tallies, Counter()))
+            )
+        )
 
     songs = sum(map(song_tally, sorted(data_folder(options.data_root).glob("isophonics/*.lab"))), Counter())
     print(f"\nIsophonics: the tonic for {songs['tonic'] / songs['time']:.3f} of the time", end="; ")

@@ -1,4 +1,4 @@
-"""Fits the analysis's network once for each composer, without them. It takes 45 minutes on 2 cores.
+"""Fits the analysis's network once for each composer, without them. It takes about an hour on 2 cores.
 
 --data-root holds hcorp, and the DCML corpora in folders named dcml-*. The networks go to outputs/analysts,
 for analysis.py to measure. With --ship, one is first fitted to every composer, and replaces the package's.

@@ -5,7 +5,7 @@ from harmonic_tension.cadences.labels import CATEGORIES, OTHER, Cadence, Cadence
 from harmonic_tension.chords.names import chord_names
 from harmonic_tension.corpus.pieces import Corpus
 
-ORIGIN = "model-labelled cadences"
+ORIGIN = "model-labelled by the analysis"
 
 
 def found_cadences(corpus: Corpus) -> Cadences:
