@@ -103,6 +103,12 @@ def test_blues_modes_and_applied_chords_keep_their_tonic(chords, key):
     assert set(analysed(chords)["local_key"]) == {key}
 
 
+def test_a_dorian_tune_is_on_its_last_note(tmp_path):
+    bars = "ABcd e2 dB | G2 BG dGBG | ABcd efge | dBGB BA A2 | gfga gfed | gfga bgfg | edef gfed | BGAB A4 |"
+    (tmp_path / "a.abc").write_text(f"X:1\nM:4/4\nL:1/8\nK:Ador\n{bars}\n")
+    assert set(ht.load().score(tmp_path / "a.abc").to_frame(analysis=True)["local_key"]) == {"A minor"}
+
+
 def test_a_modulation_that_lasts_is_marked():
     keys = analysed("C F G7 C Am Dm G7 C " * 2 + "E A B7 E C#m F#m B7 E " * 2)["local_key"]
     assert keys.tolist() == ["C major"] * 16 + ["E major"] * 16
