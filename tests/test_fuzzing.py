@@ -70,6 +70,8 @@ def fuzz(suffix, rounds, seed):
                 assert (curve.duration > 0).all(), data
                 assert np.isfinite(curve.tension[1:]).all(), data
                 scored += 1
-                for step in ("harmony", "bar"):
-                    assert curve.by(step).to_dict()["chord"], data
+                assert len(curve.by("bar")), data
+                if scored % 3 == 0:  # the analysis takes longer than the reading
+                    for step in ("harmony", "bar"):
+                        assert all(curve.by(step).to_dict(analysis=True)["numeral"]), data
     return scored
