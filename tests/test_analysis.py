@@ -109,6 +109,11 @@ def test_a_dorian_tune_is_on_its_last_note(tmp_path):
     assert set(ht.load().score(tmp_path / "a.abc").to_frame(analysis=True)["local_key"]) == {"A minor"}
 
 
+def test_a_leading_note_chord_over_a_pedal_makes_no_perfect_cadence(shared):
+    table = ht.load().score(shared / "data/haydn-quartets/kern/op17n1-01.krn").to_frame(analysis=True)
+    assert table[["numeral", "cadence"]].tail(2).to_numpy().tolist() == [["viio64", ""], ["I", "IAC"]]
+
+
 def test_a_modulation_that_lasts_is_marked():
     keys = analysed("C F G7 C Am Dm G7 C " * 2 + "E A B7 E C#m F#m B7 E " * 2)["local_key"]
     assert keys.tolist() == ["C major"] * 16 + ["E major"] * 16

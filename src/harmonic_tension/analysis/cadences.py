@@ -51,7 +51,7 @@ def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -
     is_root_position = chord.bass == chord.root
     if chord.root == 0 and chord.bass != _DOMINANT and (_is_dominant(before) or before.root == _LEADING_NOTE):
         is_perfect = before.bass == _DOMINANT if are_symbols else chances[PAC] >= chances[IAC]
-        return PAC if is_perfect and is_root_position else IAC
+        return PAC if is_perfect and is_root_position and _is_dominant(before) else IAC
     seems_perfect = chances[PAC] >= max(chances[HC], chances[IAC], _LEAST_CHANCES[PAC])
     if seems_perfect and is_root_position and _is_dominant(before.above(chord.root)) and not are_symbols:
         return PAC  # in a key that is left too soon to be marked
