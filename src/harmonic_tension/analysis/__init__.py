@@ -40,6 +40,11 @@ class Analysis:
         return self.rows["onset"]
 
     @property
+    def is_new_key(self) -> np.ndarray:
+        """For each harmony. The first one's is."""
+        return np.asarray(np.diff(self.keys, prepend=-1) != 0)
+
+    @property
     def first_alike(self) -> np.ndarray:
         """For each harmony, the first that has its name, key and numeral."""
         firsts: dict[tuple[str, int, str], int] = {}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harmonic_tension.analysis.cells import Cells
-from harmonic_tension.analysis.degrees import Chord
+from harmonic_tension.analysis.degrees import DOMINANT, LEADING_NOTE, Chord
 from harmonic_tension.analysis.harmonies import Harmonies
 from harmonic_tension.analysis.network import Odds
 from harmonic_tension.analysis.vocabulary import DC, HC, IAC, NO_CADENCE, PAC, tonic_of
@@ -14,8 +14,6 @@ _LEAST_CHANCES = {PAC: 0.3, IAC: 0.25, HC: 0.2, DC: 0.1}
 _ECHO = 3  # harmonies after a cadence, in which the same chords repeat it and close nothing
 _ARPEGGIO = 3  # cells
 # Semitones above the tonic.
-_DOMINANT = 7
-_LEADING_NOTE = 11
 _SUBMEDIANTS = (8, 9)
 
 
@@ -49,8 +47,8 @@ def find_cadences(
 def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -> int:
     """What a phrase would close with here. Symbols have no melody to make a cadence imperfect."""
     is_root_position = chord.bass == chord.root
-    if chord.root == 0 and chord.bass != _DOMINANT and (_is_dominant(before) or before.root == _LEADING_NOTE):
-        is_perfect = before.bass == _DOMINANT if are_symbols else chances[PAC] >= chances[IAC]
+    if chord.root == 0 and chord.bass != DOMINANT and (_is_dominant(before) or before.root == LEADING_NOTE):
+        is_perfect = before.bass == DOMINANT if are_symbols else chances[PAC] >= chances[IAC]
         return PAC if is_perfect and is_root_position and _is_dominant(before) else IAC
     seems_perfect = chances[PAC] >= max(chances[HC], chances[IAC], _LEAST_CHANCES[PAC])
     if seems_perfect and is_root_position and _is_dominant(before.above(chord.root)) and not are_symbols:
@@ -72,4 +70,4 @@ def _misses_the_tonic(cells: Cells, arrival: int, chord: Chord) -> bool:
 
 
 def _is_dominant(chord: Chord) -> bool:
-    return chord.root == _DOMINANT and chord.stack[1] == 4
+    return chord.root == DOMINANT and chord.stack[1] == 4

@@ -8,8 +8,11 @@ Scale = tuple[int, ...]
 
 MAJOR: Scale = (0, 2, 4, 5, 7, 9, 11)
 MINOR: Scale = (0, 2, 3, 5, 7, 8, 10)
+NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
+# Semitones above the tonic.
+DOMINANT = 7
+LEADING_NOTE = 11
 
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
 _MAJOR_FIFTHS = (0, 2, 4, -1, 1, 3, 5)
 # By semitones above the tonic, the degree of a root, from 0. A diminished chord's is a leading note.
 _DEGREES = (0, 1, 1, 2, 2, 3, 4, 4, 5, 5, 6, 6)
@@ -17,7 +20,10 @@ _LEADING_DEGREES = (0, 0, 1, 1, 2, 3, 3, 4, 4, 5, 5, 6)
 _ADDED_STEPS = (1, 9, 9, 9, 3, 4, 11, 5, 13, 6, 7, 7)  # by semitones above the root
 _TRIAD_FIGURES = ("", "6", "64")
 _SEVENTH_FIGURES = ("7", "65", "43", "42")
-_OVER_ITS_ELEVENTH = "76542"
+# V and V7 over the tonic, as eleventh chords in their last inversion.
+_V_ON_A_PEDAL = "V76542[no7][no9]"
+_V7_ON_A_PEDAL = "V76542[no9]"
+_DISPLAYED = {_V_ON_A_PEDAL: "V ped.", _V7_ON_A_PEDAL: "V7 ped."}
 _SIGNS = {(3, 6): "o", (4, 8): "+"}  # by the third and the fifth
 
 
@@ -38,8 +44,9 @@ class Chord(NamedTuple):
         heard = self.intervals
         third = 3 if 3 in heard and 4 not in heard else 4
         fifth = 7
-        if 7 not in heard and 2 * third in heard:
-            fifth = 2 * third
+        altered_fifth = 6 if third == 3 else 8
+        if 7 not in heard and altered_fifth in heard:
+            fifth = altered_fifth
         sevenths = (9, 10) if fifth == 6 else (10, 11)
         seventh = [interval for interval in sevenths if interval in heard][:1]
         return (0, third, fifth, *seventh)
@@ -83,17 +90,13 @@ def written(chord: Chord, scale: Scale) -> str:
 
 def for_display(numeral: str) -> str:
     """With a pedal called one, where people read it and music21 need not."""
-    for figures, plain in (("[no7][no9]", "V ped."), ("[no9]", "V7 ped.")):
-        if numeral == f"V{_OVER_ITS_ELEVENTH}{figures}":
-            return plain
-    return numeral
+    return _DISPLAYED.get(numeral, numeral)
 
 
 def _over_a_pedal(chord: Chord, scale: Scale) -> str:
     """music21 has no sign for a pedal. The tonic can be V's eleventh, and any other bass becomes the root."""
-    if (chord.root, chord.bass) == (7, 0) and chord.intervals - {10} == {0, 4, 5, 7}:
-        no_seventh = "" if 10 in chord.intervals else "[no7]"
-        return f"V{_OVER_ITS_ELEVENTH}{no_seventh}[no9]"
+    if (chord.root, chord.bass) == (DOMINANT, 0) and chord.intervals - {10} == {0, 4, 5, 7}:
+        return _V7_ON_A_PEDAL if 10 in chord.intervals else _V_ON_A_PEDAL
     return written(chord._replace(root=chord.bass), scale)
 
 
@@ -103,7 +106,7 @@ def _letters(chord: Chord, degree: int, scale: Scale) -> str:
     sharps = _sharps(chord.root - scale[degree])
     if scale == MINOR and degree >= 5 and is_lower:
         sharps -= 1
-    numeral = _NUMERALS[degree].lower() if is_lower else _NUMERALS[degree]
+    numeral = NUMERALS[degree].lower() if is_lower else NUMERALS[degree]
     sign = "ø" if chord.stack == (0, 3, 6, 10) else _SIGNS.get((chord.stack[1], chord.stack[2]), "")
     return signs_for(sharps) + numeral + sign
 
@@ -113,7 +116,7 @@ def _is_lower_case(chord: Chord, scale: Scale) -> bool:
     if chord.intervals & {3, 4} or chord.stack[2] != 7:
         return chord.stack[1] == 3
     is_inverted = chord.bass != chord.root
-    return chord.root != 7 and (chord.root + 3) % 12 in scale and not is_inverted
+    return chord.root != DOMINANT and (chord.root + 3) % 12 in scale and not is_inverted
 
 
 def _figures(chord: Chord, degree: int, scale: Scale) -> str:

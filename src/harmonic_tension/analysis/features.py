@@ -50,6 +50,10 @@ class _Notes:
         self.is_top = self.pitch == self.highest[self.unit]
         self.share = cells.unit_beats[self.unit] / cells.beats[self.cell]  # of its cell's time
 
+        # (cells, 12): for how much of its time each cell has each pitch class, and has it as the bass.
+        self.heard = self.summed(self.share).clip(max=1)
+        self.basses = self.summed(self.share * self.is_bass)
+
     def summed(self, values: np.ndarray) -> np.ndarray:
         """(cells, 12), from a value for each note."""
         sums = np.bincount(12 * self.cell + self.pitch % 12, values, 12 * len(self.cells))
@@ -74,9 +78,9 @@ class _Notes:
 def _sounds(notes: _Notes) -> list[np.ndarray]:
     """How much of each pitch class a cell has: in all, at its start, and as its bass."""
     return [
-        notes.summed(notes.share).clip(max=1),
+        notes.heard,
         notes.greatest(notes.opens_cell),
-        notes.summed(notes.share * notes.is_bass),
+        notes.basses,
         notes.greatest(notes.opens_cell & notes.is_bass),
     ]
 
@@ -103,8 +107,8 @@ def _surroundings(notes: _Notes) -> list[np.ndarray]:
     """The notes and basses of the phrase, the section and the piece, and how the piece opens and closes."""
     cells = notes.cells
     beats = cells.beats[:, None]
-    heard = notes.summed(notes.share).clip(max=1) * beats
-    basses = notes.summed(notes.share * notes.is_bass) * beats
+    heard = notes.heard * beats
+    basses = notes.basses * beats
     first_chord, last_chord = pitch_classes(chord_types(cells.units)[[0, -1]])
     first_bass = np.eye(12)[notes.lowest[0] % 12]
     last_bass = np.eye(12)[notes.lowest[-1] % 12]
@@ -125,13 +129,13 @@ def _rhythm(cells: Cells) -> list[np.ndarray]:
     """Each cell's accent, its length and the rests about it, and how near it is to either end."""
     units = cells.units
     rests = (np.append(units.rows["onset"][1:], units.end) - units.stops) / cells.beat
-    late = (units.rows["onset"][cells.firsts] - cells.starts) / cells.beat[cells.firsts]
+    opens_with_rest = units.rows["onset"][cells.firsts] > cells.starts
     places = np.arange(len(cells))
     return [
         *(cells.accents == accent for accent in Accent),
         np.log(cells.beats.clip(min=1 / 8)),
         np.log1p(np.add.reduceat(rests, cells.firsts).clip(max=4)),
-        late > 0,
+        opens_with_rest,
         1 / (1 + places),
         1 / (1 + places[::-1]),
         np.full(len(cells), cells.are_symbols),

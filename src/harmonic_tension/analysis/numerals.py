@@ -4,13 +4,20 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.analysis.degrees import MAJOR, MINOR, Chord, Scale, root_fifths, written
+from harmonic_tension.analysis.degrees import (
+    DOMINANT,
+    LEADING_NOTE,
+    MAJOR,
+    MINOR,
+    Chord,
+    Scale,
+    root_fifths,
+    written,
+)
 from harmonic_tension.analysis.vocabulary import is_minor, tonic_of
 
 # All in semitones above the tonic.
-_DOMINANT = 7
 _FLAT_SECOND = 1
-_LEADING_NOTE = 11
 _TONIC_TRIADS = ({0, 4, 7}, {0, 3, 7})
 _NEAPOLITAN_SIXTH = Chord(1, frozenset({1, 5, 8}), 5)
 # The chords that may have a dominant of their own.
@@ -50,7 +57,7 @@ def numerals_of(chords: Sequence[Chord], keys: Sequence[int]) -> list[Numeral]:
 @lru_cache(maxsize=65536)
 def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
     aim = _aim(goal)
-    if _is_tonic_six_four(chord) and chord.tones <= set(scale) and goal and goal.root == _DOMINANT:
+    if _is_tonic_six_four(chord) and chord.tones <= set(scale) and goal and goal.root == DOMINANT:
         return Numeral("Cad64", 0, 0)
     if chord.tones in _AUGMENTED_SIXTHS and aim != _FLAT_SECOND and _is_augmented_sixth(chord, goal):
         return Numeral(_AUGMENTED_SIXTHS[chord.tones][chord.bass], 8, -4)
@@ -64,9 +71,9 @@ def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
         return Numeral(written(chord, scale), chord.root, root_fifths(chord, scale))
     name = _GOALS[scale][target]
     applied = written(chord.above(target), MINOR if name.islower() else MAJOR)
-    fifths = root_fifths(Chord(target, frozenset({target}), target), scale) + (
-        5 if chord.is_diminished else 1
-    )
+    bare_target = Chord(target, frozenset({target}), target)
+    fifths_above_target = 5 if chord.is_diminished else 1
+    fifths = root_fifths(bare_target, scale) + fifths_above_target
     return Numeral(f"{applied}/{name}", chord.root, fifths)
 
 
@@ -74,23 +81,23 @@ def _aim(goal: Chord | None) -> int | None:
     """The root that is led to. A cadential six-four stands for the dominant."""
     if goal is None:
         return None
-    return _DOMINANT if _is_tonic_six_four(goal) else goal.root
+    return DOMINANT if _is_tonic_six_four(goal) else goal.root
 
 
 def _is_tonic_six_four(chord: Chord) -> bool:
-    return chord.bass == _DOMINANT and chord.tones in _TONIC_TRIADS
+    return chord.bass == DOMINANT and chord.tones in _TONIC_TRIADS
 
 
 def _is_augmented_sixth(chord: Chord, goal: Chord | None) -> bool:
     """The German sounds like the seventh chord on the flat sixth, and is told by leading to the dominant."""
     keeps_sharp_fourth = goal is not None and 6 in goal.tones
-    return 3 not in chord.tones or _aim(goal) == _DOMINANT or keeps_sharp_fourth
+    return 3 not in chord.tones or _aim(goal) == DOMINANT or keeps_sharp_fourth
 
 
 def _leading_note(chord: Chord, aim: int | None, scale: Scale) -> int:
     """A diminished seventh is the same from every note. Its root leads to its goal, or to a usual one."""
     leads_to_goal = [(aim - 1) % 12] if aim in _GOALS[scale] and aim != _FLAT_SECOND else []
-    usual = [_LEADING_NOTE, 6, 1 if scale == MAJOR else 4]
+    usual = [LEADING_NOTE, 6, 1 if scale == MAJOR else 4]
     return next(root for root in leads_to_goal + usual if root in chord.tones)
 
 
@@ -111,5 +118,5 @@ def _target(chord: Chord, goal: Chord | None, scale: Scale) -> int | None:
         # The sevenths of the blues, and the major IV of the Dorian mode, lead nowhere.
         leads_on = resolves and goal is not None and goal.stack != (0, 4, 7, 10)
         return target if leads_on and (is_seventh or chord.root == 0) else None
-    is_plain = is_seventh or chord.is_diminished or target == _DOMINANT
+    is_plain = is_seventh or chord.is_diminished or target == DOMINANT
     return target if resolves or (is_plain and target != _FLAT_SECOND) else None

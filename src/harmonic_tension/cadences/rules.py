@@ -30,7 +30,7 @@ class _Finder:
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
         self.bass = piece.units.lowest.tolist()
-        self.top = [pitches[-1] for pitches in piece.units.pitches]
+        self.top = piece.units.highest.tolist()
         self.classes = pitch_classes(piece.types)
         self.onset = piece.units.onset
         self.beat = beat_lengths(piece.units.bar, _TICKS) / _TICKS

@@ -123,8 +123,8 @@ def chord_name(chord_type: int, key: int = 0) -> str:
     *_, root, suffix = min(readings)
     # A diminished chord's root is a leading note, and so is spelled sharp.
     place = _place(root, key + 3 if suffix in _ON_LEADING_NOTES else key)
-    slash = "" if bass in (root, NO_BASS) else f"/{spelled(transposed(place, bass - root))}"
-    return spelled(place) + suffix + slash
+    above_root = {(other - root) % 12 for other in classes}
+    return chord_symbol(place, above_root, 0 if bass == NO_BASS else (bass - root) % 12)
 
 
 def _note_list(classes: list[int], key: int) -> str:

@@ -70,20 +70,9 @@ def pitch_classes(types: np.ndarray) -> np.ndarray:
     return (types[..., None] & _CLASS_BITS) > 0
 
 
-def sets_with(classes: np.ndarray) -> np.ndarray:
-    """The reverse of `pitch_classes`."""
-    return np.asarray(classes @ _CLASS_BITS)
-
-
 def classes_apart(types: np.ndarray, others: np.ndarray) -> np.ndarray:
     """How many pitch classes are in one and not in the other."""
     return np.asarray(np.bitwise_count(set_of(types ^ others)))
-
-
-def extends(types: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Whether each has the other's bass and all of its pitch classes."""
-    holds_all = set_of(types & others) == set_of(others)
-    return np.asarray(holds_all & (bass_of(types) == bass_of(others)))
 
 
 def is_change(types: np.ndarray) -> np.ndarray:

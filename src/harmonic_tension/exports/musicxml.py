@@ -86,9 +86,10 @@ def _words(analysis: Analysis) -> Iterator[tuple[float, str, str]]:
     """Each one's time, text and style. A bare "DC" would be read as da capo."""
     units = analysis.units
     keys = short_key_names(analysis.keys)
+    is_new_key = analysis.is_new_key
     for harmony, tick in enumerate(analysis.edges.tolist()):
         text = for_display(analysis.numerals[harmony])
-        if harmony == 0 or keys[harmony] != keys[harmony - 1]:
+        if is_new_key[harmony]:
             text = f"{keys[harmony]}: {text}"
         yield tick / units.resolution, text, _NUMERAL_STYLE
     for unit, kind in analysis.cadences.items():

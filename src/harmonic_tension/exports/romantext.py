@@ -64,11 +64,12 @@ def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[i
 
     words = defaultdict(list)
     keys = short_key_names(analysis.keys)
+    is_new_key = analysis.is_new_key
     for harmony, tick in enumerate(analysis.edges.tolist()):
         bar, beat = placed(tick)
         if beat != "b1":
             words[bar].append(beat)
-        if harmony == 0 or keys[harmony] != keys[harmony - 1]:
+        if is_new_key[harmony]:
             words[bar].append(f"{keys[harmony]}:")
         words[bar].append(analysis.numerals[harmony])
     for bar in range(len(bars)):

@@ -29,7 +29,7 @@ class CadenceMark(NamedTuple):
 
 def key_band(analysis: Analysis, end: float) -> list[KeySpan]:
     """`end` is the curve's, in quarter notes."""
-    firsts = np.flatnonzero(np.diff(analysis.keys, prepend=-1))
+    firsts = np.flatnonzero(analysis.is_new_key)
     keys = analysis.keys[firsts]
     lefts = (100 * analysis.edges[firsts] / analysis.units.resolution / end).round(3)
     widths = np.diff(lefts, append=100).round(3)

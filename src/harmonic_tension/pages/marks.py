@@ -44,10 +44,11 @@ class Label(NamedTuple):
     past: int
 
 
-def marks_of(curve: Curve) -> Marks:
+def marks_of(curve: Curve, harmonies: Curve) -> Marks:
+    """From the curve by unit, and by harmony."""
     analysis = rows_of(curve).analysis
     low, high = colour_range(curve.tension)
-    of_harmonies = classes(curve.by("harmony").tension, low, high, " h")
+    of_harmonies = classes(harmonies.tension, low, high, " h")
     colours = np.char.add(classes(curve.tension, low, high), of_harmonies[analysis.of_unit])
     keys = short_key_names(analysis.keys)
     numerals = list(map(for_display, analysis.numerals))

@@ -50,6 +50,7 @@ def score_page(
         raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
     curve = curve_of(model, name, score, playing.heard)
     ruler = Ruler.of(curve)
+    harmonies = curve.by("harmony")
     analysis = rows_of(curve).analysis
     low, high = colour_range(curve.tension)
     script = "".join(
@@ -57,7 +58,7 @@ def score_page(
         for file_name in ("player.js", "score.js")
     )
     recording = _recording(locate(performance or name)[0])
-    sheets, drawn = _sheets(name, entry, playing, marks_of(curve), ruler)
+    sheets, drawn = _sheets(name, entry, playing, marks_of(curve, harmonies), ruler)
     notes_to_play = [] if recording else sounds(playing.heard)
     return render(
         "score.html",
@@ -76,7 +77,7 @@ def score_page(
         cadences=cadence_marks(analysis, ruler.end),
         sheets=[(Markup(sheet), _aspect(sheet)) for sheet in sheets],
         recording=recording,
-        data=_data(curve, ruler) | {"drawn": drawn, "sounds": notes_to_play},
+        data=_data(curve, ruler, harmonies) | {"drawn": drawn, "sounds": notes_to_play},
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -115,12 +116,11 @@ def _aspect(sheet: str) -> float:
     return float(found[1]) / max(float(found[2]), 1) if found else 1.0
 
 
-def _data(curve: Curve, ruler: Ruler) -> dict[str, object]:
+def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
     def plain(values: np.ndarray, digits: int) -> list[float | None]:
         return [None if np.isnan(value) else value for value in values.round(digits).tolist()]
 
     rows = rows_of(curve)
-    harmonies = curve.by("harmony")
     phrases, phrase_of_unit = np.unique(reasons(curve), return_inverse=True)
     return {
         "onset": plain(rows.units.onset, 4),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harmonic_tension.analysis.degrees import MAJOR, MINOR, NUMERALS
 from harmonic_tension.analysis.vocabulary import CADENCES, STEPS, key_on
 from harmonic_tension.cadences.dcml import analysed_pieces
 from harmonic_tension.chords.names import class_at, place_of, sharps_in
@@ -20,9 +21,6 @@ UNKNOWN = -1
 LABEL = np.dtype([("onset", "f8"), ("key", "i8"), ("chord", "i8"), ("bass", "i8"), ("type", "i8")])
 ARRIVAL = np.dtype([("onset", "f8"), ("cadence", "i8")])
 
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
-_MAJOR = (0, 2, 4, 5, 7, 9, 11)
-_MINOR = (0, 2, 3, 5, 7, 8, 10)
 _QUALITIES = {
     "M": "major",
     "m": "minor",
@@ -93,7 +91,7 @@ def _key(global_key: str, local_key: str) -> int:
     minor = global_key[0].islower()
     for numeral in reversed(local_key.split("/")):
         bare = numeral.lstrip("#b")
-        scale = _MINOR if minor else _MAJOR
-        tonic += scale[_NUMERALS.index(bare.upper())] + sharps_in(numeral)
+        scale = MINOR if minor else MAJOR
+        tonic += scale[NUMERALS.index(bare.upper())] + sharps_in(numeral)
         minor = bare.islower()
     return key_on(tonic, minor)

@@ -49,9 +49,8 @@ def _answers(piece: Labelled, cells: Cells) -> dict[str, np.ndarray]:
     cadences = np.full(len(cells), UNKNOWN)
     if piece.arrivals is not None:
         cadences[:] = NO_CADENCE
-        cadences[latest_at(edges[:-1], piece.arrivals["onset"] + 1e-6).clip(min=0)] = piece.arrivals[
-            "cadence"
-        ]
+        arrival_cells = latest_at(edges[:-1], piece.arrivals["onset"] + 1e-6).clip(min=0)
+        cadences[arrival_cells] = piece.arrivals["cadence"]
     return {
         "key": labels["key"],
         "chord": labels["chord"],

@@ -7,6 +7,7 @@ import numpy as np
 from harmonic_tension.analysis.vocabulary import CHORD_TONES, IAC, PAC
 from harmonic_tension.chords.types import type_of, units_of_types
 from harmonic_tension.notes.clock import Clock
+from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Timing
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
 
@@ -25,9 +26,7 @@ def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
 
 def as_tune(piece: Labelled) -> Labelled:
     """Only its highest notes."""
-    sounding = piece.units.sounding
-    is_top = sounding & (sounding[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
-    return _with_notes(piece, is_top)
+    return _with_notes(piece, np.arange(PITCHES) == piece.units.highest[:, None])
 
 
 def as_symbols(piece: Labelled) -> Labelled:
