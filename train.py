@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harmonic_tension.commands.train import main
+from harmonic_tension.commands.scripts import run_script
 
 if __name__ == "__main__":
-    main(Path(__file__).resolve().with_name("conf"))
+    run_script("train", Path(__file__).resolve().with_name("conf"))

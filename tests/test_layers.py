@@ -4,9 +4,9 @@ from pathlib import Path
 import harmonic_tension
 
 LAYERS = [
-    "errors", "settings", "files", "parallel", "datasets", "notes", "units", "chords", "analysis", "formats",
-    "following", "cues", "corpus", "cadences", "vectors", "tension", "nn", "training", "experiments",
-    "fitting", "yardstick", "figures", "pages", "exports", "commands", "__init__",
+    "errors", "installs", "progress", "settings", "files", "parallel", "datasets", "notes", "units", "chords",
+    "analysis", "formats", "following", "cues", "corpus", "cadences", "vectors", "tension", "nn", "training",
+    "experiments", "fitting", "yardstick", "figures", "pages", "exports", "app", "commands", "__init__",
 ]  # fmt: skip
 CONFINED = {
     "torch": "nn training",

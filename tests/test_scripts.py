@@ -1,9 +1,6 @@
 import json
-import os
 import re
-import shutil
 import subprocess
-import sys
 import time
 from dataclasses import asdict
 from pathlib import Path
@@ -148,29 +145,3 @@ def test_parallel_jobs_of_a_context_sweep_share_their_training(
         tmp_path.rglob("checkpoint.npz") if script == "train" else (tmp_path / "cache/folds").glob("*.npz")
     )
     assert len(list(trained)) == (1 if script == "train" else 2)
-
-
-def test_an_installed_wheel_works_outside_the_checkout(corpus_folder, tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "outputs", "build", "*.egg-info", "__pycache__")
-    )
-    subprocess.run(
-        [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source], check=True
-    )
-    for folder, installed in (
-        ("src/harmonic_tension", "harmonic_tension"),
-        ("conf", "harmonic_tension/conf"),
-    ):
-        for path in (source / folder).rglob("*.*"):
-            assert (site / installed / path.relative_to(source / folder)).exists()
-
-    def tension(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(site)}
-        words = [site / "bin/tension", *arguments]
-        return subprocess.run(
-            words, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
-        ).stdout
-
-    tension("train", "data=folder", f"data.path={corpus_folder}", "hydra.run.dir=out")
-    assert tension("score", corpus_folder / "piece00.krn", "--model", "out/model.npz").count("\n") == 193

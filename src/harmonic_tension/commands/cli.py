@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
+from harmonic_tension.commands.scripts import SCRIPTS, run_script
 from harmonic_tension.commands.tables import TEXT_FORMATS
 from harmonic_tension.formats import FORMATS, locate
+from harmonic_tension.installs import needing_the_full_install
 from harmonic_tension.tension.rows import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 
-_SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
 _NEXT = 10
 _PLOT = "tension.png"
 
@@ -24,14 +25,19 @@ _PLOT = "tension.png"
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a file's name may not fit the terminal's encoding
-    if sys.argv[1:2] and sys.argv[1] in _SCRIPTS:
-        import_module(f"{__package__}.{sys.argv.pop(1)}").main()
+    if sys.argv[1:2] and sys.argv[1] in SCRIPTS:
+        run_script(sys.argv.pop(1))
         return
     parser, commands = _parsers()
     if not (sys.argv[1:2] and sys.argv[1] in commands):
         parser.parse_args(sys.argv[1:] or ["--help"])
-    options = commands[sys.argv[1]].parse_intermixed_args(list(_with_defaults(sys.argv[2:])))
-    with exiting_on_errors(), reporting_warnings(partial(tell, "warning")):
+    command = sys.argv[1]
+    options = commands[command].parse_intermixed_args(list(_with_defaults(sys.argv[2:])))
+    with (
+        exiting_on_errors(),
+        reporting_warnings(partial(tell, "warning")),
+        needing_the_full_install(f"`{command}`"),
+    ):
         options.run(options)
 
 
@@ -170,7 +176,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     cache.add_argument("--clear", action="store_true", help="remove the downloads, parsed scores and folds")
     cache.set_defaults(run=_later("cache"))
 
-    for name, purpose in _SCRIPTS.items():
+    for name, purpose in SCRIPTS.items():
         command(name, purpose)
     return parser, commands.choices
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.errors import TensionError, first_line
+from harmonic_tension.installs import how_to_add
 
 _PATIENCE = 10  # seconds, to reach the scheduler
 
@@ -17,7 +18,7 @@ def on_cluster(address: str) -> Iterator[None]:
         from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
-        raise TensionError("--cluster needs Dask: pip install 'harmonic-tension[cluster]'") from None
+        raise TensionError(f"--cluster needs Dask: {how_to_add('cluster')}") from None
     from joblib import parallel_config
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults reach us as errors too

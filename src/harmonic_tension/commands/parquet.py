@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from harmonic_tension.commands.tables import Columns
 from harmonic_tension.files.writing import atomic, writable
+from harmonic_tension.installs import needing_the_full_install
+
+with needing_the_full_install("Parquet, unlike CSV or JSON,"):
+    import pyarrow as pa
+    import pyarrow.parquet as pq
 
 _VERSION = {"harmonic_tension.version": "1"}
 # Other columns are text or floats, as their values show.

@@ -13,6 +13,7 @@ from harmonic_tension.errors import TensionError, naming, warn
 from harmonic_tension.files.reading import read_bytes
 from harmonic_tension.formats.memory import Held, hold
 from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.installs import needing_the_full_install
 from harmonic_tension.notes.score import Score
 from harmonic_tension.notes.unfolding import with_repeats
 
@@ -124,8 +125,10 @@ def entries_in(path: Path) -> Sequence[Entry]:
 def entries(data: bytes, suffix: str) -> Sequence[Entry]:
     if suffix not in FORMATS:
         raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
+    with needing_the_full_install(f"a {suffix} file"):
+        reader = import_module(f"{__name__}.{FORMATS[suffix]}")
     found: list[Entry] = []
-    for entry in import_module(f"{__name__}.{FORMATS[suffix]}").entries(data, suffix):
+    for entry in reader.entries(data, suffix):
         found.append(entry)
         if len(found) > MAX_PIECES:
             raise TensionError(f"the file has more than the limit of {MAX_PIECES:,} pieces")

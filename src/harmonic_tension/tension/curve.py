@@ -7,6 +7,7 @@ import numpy as np
 from harmonic_tension.chords.names import key_names
 from harmonic_tension.cues import Cues
 from harmonic_tension.errors import TensionError, naming, warn
+from harmonic_tension.installs import needing_the_full_install
 from harmonic_tension.notes.clock import ASSUMED_TEMPO
 from harmonic_tension.settings import check_choice
 from harmonic_tension.tension.percentiles import Quantiles, percentiles
@@ -144,7 +145,8 @@ class Curve:
     def to_frame(
         self, *, explain: bool = False, cues: bool = False, analysis: bool = False
     ) -> "pd.DataFrame":
-        import pandas as pd
+        with needing_the_full_install("`to_frame`, unlike `to_dict`,"):
+            import pandas as pd
 
         return pd.DataFrame(self.to_dict(explain=explain, cues=cues, analysis=analysis))
 

@@ -12,6 +12,7 @@ import numpy as np
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import check_file
 from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.installs import how_to_add
 from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
 from harmonic_tension.notes.score import Score, Timing
@@ -44,7 +45,7 @@ def _needing_the_extra() -> Iterator[None]:
     try:
         yield
     except (ImportError, OSError) as error:
-        advice = 'install harmonic-tension[audio], as with `pip install ".[audio]"` in a clone'
+        advice = how_to_add("audio")
         raise TensionError(f"recordings need the audio extra: {advice} ({first_line(error)})") from None
 
 
