@@ -79,9 +79,7 @@ def check_that_it_says_what_to_install(install):
         assert advice in line
         assert "pip install" in line
     for statement in ("ht.nn", "ht.load().score_chords('C F').to_frame()"):
-        program = (
-            f"import harmonic_tension as ht\ntry: {statement}\nexcept ImportError as why: print(why)"
-        )
+        program = f"import harmonic_tension as ht\ntry: {statement}\nexcept ImportError as why: print(why)"
         [line] = install.run("python", "-c", program).splitlines()
         assert "run `pip install .`" in line
 

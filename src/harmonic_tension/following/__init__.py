@@ -32,20 +32,24 @@ class Performed(NamedTuple):
 
 
 def follow(
-    score_name: str, score: Score, performance: str | os.PathLike[str], tolerance: float | None = None
+    score_name: str,
+    score: Score,
+    performance: str | os.PathLike[str],
+    tolerance: float | None = None,
+    content: Path | None = None,
 ) -> Performed:
-    """`performance` is a recording or a MIDI file."""
+    """`performance` is a recording or a MIDI file. `content` is what to read, if that is only its name."""
     if not isinstance(performance, str | os.PathLike):
         raise TensionError(f"expected the path of a performance, not {type(performance).__name__}")
     with naming(score_name):
         check_followable(score)
     name = os.fspath(performance)
-    path, _ = locate(name)
+    path, _ = locate(content or name)
     if is_recording(path):
         with naming(name):
             performed, doubts = _follow_recording(score, path)
     elif FORMATS.get(path.suffix.lower()) == "midi":
-        notes = read_entry(*first_entry(name), Reading(tolerance))
+        notes = read_entry(*first_entry(name, content), Reading(tolerance))
         with naming(name):
             performed, doubts = _follow_notes(score, notes)
     else:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension import progress
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.attacks import strike_frames
 from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
@@ -43,6 +44,7 @@ def check_followable(score: Score) -> None:
 
 
 def align(score: Score, heard: Heard) -> Alignment:
+    progress.begin("Following")
     written = expand(score)
     form = Form(score.signs, score.resolution, score.end)
     manner = find_manner(heard, written)

@@ -71,10 +71,11 @@ def locate(name: str | os.PathLike[str]) -> tuple[Path, int | None]:
     return Path(name), None
 
 
-def first_entry(source: Source) -> tuple[str, Entry]:
+def first_entry(source: Source, content: Path | None = None) -> tuple[str, Entry]:
+    """`content` is what to read, if `source` is only its name."""
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
-        found = named_entries(name)
+        found = named_entries(name, content)
         remedy = "add #N to its name for another"
     else:
         held = hold(source)

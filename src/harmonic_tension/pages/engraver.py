@@ -1,6 +1,12 @@
-"""Runs verovio. This is a program of its own, because verovio can crash on scores that we read well."""
+"""Runs verovio. This is a program of its own, because verovio can crash on scores that we read well.
 
+It talks in lines of JSON. It takes a score and tells when its notes start. Then it takes labels for them, and
+gives each page as soon as that is drawn.
+"""
+
+import gc
 import json
+import os
 import sys
 from typing import Any
 from xml.etree import ElementTree
@@ -28,17 +34,23 @@ _OPTIONS = {
 
 
 def main() -> None:
+    gc.disable()  # searching the trees of XML takes longer than making them
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # verovio prints some of its complaints
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
-    request = json.load(sys.stdin)
-    if "source" in request:
-        _load(toolkit, request["source"], inputFrom=request["format"], breaks="none")
-        mei = toolkit.getMEI()
-        answer: Any = {"mei": mei, "bars": _bars(toolkit, _parsed(mei))}
-    else:
-        _load(toolkit, _labelled(_parsed(request["mei"]), request["labels"]), inputFrom="mei")
-        answer = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-    print("\n" + json.dumps(answer))
+
+    format_name, source = json.loads(input())
+    timer = verovio.toolkit()
+    _load(timer, source, inputFrom=format_name, breaks="none")
+    mei = timer.getMEI()
+    print(json.dumps(_bars(timer, _parsed(mei))), file=answers, flush=True)
+
+    labelled = _labelled(_parsed(mei), json.loads(input()))
+    drawer = verovio.toolkit()
+    _load(drawer, labelled, inputFrom="mei")
+    for page in range(drawer.getPageCount()):
+        print(json.dumps(drawer.renderToSVG(page + 1)), file=answers, flush=True)
+    os._exit(0)  # without the time that it takes to free it all
 
 
 def _load(toolkit: Any, text: str, **options: str) -> None:

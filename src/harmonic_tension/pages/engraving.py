@@ -1,20 +1,15 @@
 """The engraved score as SVG, with each note tied to its harmonic unit."""
 
-import json
 import re
-import subprocess
-import sys
 from collections import defaultdict
-from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.notes.score import Score
 from harmonic_tension.pages.alignment import align
 from harmonic_tension.pages.marks import Marks
+from harmonic_tension.pages.verovio_process import VerovioProcess
 
-_SECONDS = 300
 _LEAST_AGREEMENT = 0.9
 
 # A score can carry links, pictures and colours of its own. Only drawing gets through.
@@ -25,16 +20,15 @@ _ATTRIBUTES = re.compile(
 )
 
 
-def engrave(format_name: str, source: str, score: Score, marks: Marks) -> list[str]:
+def engrave(verovio: VerovioProcess, score: Score, marks: Marks) -> list[str]:
     """The pages. verovio first times the notes, which tells where the harmonies go, and then draws them."""
-    timed = _run_verovio({"format": format_name, "source": source})
-    unit_of = align(timed["bars"], score, marks.units)
+    unit_of = align(verovio.bars(), score, marks.units)
     if len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
         raise TensionError("verovio reads its rhythms differently")
     labels = _labels(unit_of, marks)
     styles: set[str | None] = set()
     pages = []
-    for text in _run_verovio({"mei": timed["mei"], "labels": labels}):
+    for text in verovio.pages(labels):
         try:
             page = ElementTree.fromstring(text)
         except ElementTree.ParseError:
@@ -63,17 +57,6 @@ def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, list[tuple[str, 
         if placed:
             labels[placed[0]].append((label.kind, label.text))
     return labels
-
-
-def _run_verovio(request: dict[str, Any]) -> Any:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("engraver.py"))]
-    try:
-        done = subprocess.run(
-            command, input=json.dumps(request).encode(), capture_output=True, timeout=_SECONDS, check=True
-        )
-        return json.loads(done.stdout.splitlines()[-1])
-    except (subprocess.SubprocessError, ValueError, IndexError):
-        raise TensionError("verovio cannot engrave it") from None
 
 
 def _clean(element: ElementTree.Element, keep_id: bool) -> None:

@@ -16,7 +16,15 @@ _TICKS = 1_000_000  # in a second
 _MOST_PASSAGES = 12  # that are listed
 
 
+class NamedFile(NamedTuple):
+    name: str  # in the page and in messages
+    path: Path
+
+
 class Playing(NamedTuple):
+    file: NamedFile
+    entry: Entry
+    performance: NamedFile | None
     written: Score
     played: Score
     heard: Score
@@ -44,15 +52,17 @@ class Playing(NamedTuple):
         return "; ".join(words)
 
 
-def playing_of(name: str, entry: Entry, reading: Reading, performance: Path | None) -> Playing:
-    written = read_entry(name, entry, replace(reading, repeats=False))
-    if performance:
-        played, heard, semitones = follow(name, written, performance, reading.tolerance)
-        return Playing(
-            written, _in_seconds(played) if played.timing == Timing.BARLESS else played, heard, semitones
-        )
-    played = read_entry(name, entry, reading) if reading.repeats else written
-    return Playing(written, played, played)
+def playing_of(file: NamedFile, entry: Entry, reading: Reading, performance: NamedFile | None) -> Playing:
+    written = read_entry(file.name, entry, replace(reading, repeats=False))
+    if performance is None:
+        played = read_entry(file.name, entry, reading) if reading.repeats else written
+        return Playing(file, entry, None, written, played, played)
+    played, heard, semitones = follow(
+        file.name, written, performance.name, reading.tolerance, performance.path
+    )
+    if played.timing == Timing.BARLESS:
+        played = _in_seconds(played)
+    return Playing(file, entry, performance, written, played, heard, semitones)
 
 
 def _in_seconds(score: Score) -> Score:

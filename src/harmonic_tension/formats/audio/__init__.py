@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from harmonic_tension import progress
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import check_file
 from harmonic_tension.formats.reading import Entry, Reading
@@ -37,6 +38,7 @@ def listen(path: Path) -> "Spectrum":
     check_file(path)
     with _needing_the_extra():
         from harmonic_tension.formats.audio.spectrum import spectrum_of
+    progress.begin("Listening")
     return spectrum_of(path)
 
 
@@ -55,9 +57,11 @@ def _read(path: Path, reading: Reading) -> Score:
         from harmonic_tension.formats.audio.survey import survey
         from harmonic_tension.formats.audio.transcription import activations, frame_seconds
 
+    progress.begin("Listening")
     sound = survey(path)
     if sound.steadiness < _LEAST_STEADY:
         raise TensionError("it holds too few steady pitches to be music, and may be speech, drums or noise")
+    progress.begin("Transcribing")
     picked = np.array(pick_notes(*activations(path, sound)), dtype=int).reshape(-1, 3)
     picked[:, :2] = (frame_seconds(picked[:, :2], sound) * _TICKS).round()
     if (picked[:, 1] - picked[:, 0]).sum() < _LEAST_COVER * sound.seconds_heard * _TICKS:

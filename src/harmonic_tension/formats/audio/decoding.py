@@ -12,6 +12,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 
+from harmonic_tension import progress
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.layout import Part, parts_of, stated_mp3_frames, tag_end
 from harmonic_tension.formats.audio.meter import BLOCK, Meter
@@ -73,7 +74,10 @@ class Decoder:
         with ThreadPoolExecutor(1) as thread:  # it has stopped before the container is closed
             if self._meter:
                 decoded = _metered(_ahead(_converted(decoded, None, BLOCK), thread), self._meter)
-            yield from _resampled(decoded, self._rate)
+            for block in _resampled(decoded, self._rate):
+                if stated:
+                    progress.reach((self.seconds - start) / stated)
+                yield block
 
         missing = start + stated - self.seconds
         self.is_as_stated &= abs(missing) <= _SLACK or self.format == "ogg"

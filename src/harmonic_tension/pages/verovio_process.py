@@ -1,0 +1,61 @@
+"""Our end of the talk with `engraver`, which works on another core while we analyse and colour."""
+
+import json
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.pages.alignment import EngravedBar
+
+_SECONDS = 600
+_FAILED = "verovio cannot engrave it"
+
+
+class VerovioProcess:
+    """It starts on the score at once, and must be closed."""
+
+    def __init__(self, format_name: str, source: str) -> None:
+        command = [sys.executable, "-P", str(Path(__file__).with_name("engraver.py"))]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+        assert self._process.stdin
+        assert self._process.stdout
+        self._requests = self._process.stdin
+        self._answers = self._process.stdout
+        self._deadline = threading.Timer(_SECONDS, self._process.kill)
+        self._deadline.daemon = True
+        self._deadline.start()
+        self._send([format_name, source])
+
+    def bars(self) -> list[EngravedBar]:
+        return _answer(self._answers.readline())
+
+    def pages(self, labels: Mapping[str, object]) -> Iterator[str]:
+        """As SVG, after `bars`."""
+        self._send(labels)
+        yield from map(_answer, self._answers)
+        if self._process.wait():
+            raise TensionError(_FAILED)
+
+    def close(self) -> None:
+        self._deadline.cancel()
+        self._process.kill()
+        self._process.communicate()
+
+    def _send(self, request: object) -> None:
+        with suppress(OSError):  # it has ended, which the lack of an answer will show
+            self._requests.write(json.dumps(request).encode() + b"\n")
+            self._requests.flush()
+
+
+def _answer(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except ValueError:
+        raise TensionError(_FAILED) from None
