@@ -74,3 +74,15 @@ def test_a_folder_passes_over_tables_and_text_that_are_not_music(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
     assert [path.name for path in find_scores(tmp_path)] == ["b.tsv", "chart.txt", "a.notes.tsv", "timed.txt"]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        (".abc", "X:1\nT:One % of two\nT:Its other name\nK:C\nCDEF|\n\nX:2\nT:Two\nK:C\nCDEF|\n"),
+        (".cho", "{title: One}\n[C]la [G]la\n{new_song}\n{t:Two}\n[C]la [G]la\n"),
+        (".krn", kern_of([[60]], "One") + "!!!!SEGMENT: b.krn\n" + kern_of([[62]], "Two")),
+    ],
+)
+def test_pieces_have_their_titles_before_they_are_read(suffix, text):
+    assert [entry.title.strip() for entry in formats.entries(text.encode(), suffix)] == ["One", "Two"]

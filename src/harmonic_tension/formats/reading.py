@@ -30,3 +30,4 @@ class Entry(NamedTuple):
 
     read: Callable[[Reading], Score]
     notation: Callable[[], tuple[str, str]] | None = None  # verovio's name for the format, and the text
+    title: str = ""  # to pick it by, where a file holds several

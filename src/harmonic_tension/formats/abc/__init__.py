@@ -6,7 +6,7 @@ from functools import partial
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
-from harmonic_tension.formats.abc.lines import FIELD, Line
+from harmonic_tension.formats.abc.lines import FIELD, Line, without_comment
 from harmonic_tension.formats.abc.tune import read_tune
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.score import MAX_NOTES, Score
@@ -31,13 +31,17 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
         raise TensionError("the file holds no ABC tune, which has an X: line, a K: line and then notes")
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         tune = [*header[:100], *lines[start:stop]]
-        yield Entry(partial(_read, tune), partial(_notation, tune))
+        yield Entry(partial(_read, tune), partial(_notation, tune), _title(lines[start:stop]))
 
 
 def _has_music(lines: list[Line]) -> bool:
     body = next((at for at, (_, line) in enumerate(lines) if line.startswith("K:")), len(lines))
     follows_key = any(line and line[0] != "%" and not FIELD.match(line) for _, line in lines[body : body + 2])
     return follows_key or any("|" in line for _, line in lines[body:])
+
+
+def _title(tune: list[Line]) -> str:
+    return next((without_comment(line[2:]) for _, line in tune if line.startswith("T:")), "")
 
 
 def _read(tune: list[Line], reading: Reading) -> Score:

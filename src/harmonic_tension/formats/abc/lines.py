@@ -12,6 +12,10 @@ _COMMENT = re.compile(r"(?<!\\)%.*")
 Line = tuple[int, str]  # its number and its text
 
 
+def without_comment(line: str) -> str:
+    return _COMMENT.sub("", line).strip()
+
+
 def content_of(lines: list[Line], doubts: Doubts) -> Iterator[Line]:
     """Fields and music. A blank line ends a tune, but what follows it is still read if it has bar lines."""
     has_key = has_notes = has_ended = is_text = False
@@ -19,7 +23,7 @@ def content_of(lines: list[Line], doubts: Doubts) -> Iterator[Line]:
         if line.startswith(("%%begin", "%%end")):
             is_text = line.startswith("%%begin")
         has_ended |= has_notes and not line
-        line = _COMMENT.sub("", f"I:{line[2:]}" if line.startswith("%%") else line).strip()
+        line = without_comment(f"I:{line[2:]}" if line.startswith("%%") else line)
         if is_text or not line:
             continue
         if FIELD.match(line):

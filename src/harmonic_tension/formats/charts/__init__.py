@@ -27,6 +27,7 @@ from harmonic_tension.notes.score import Score
 MAX_TEXT = 2_000_000  # characters
 
 _NEW_SONG = re.compile(r"^[ \t]*+\{(?:new_song|ns)\b[^}\n]*+\}[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+_TITLE = re.compile(r"\{(?:title|t)[: ]([^{}\n]*+)\}", re.IGNORECASE)
 _OTHER_LINE_BREAKS = re.compile("[\v\x85\u2028\u2029]")
 _MAY_BE_H = re.compile(r"(?<![^\s\[(|/])H(?![a-ln-rt-zA-Z])")
 
@@ -46,7 +47,8 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
     songs = _songs(text)
     file_has_h = cache(partial(_any_is_german, songs))
     for song in songs:
-        yield Entry(partial(_read, song, file_has_h))
+        title = _TITLE.search(song.text)
+        yield Entry(partial(_read, song, file_has_h), title=title[1] if title else "")
 
 
 def is_chart(opening: str) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
-from harmonic_tension.formats.kern.spines import read_spines
+from harmonic_tension.formats.kern.spines import read_spines, title_of
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.notes.score import MAX_NOTES
 
@@ -33,7 +33,7 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
 
 
 def _entry(text: str, first_line: int) -> Entry:
-    return Entry(lambda _: read_spines(text, first_line), partial(_notation, text))
+    return Entry(lambda _: read_spines(text, first_line), partial(_notation, text), title_of(text))
 
 
 def _notation(text: str) -> tuple[str, str]:

@@ -321,6 +321,11 @@ def _lines(text: str, first_line: int) -> list[Line]:
     return [(number, list(filter(None, map(str.strip, line.split("\t"))))) for number, line in lines]
 
 
+def title_of(text: str) -> str:
+    found = _TITLE.search(text)
+    return html.unescape(found[1]) if found else ""
+
+
 def read_spines(text: str, first_line: int) -> Score:
     reader = _Reader(_lines(text, first_line))
     remarks_before = defaultdict(list)  # each line
@@ -339,13 +344,12 @@ def read_spines(text: str, first_line: int) -> Score:
         raise TensionError(f"line {last}: the file ends before its spines do (no *-); is it truncated?")
     if 2 * len(reader.faults) > reader.tokens:
         raise TensionError(f"{reader.faults[0]}, and most of the tokens are not kern")
-    title = _TITLE.search(text)
     score = Score.from_ticks(
         reader.all_notes(),
         reader.lines,
         reader.metres,
         reader.resolution,
-        html.unescape(title[1]) if title else "",
+        title_of(text),
         reader.tempos,
         reader.doubts,
     )

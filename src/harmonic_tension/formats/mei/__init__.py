@@ -33,9 +33,8 @@ def movements(root: Element) -> Iterator[Entry]:
     for label, content in found:
         titles = [work.strip(), label] if len(found) > 1 else [work.strip()]
         name = ", ".join(filter(None, titles))
-        yield Entry(
-            partial(_read, content, markup, name), partial(_notation, content, root.get("meiversion", "5.0"))
-        )
+        notation = partial(_notation, content, root.get("meiversion", "5.0"))
+        yield Entry(partial(_read, content, markup, name), notation, name)
 
 
 def _read(content: Element, markup: Callable[[], Markup], title: str, reading: Reading) -> Score:
