@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import harmonic_tension as ht
 from harmonic_tension.chords.names import chord_name
-from harmonic_tension.chords.progressions import typed_units
+from harmonic_tension.chords.progressions import place_of_fault, typed_units
 from harmonic_tension.chords.qualities import INVERSIONS, QUALITIES, classify
 from harmonic_tension.chords.symbols import parse_chord
 from harmonic_tension.chords.types import SCHEMES, chord_types, transpose, type_of
@@ -116,3 +116,19 @@ def test_what_each_scheme_tells_apart():
 def test_classes(symbol, quality, inversion):
     found = classify(np.array(type_of(list(parse_chord(symbol)))))
     assert (list(QUALITIES)[found["quality"]], INVERSIONS[found["inversion"]]) == (quality, inversion)
+
+
+@settings(max_examples=100, deadline=None, derandomize=True)
+@given(
+    before=st.lists(st.sampled_from(["C", "G7/B", "|", "->", "D-A-Bm", "[C E G]", "N.C.", "Am7,", "\n"])),
+    slip=st.sampled_from(["Q", "G7/", "Am7x", "g", "[C H]", "7/B"]),
+    after=st.lists(st.sampled_from(["C", "Q", "g", "|"])),
+)
+def test_the_first_slip_is_found_where_it_was_typed(before, slip, after):
+    opening = " ".join([*before, ""])
+    assert place_of_fault(" ".join([*before, slip, *after])) == (len(opening), len(opening) + len(slip))
+
+
+def test_a_misplaced_sign_is_found_though_a_slip_comes_first():
+    assert place_of_fault("Q %% C %%") == (2, 4)
+    assert place_of_fault("60 64 999") == (0, 9)

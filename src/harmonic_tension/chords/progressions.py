@@ -1,6 +1,7 @@
 """A row of chords as people type it, with bar lines, beats, repeat signs and arrows."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -125,3 +126,24 @@ def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
     units.rows["duration"] = beats[list(sounded)]
     lines = np.array([(start, place + 1, beats[place], 4) for place, start in enumerate(starts)], dtype=BAR)
     return replace(units, bars=lines), [chord_label(chord) for chord in sounded.values()]
+
+
+def place_of_fault(text: str) -> tuple[int, int]:
+    """Where the word starts and stops that `typed_units` complains of: the first to bring that complaint."""
+    places = []
+    stop = 0
+    for word in words_of(text):
+        if (start := text.find(word, stop)) >= 0:
+            stop = start + len(word)
+            places.append((start, stop))
+    complaint = _complaint(text)
+    first = bisect_left(places, True, key=lambda place: _complaint(text[: place[1]]) == complaint)
+    return places[first] if first < len(places) else (0, len(text))
+
+
+def _complaint(text: str) -> str:
+    try:
+        typed_units(text)
+    except TensionError as error:
+        return str(error)
+    return ""

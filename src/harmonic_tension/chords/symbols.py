@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from numbers import Integral
 from typing import TypeAlias
 
@@ -89,6 +90,7 @@ def transposed_symbol(text: str, semitones: int) -> str:
     return _ROOT_OR_BASS.sub(moved, plain_symbol(text)) if semitones % 12 else text
 
 
+@lru_cache(maxsize=1024)  # a progression has few that differ
 def _symbol(text: str) -> tuple[int, ...]:
     if harte := _HARTE.fullmatch(text):
         root = _pitch_class(harte[1], harte[2])
