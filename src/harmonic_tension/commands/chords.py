@@ -8,6 +8,7 @@ from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
 from harmonic_tension.commands.tables import Columns, batch_of
 from harmonic_tension.errors import TensionError
+from harmonic_tension.files.writing import atomic
 from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.tension.model import NextChord
 from harmonic_tension.tension.storage import load
@@ -61,9 +62,10 @@ def _write(tables: Sequence[Columns], options: Namespace) -> None:
 
 
 def _write_midi(curves: Sequence[Curve], first: Path) -> None:
-    from harmonic_tension.formats.midi.writing import write_progression
+    from harmonic_tension.formats.midi.writing import progression_midi
 
     for number, curve in enumerate(curves, 1):
         path = first.with_stem(f"{first.stem}-{number}") if number > 1 else first
-        write_progression(path, rows_of(curve).units)
+        with atomic(path) as scratch:
+            scratch.write_bytes(progression_midi(rows_of(curve).units))
         tell("wrote", path)
