@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from launching import launch
 from music import write_corpus
+from playwright.sync_api import sync_playwright
 
 import harmonic_tension as ht
 from harmonic_tension.commands import cli
@@ -16,6 +17,7 @@ from harmonic_tension.files.writing import atomic
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -67,6 +69,14 @@ def corpus(corpus_folder):
 @pytest.fixture(scope="session", params=["invariant", "paper", "listener"])
 def model(request):
     return ht.load(request.param)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import io
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +22,7 @@ from music import (
     xml_note,
     xml_of,
 )
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import harmonic_tension as ht
 from harmonic_tension.pages.colours import COLOURS
@@ -33,15 +32,6 @@ from harmonic_tension.pages.score_page import score_page
 
 CHORDS = progression(0, 40)
 TITLE = '</title></script><img src=x onerror="window.ran=1">'
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

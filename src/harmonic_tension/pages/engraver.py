@@ -1,7 +1,8 @@
 """Runs verovio. This is a program of its own, because verovio can crash on scores that we read well.
 
-It talks in lines of JSON. It takes a score and tells when its notes start. Then it takes labels for them, and
-gives each page as soon as that is drawn.
+It talks in lines of JSON. It takes a score, and for each round the number of bars to draw, or null for all.
+In a round it tells when the notes start, takes labels for them, and gives each page as soon as that is drawn,
+and then null.
 """
 
 import gc
@@ -39,18 +40,21 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # verovio prints some of its complaints
     verovio.enableLog(verovio.LOG_OFF)
 
-    format_name, source = json.loads(input())
+    def answer(content: object) -> None:
+        print(json.dumps(content), file=answers, flush=True)
+
+    format_name, source, rounds = json.loads(input())
     timer = verovio.toolkit()
     _load(timer, source, inputFrom=format_name, breaks="none")
     mei = timer.getMEI()
-    print(json.dumps(_bars(timer, _parsed(mei))), file=answers, flush=True)
-
-    labelled = _labelled(_parsed(mei), json.loads(input()))
-    drawer = verovio.toolkit()
-    _load(drawer, labelled, inputFrom="mei")
-    for page in range(drawer.getPageCount()):
-        print(json.dumps(drawer.renderToSVG(page + 1)), file=answers, flush=True)
-    os._exit(0)  # without the time that it takes to free it all
+    for most_bars in rounds:
+        answer(_bars(timer, _opening(_parsed(mei), most_bars)))
+        root = _opening(_parsed(mei), most_bars)
+        drawer = verovio.toolkit()
+        _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei")
+        for page in range(drawer.getPageCount()):
+            answer(drawer.renderToSVG(page + 1))
+        answer(None)
 
 
 def _load(toolkit: Any, text: str, **options: str) -> None:
@@ -68,6 +72,19 @@ def _parsed(mei: str) -> ElementTree.Element:
     parser.CharacterDataHandler = tree.data
     parser.Parse(mei, True)
     return tree.close()
+
+
+def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.Element:
+    """Without the later bars, or anything else that follows the last of these."""
+    measures = list(root.iter("measure"))[:most_bars]
+    if most_bars and measures:
+        parent_of = {child: parent for parent in root.iter() for child in parent}
+        last = measures[-1]
+        while last in parent_of:
+            parent = parent_of[last]
+            del parent[list(parent).index(last) + 1 :]
+            last = parent
+    return root
 
 
 def _labelled(root: ElementTree.Element, labels: dict[str, list[tuple[str, str]]]) -> str:

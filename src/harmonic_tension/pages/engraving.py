@@ -20,10 +20,10 @@ _ATTRIBUTES = re.compile(
 )
 
 
-def engrave(verovio: VerovioProcess, score: Score, marks: Marks) -> list[str]:
+def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool) -> list[str]:
     """The pages. verovio first times the notes, which tells where the harmonies go, and then draws them."""
     unit_of = align(verovio.bars(), score, marks.units)
-    if len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
+    if is_whole and len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
         raise TensionError("verovio reads its rhythms differently")
     labels = _labels(unit_of, marks)
     styles: set[str | None] = set()

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension.errors import TensionError
 from harmonic_tension.following import follow
 from harmonic_tension.formats import read_entry
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.score import Score, Timing
+
+MAX_NOTES = 100_000
 
 _TICKS = 1_000_000  # in a second
 _MOST_PASSAGES = 12  # that are listed
@@ -54,15 +57,23 @@ class Playing(NamedTuple):
 
 def playing_of(file: NamedFile, entry: Entry, reading: Reading, performance: NamedFile | None) -> Playing:
     written = read_entry(file.name, entry, replace(reading, repeats=False))
+    _check_size(file.name, written)
     if performance is None:
         played = read_entry(file.name, entry, reading) if reading.repeats else written
+        _check_size(file.name, played)
         return Playing(file, entry, None, written, played, played)
     played, heard, semitones = follow(
         file.name, written, performance.name, reading.tolerance, performance.path
     )
+    _check_size(file.name, played)
     if played.timing == Timing.BARLESS:
         played = _in_seconds(played)
     return Playing(file, entry, performance, written, played, heard, semitones)
+
+
+def _check_size(name: str, score: Score) -> None:
+    if len(score.notes) > MAX_NOTES:
+        raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
 
 
 def _in_seconds(score: Score) -> Score:

@@ -1,10 +1,16 @@
 """Templates to text."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from functools import cache
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 
 def render(template: str, **values: object) -> str:
-    """Every value is escaped, unless it is Markup."""
-    loader = PackageLoader(__package__)
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return environment.get_template(template).render(values)
+    return templates_of(__package__).get_template(template).render(values)
+
+
+@cache
+def templates_of(package: str) -> Environment:
+    """A package's, and behind them the pages' own. Every value is escaped, unless it is Markup."""
+    loader = ChoiceLoader([PackageLoader(package), PackageLoader(__package__)])
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)

@@ -3,9 +3,11 @@
 import base64
 import hashlib
 import re
-from contextlib import AbstractContextManager, closing, nullcontext
+from collections.abc import Iterator
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -13,28 +15,28 @@ from markupsafe import Markup
 from harmonic_tension import progress
 from harmonic_tension.analysis.degrees import for_display
 from harmonic_tension.chords.names import key_names
-from harmonic_tension.errors import TensionError, naming, warn
+from harmonic_tension.errors import naming
 from harmonic_tension.formats import first_entry, is_recording, locate
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.notes.times import latest_at
 from harmonic_tension.pages.bands import cadence_marks, key_band
 from harmonic_tension.pages.chart import chart, known_cues, lanes
 from harmonic_tension.pages.colours import COLOURS, colour_range
-from harmonic_tension.pages.engraving import engrave
-from harmonic_tension.pages.marks import Marks, as_written, classes, marks_of
-from harmonic_tension.pages.piano_roll import piano_roll
+from harmonic_tension.pages.marks import classes, marks_of
 from harmonic_tension.pages.playback import sounds
 from harmonic_tension.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.pages.reasons import reasons
 from harmonic_tension.pages.rendering import render
 from harmonic_tension.pages.ruler import Ruler
-from harmonic_tension.pages.verovio_process import VerovioProcess
+from harmonic_tension.pages.sheets import engraver_for, sheets_of
 from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.tension.percentiles import percentiles
-from harmonic_tension.units import expand
 
-MAX_NOTES = 100_000
+
+class Page(NamedTuple):
+    text: str
+    is_whole: bool
 
 
 def score_page(
@@ -47,47 +49,50 @@ def score_page(
 ) -> str:
     name, entry = first_entry(file)
     take = NamedFile(str(performance), performance) if performance else None
-    return page_of(playing_of(NamedFile(name, file), entry, reading, take), model, model_name, shows_cues)
+    playing = playing_of(NamedFile(name, file), entry, reading, take)
+    curve = curve_of(model, name, playing.played, playing.heard)
+    [page] = pages_of(playing, curve, model_name, shows_cues)
+    return page.text
 
 
-def page_of(playing: Playing, model: Model, model_name: str, shows_cues: bool = False) -> str:
-    name = playing.file.name
-    score = playing.played
+def pages_of(
+    playing: Playing, curve: Curve, model_name: str, shows_cues: bool = False, opening_first: bool = False
+) -> Iterator[Page]:
+    """With `opening_first`, a long score's page is first given with only its opening engraved."""
+    file_name = Path(playing.file.name).name
     performance = playing.performance
-    if max(len(score.notes), len(playing.written.notes)) > MAX_NOTES:
-        raise TensionError(f"{name}: the score has more than a page's limit of {MAX_NOTES:,} notes")
-    with _engraver(playing) as verovio:
+    with engraver_for(playing, opening_first) as verovio:
+        recording = _recording(performance or playing.file)
         progress.begin("Analysing")
-        curve = curve_of(model, name, score, playing.heard)
         ruler = Ruler.of(curve)
         harmonies = curve.by("harmony")
+        analysis = rows_of(curve).analysis
+        low, high = colour_range(curve.tension)
+        data = _data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(playing.heard)}
+        fill = partial(
+            render,
+            "score.html",
+            title=playing.played.title or file_name,
+            file=file_name,
+            model=model_name,
+            performance=Path(performance.name).name if performance else "",
+            played=playing.summary,
+            lanes=lanes(ruler),
+            shows_cues=shows_cues or bool(performance),
+            colours=COLOURS,
+            legend=percentiles(np.array([low, high]), scale_of(curve)),
+            ruler=ruler,
+            chart=chart(ruler, classes(ruler.spans.tension, low, high)),
+            keys=key_band(analysis, ruler.end),
+            cadences=cadence_marks(analysis, ruler.end),
+            recording=recording,
+            script=Markup(_script()),
+            script_hash=script_hash(),
+        )
         progress.begin("Drawing")
-        sheets, drawn = _sheets(verovio, playing, marks_of(curve, harmonies), ruler)
-    analysis = rows_of(curve).analysis
-    low, high = colour_range(curve.tension)
-    recording = _recording(performance or playing.file)
-    notes_to_play = [] if recording else sounds(playing.heard)
-    return render(
-        "score.html",
-        title=score.title or Path(name).name,
-        file=Path(name).name,
-        model=model_name,
-        performance=Path(performance.name).name if performance else "",
-        played=playing.summary,
-        lanes=lanes(ruler),
-        shows_cues=shows_cues or bool(performance),
-        colours=COLOURS,
-        legend=percentiles(np.array([low, high]), scale_of(curve)),
-        ruler=ruler,
-        chart=chart(ruler, classes(ruler.spans.tension, low, high)),
-        keys=key_band(analysis, ruler.end),
-        cadences=cadence_marks(analysis, ruler.end),
-        sheets=[(Markup(sheet), _aspect(sheet)) for sheet in sheets],
-        recording=recording,
-        data=_data(curve, ruler, harmonies) | {"drawn": drawn, "sounds": notes_to_play},
-        script=Markup(_script()),
-        script_hash=script_hash(),
-    )
+        for drawings, drawn, is_whole in sheets_of(verovio, playing, marks_of(curve, harmonies), ruler):
+            sheets = [(Markup(drawing), _aspect(drawing)) for drawing in drawings]
+            yield Page(fill(sheets=sheets, data=data | {"drawn": drawn}, is_whole=is_whole), is_whole)
 
 
 def script_hash() -> str:
@@ -98,29 +103,6 @@ def script_hash() -> str:
 def _script() -> str:
     templates = files(__package__) / "templates"
     return "".join((templates / name).read_text("utf-8") for name in ("player.js", "score.js"))
-
-
-def _engraver(playing: Playing) -> AbstractContextManager[VerovioProcess | None]:
-    notation = playing.entry.notation
-    if notation is None or playing.written.labels:
-        return nullcontext()
-    return closing(VerovioProcess(*notation()))
-
-
-def _sheets(
-    verovio: VerovioProcess | None, playing: Playing, marks: Marks, ruler: Ruler
-) -> tuple[list[str], list[int] | None]:
-    """And, where they show a repeat only once, the unit that is drawn for each that is played."""
-    written = playing.written
-    if verovio:
-        try:
-            if playing.played.origins is None:
-                return engrave(verovio, written, marks), None
-            written_marks, drawn = as_written(marks, expand(written))
-            return engrave(verovio, written, written_marks), drawn.tolist()
-        except TensionError as error:
-            warn(f"{playing.file.name}: {error}, so the page has a piano roll", stacklevel=2)
-    return piano_roll(playing.played, marks, ruler), None
 
 
 def _recording(file: NamedFile) -> str:

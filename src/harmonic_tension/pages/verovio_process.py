@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,14 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.pages.alignment import EngravedBar
 
 _SECONDS = 600
-_FAILED = "verovio cannot engrave it"
 
 
 class VerovioProcess:
-    """It starts on the score at once, and must be closed."""
+    """It starts on the score at once, and must be closed. A round is `bars` and then `pages`."""
 
-    def __init__(self, format_name: str, source: str) -> None:
+    def __init__(self, format_name: str, source: str, rounds: Sequence[int | None]) -> None:
+        """`rounds` has the number of bars that each draws, or None for all."""
+        self.rounds = rounds
         command = [sys.executable, "-P", str(Path(__file__).with_name("engraver.py"))]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
@@ -31,17 +32,16 @@ class VerovioProcess:
         self._deadline = threading.Timer(_SECONDS, self._process.kill)
         self._deadline.daemon = True
         self._deadline.start()
-        self._send([format_name, source])
+        self._send([format_name, source, rounds])
 
     def bars(self) -> list[EngravedBar]:
-        return _answer(self._answers.readline())
+        return self._answer()
 
     def pages(self, labels: Mapping[str, object]) -> Iterator[str]:
-        """As SVG, after `bars`."""
+        """As SVG."""
         self._send(labels)
-        yield from map(_answer, self._answers)
-        if self._process.wait():
-            raise TensionError(_FAILED)
+        while page := self._answer():
+            yield page
 
     def close(self) -> None:
         self._deadline.cancel()
@@ -53,9 +53,8 @@ class VerovioProcess:
             self._requests.write(json.dumps(request).encode() + b"\n")
             self._requests.flush()
 
-
-def _answer(line: bytes) -> Any:
-    try:
-        return json.loads(line)
-    except ValueError:
-        raise TensionError(_FAILED) from None
+    def _answer(self) -> Any:
+        try:
+            return json.loads(self._answers.readline())
+        except ValueError:
+            raise TensionError("verovio cannot engrave it") from None

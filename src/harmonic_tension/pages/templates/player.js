@@ -3,7 +3,12 @@
 // Plays [start, stop, pitch] notes. Only the next moments are scheduled, so a long piece starts at once.
 class Player {
   constructor(sounds, onTime, onStop) {
-    Object.assign(this, { sounds, onTime, onStop, output: null });
+    Object.assign(this, { onTime, onStop, output: null });
+    this.load(sounds);
+  }
+
+  load(sounds) {
+    this.sounds = sounds;
     this.end = sounds.reduce((latest, sound) => Math.max(latest, sound[1]), 0);
   }
 
@@ -11,12 +16,17 @@ class Player {
     return this.output !== null;
   }
 
+  open() {
+    this.audio ??= new AudioContext();
+    this.audio.resume();
+    this.output = this.audio.createDynamicsCompressor();
+    this.output.connect(this.audio.destination);
+  }
+
   play(from, speed) {
     this.silence();
-    const audio = (this.audio ??= new AudioContext());
-    audio.resume();
-    this.output = audio.createDynamicsCompressor();
-    this.output.connect(audio.destination);
+    this.open();
+    const audio = this.audio;
     const began = audio.currentTime + 0.05;
     const clock = (seconds) => began + (Math.max(seconds, from) - from) / speed;
     let next = 0;
@@ -43,6 +53,7 @@ class Player {
     tone.connect(level).connect(this.output);
     tone.start(start);
     tone.stop(stop + 0.15);
+    return level;
   }
 
   silence() {

@@ -9,11 +9,16 @@ const withCues = byId("with-cues");
 const drawn = data.drawn ?? data.onset.map((_, unit) => unit);
 const playingsOf = [];
 drawn.forEach((place, unit) => (playingsOf[place] ??= []).push(unit));
-const notesOf = data.onset.map(() => []);
-for (const note of score.querySelectorAll("[data-unit]")) {
-  for (const unit of playingsOf[note.dataset.unit] ?? []) notesOf[unit].push(note);
+
+function findNotes() {
+  const found = data.onset.map(() => []);
+  for (const note of score.querySelectorAll("[data-unit]")) {
+    for (const unit of playingsOf[note.dataset.unit] ?? []) found[unit].push(note);
+  }
+  return found;
 }
 
+let notesOf = findNotes();
 let shown = -1; // the unit that is marked
 let chosen = 0; // the unit that playing and the keys start from
 
@@ -95,7 +100,7 @@ function placeCursor() {
   const head = (note.querySelector(".notehead") ?? note).getBoundingClientRect();
   const system = (note.closest(".system") ?? note).getBoundingClientRect();
   const origin = score.getBoundingClientRect();
-  cursor.style.left = `${head.left - origin.left - 4}px`;
+  cursor.style.left = `${head.left - origin.left + score.scrollLeft - 4}px`;
   cursor.style.width = `${Math.min(head.width, 14) + 8}px`;
   cursor.style.top = `${system.top - origin.top}px`;
   cursor.style.height = `${system.height}px`;
@@ -106,6 +111,9 @@ function reveal() {
   const box = cursor.getBoundingClientRect();
   const header = document.querySelector("header").offsetHeight;
   if (box.top < header || box.bottom > innerHeight) scrollBy(0, box.top - header - 16);
+  // On a narrow screen the notes keep a size that can be read, and scroll sideways.
+  const shownPart = score.getBoundingClientRect();
+  if (box.left < shownPart.left || box.right > shownPart.right) score.scrollBy(box.left - shownPart.left - 16, 0);
 }
 
 const recording = byId("recording");
@@ -187,5 +195,13 @@ const showCues = () => curve.parentElement.classList.toggle("with-cues", withCue
 withCues.addEventListener("change", showCues);
 showCues();
 addEventListener("resize", placeCursor);
+// From the app: this page has gone out of sight, or has been given the rest of its sheets.
+addEventListener("hush", () => player.stop());
+addEventListener("redrawn", () => {
+  notesOf = findNotes();
+  for (const note of notesOf[shown]) note.classList.add("marked");
+  placeCursor();
+  if (chosen) reveal();
+});
 show(0);
 follow(location.hash);
