@@ -1,0 +1,189 @@
+// A piece: the files go to the server, and its score page comes back into a frame.
+// An order is { score, take, piece, repeats, symbols }, of which the first two are files.
+import { byId, make, viewNamed } from "./elements.js";
+import { Frame } from "./frame.js";
+import { request } from "./server.js";
+import { answerTo, isPerformance, isRecording } from "./uploads.js";
+
+const view = viewNamed("piece");
+const frame = new Frame(byId("stage"), takeDrops);
+const links = [...byId("downloads").querySelectorAll("a")];
+const AS_WRITTEN = { take: null, piece: 1, repeats: false, symbols: false };
+
+let shown = null; // the order whose page is up, or whose list of pieces is
+let work = null; // cancels the order that is under way
+
+async function carryOut(order) {
+  work?.abort();
+  const mine = (work = new AbortController());
+  showError("");
+  showStep(order, { step: "Opening", percent: null });
+  let titles = [];
+  try {
+    for await (const line of await answerTo(order, mine.signal)) {
+      mine.signal.throwIfAborted();
+      if (line.kind === "step") showStep(order, line);
+      if (line.kind === "titles") titles = line.titles;
+      if (line.kind === "opening") await showOpening(order, titles, line);
+      if (line.kind === "page") showPage(order, titles, line);
+      if (line.kind === "download") offer(line.suffix, line.name, new Blob([line.text]));
+      if (line.kind === "error") throw new Error(line.message);
+      if (line.kind === "done") return showLack();
+    }
+    throw new Error(`${order.score.name}: the work on it broke off`);
+  } catch (error) {
+    if (mine.signal.aborted) return;
+    // Another tune of the book may be readable.
+    if (titles.length > 1 && !order.take && shown !== order) clear(order, titles);
+    showError(error.message, order.take);
+  } finally {
+    if (work === mine) showControls();
+  }
+}
+
+function showStep(order, { step, percent }) {
+  byId("work").hidden = false;
+  const words = `${(order.take ?? order.score).name}: ${step.toLowerCase()}`;
+  if (byId("step").textContent !== words) byId("step").textContent = words;
+  if (percent === null) byId("progress").removeAttribute("value");
+  else byId("progress").value = percent;
+}
+
+// A recording that cannot be followed may have been meant as a piece of its own.
+function showError(message, take = null) {
+  byId("piece-error").textContent = message;
+  byId("instead").hidden = !take || !isRecording(take);
+  byId("instead").firstElementChild.onclick = () => carryOut({ ...AS_WRITTEN, score: take });
+}
+
+function clear(order, titles) {
+  if (order.score !== shown?.score) {
+    const options = titles.map((title, place) => new Option(`${place + 1}. ${title || "Untitled"}`, place + 1));
+    byId("tunes").replaceChildren(...options);
+  }
+  shown = order;
+  frame.clear();
+  showWarnings([]);
+  byId("lack").hidden = true;
+  for (const link of links) {
+    URL.revokeObjectURL(link.href);
+    link.removeAttribute("href");
+  }
+}
+
+async function showOpening(order, titles, { text, warnings }) {
+  clear(order, titles);
+  showWarnings(warnings);
+  showControls();
+  showStep(order, { step: "Drawing the rest", percent: null });
+  await frame.show(text);
+}
+
+function showPage(order, titles, { text, warnings, name }) {
+  const isCompleted = shown === order && frame.complete(text);
+  if (!isCompleted) {
+    clear(order, titles);
+    frame.show(text);
+  }
+  offer(".html", name, new Blob([text], { type: "text/html" }));
+  showWarnings(warnings);
+  showControls();
+}
+
+function showWarnings(warnings) {
+  byId("warnings").replaceChildren(...warnings.map((warning) => make("li", { textContent: warning })));
+}
+
+function offer(suffix, name, blob) {
+  const link = links.find((candidate) => candidate.dataset.suffix === suffix);
+  link.download = name;
+  link.href = URL.createObjectURL(blob);
+}
+
+function showLack() {
+  byId("lack").hidden = byId("downloads").querySelector('[data-suffix=".musicxml"]').hasAttribute("href");
+}
+
+// As they stand for what is shown, which undoes a choice that was cancelled or refused.
+function showControls() {
+  const focused = document.activeElement;
+  byId("work").hidden = true;
+  if (shown) {
+    const isScore = !isRecording(shown.score);
+    byId("opener").classList.add("open");
+    byId("tunes").hidden = byId("tunes").length < 2;
+    byId("tunes").value = shown.piece;
+    byId("follow").hidden = !isScore || Boolean(shown.take);
+    byId("unfollow").hidden = !shown.take;
+    byId("reading").hidden = !isScore;
+    byId("repeats").checked = shown.repeats;
+    byId("repeats").disabled = Boolean(shown.take);
+    byId("symbols").checked = shown.symbols;
+    byId("downloads").hidden = frame.isEmpty;
+  }
+  if (!view.hidden && view.contains(focused) && !focused.offsetParent) byId("open").focus();
+}
+
+// One file, or a score and its performance in either order.
+function open(files) {
+  const take = files.find(isRecording) ?? files.find(isPerformance);
+  const score = files.find((file) => file !== take);
+  if (files.length === 1) carryOut({ ...AS_WRITTEN, score: files[0] });
+  else if (files.length === 2 && take && !isRecording(score)) carryOut({ ...AS_WRITTEN, score, take });
+  else if (files.length) showError("Open one file at a time, or a score with a recording of it.");
+}
+
+function takeDrops(target) {
+  const mark = (isOver) => document.documentElement.classList.toggle("dragging", isOver);
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  target.addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    mark(true);
+  });
+  target.addEventListener("dragleave", () => mark(false));
+  target.addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    mark(false);
+    const files = [...event.dataTransfer.files];
+    const isBesideScore = files.length === 1 && shown && !isRecording(shown.score) && !view.hidden;
+    const follows = isBesideScore && (isRecording(files[0]) || event.target === byId("follow"));
+    if (view.hidden) location.hash = "#piece";
+    if (follows) carryOut({ ...shown, take: files[0] });
+    else open(files);
+  });
+}
+
+function chooseWith(button, input, use) {
+  button.addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    const files = [...input.files];
+    input.value = ""; // so that the same file can be chosen again
+    if (files.length) use(files);
+  });
+}
+
+function applyControls() {
+  const piece = Number(byId("tunes").value);
+  const take = piece === shown.piece ? shown.take : null;
+  carryOut({ ...shown, take, piece, repeats: byId("repeats").checked, symbols: byId("symbols").checked });
+}
+
+async function openExample() {
+  try {
+    const response = await request("example");
+    open([new File([await response.blob()], "prelude.krn")]);
+  } catch (error) {
+    showError(error.message);
+  }
+}
+
+takeDrops(window);
+chooseWith(byId("open"), byId("file"), open);
+chooseWith(byId("follow"), byId("take"), ([take]) => carryOut({ ...shown, take }));
+for (const id of ["tunes", "repeats", "symbols"]) byId(id).addEventListener("change", applyControls);
+byId("example").addEventListener("click", openExample);
+byId("unfollow").addEventListener("click", () => carryOut({ ...shown, take: null }));
+byId("cancel").addEventListener("click", () => work.abort());
+view.addEventListener("hidden", () => frame.tell("hush"));
