@@ -10,6 +10,7 @@ import venv
 from pathlib import Path
 
 import pytest
+from serving import serving
 
 import harmonic_tension as ht
 from harmonic_tension.installs import needing_the_full_install
@@ -43,7 +44,7 @@ class Install:
         return done.stderr if status else done.stdout
 
     def check_whole(self):
-        for folder, installed in (("src/harmonic_tension", ""), ("conf", "conf")):
+        for folder, installed in (("src/harmonic_tension", ""), ("conf", "conf"), ("examples", "examples")):
             for path in (self.source / folder).rglob("*.*"):
                 copy = self.site / "harmonic_tension" / installed / path.relative_to(self.source / folder)
                 assert copy.exists() or path.suffix == ".pyc"
@@ -62,6 +63,14 @@ def check_the_light_install(install):
     install.run("tension", "report", "a.krn")
     assert 'class="notehead"' in (install.home / "a.html").read_text()
     install.run("python", "-c", "import harmonic_tension.commands.fit, harmonic_tension.datasets.downloads")
+
+
+def check_the_app(install, folder):
+    folder.mkdir()
+    with serving(folder, program=install.scripts / "tension") as app:
+        assert app.ask("/")[0] == app.ask("/player.js")[0] == 200
+        [page] = [line for line in app.send("a.krn", app.ask("/example")[1]) if line["kind"] == "page"]
+        assert 'class="notehead"' in page["text"]
 
 
 def check_that_it_says_what_to_install(install):
@@ -88,6 +97,7 @@ def test_the_light_install_works_and_grows_into_the_full_one(tmp_path, corpus_fo
     install = Install(tmp_path)
     install.pip("./lite")
     check_the_light_install(install)
+    check_the_app(install, tmp_path / "light")
     check_that_it_says_what_to_install(install)
 
     # The heavy libraries are borrowed from the tests' own environment, which spares a download of 1.5 GB.
@@ -96,6 +106,7 @@ def test_the_light_install_works_and_grows_into_the_full_one(tmp_path, corpus_fo
     install.check_whole()
     [record] = install.site.glob("harmonic_tension-*")
     assert "lite" not in record.name
+    check_the_app(install, tmp_path / "full")
     install.run("tension", "train", "data=folder", f"data.path={corpus_folder}", "hydra.run.dir=out")
     table = install.run("tension", "score", corpus_folder / "piece00.krn", "--model", "out/model.npz")
     assert table.count("\n") == 193

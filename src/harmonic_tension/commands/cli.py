@@ -86,6 +86,12 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
             name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False
         )
 
+    app = command("app", "open the app in your browser, for pieces, chords and live playing")
+    app.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1, or 0 for any that is free")
+    app.add_argument("--no-browser", action="store_true", help="only print the address")
+    _add_model_option(app, default="listener")
+    app.set_defaults(run=_later("app"))
+
     score = command("score", "give the tension of scores")
     score.add_argument(
         "files",
@@ -181,9 +187,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     return parser, commands.choices
 
 
-def _add_model_option(parser: argparse.ArgumentParser) -> None:
+def _add_model_option(parser: argparse.ArgumentParser, default: str = DEFAULT) -> None:
     names = ", ".join(SHIPPED)
-    parser.add_argument("--model", default=DEFAULT, help=f"{names} or a model.npz (default: {DEFAULT})")
+    parser.add_argument("--model", default=default, help=f"{names} or a model.npz (default: {default})")
 
 
 def _add_output_options(parser: argparse.ArgumentParser, takes_folder: bool) -> None:

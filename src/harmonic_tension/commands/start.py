@@ -7,7 +7,7 @@ from harmonic_tension.commands.stopping import stop_on_signals
 from harmonic_tension.parallel.tuning import starting_up, tune_for_scoring
 
 _TRAINING = ("train", "evaluate")  # which save their work when they are stopped
-_QUICK = ("score", "chords", "suggest", "report", "fit")
+_QUICK = ("app", "score", "chords", "suggest", "report", "fit")
 
 
 def main() -> None:

@@ -28,9 +28,13 @@ def check_file(path: Path) -> int:
     return status.st_size
 
 
+def check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise TensionError(f"the file is larger than the limit of {limit // 1_000_000:,} MB")
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    if check_file(path) > limit:
-        raise TensionError(f"the file is larger than the limit of {limit // 1_000_000} MB")
+    check_size(check_file(path), limit)
     return path.read_bytes()
 
 

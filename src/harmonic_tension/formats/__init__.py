@@ -124,8 +124,7 @@ def entries_in(path: Path) -> Sequence[Entry]:
 
 @lru_cache(maxsize=1)  # a tunebook is split once, however many of its tunes are asked for
 def entries(data: bytes, suffix: str) -> Sequence[Entry]:
-    if suffix not in FORMATS:
-        raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
+    check_type(suffix)
     with needing_the_full_install(f"a {suffix} file"):
         reader = import_module(f"{__name__}.{FORMATS[suffix]}")
     found: list[Entry] = []
@@ -134,6 +133,11 @@ def entries(data: bytes, suffix: str) -> Sequence[Entry]:
         if len(found) > MAX_PIECES:
             raise TensionError(f"the file has more than the limit of {MAX_PIECES:,} pieces")
     return found
+
+
+def check_type(suffix: str) -> None:
+    if suffix not in FORMATS:
+        raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
 
 
 def is_recording(path: Path) -> bool:

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ def start(folder: Path, parent: int) -> None:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
     tune_for_scoring()
-    threading.Thread(target=_end_with, args=(parent, folder), daemon=True).start()
+    end_with(parent, folder)
 
 
 def run(folder: Path, chunk: Any) -> Path:
@@ -51,9 +52,22 @@ def _fetched(folder: Path) -> Work:
     return work
 
 
-def _end_with(parent: int, folder: Path) -> None:
-    """A parent that is killed outright cannot end its workers."""
+def end_with(parent: int, folder: Path) -> None:
+    """A parent that is killed outright can neither end its workers nor remove their folder."""
+    threading.Thread(target=_watch, args=(parent, folder), daemon=True).start()
+
+
+def kill_children(pid: int) -> None:
+    import psutil
+
+    for child in psutil.Process(pid).children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+
+
+def _watch(parent: int, folder: Path) -> None:
     while os.getppid() == parent:
         time.sleep(_WATCH)
+    kill_children(os.getpid())
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
