@@ -228,8 +228,9 @@ def test_a_recording_beside_a_score_is_followed(page):
     drop(page, {"noise.wav": "no sound"})
     expect(page.locator("#piece-error")).to_contain_text("noise.wav: the recording is damaged")
     expect(page.locator("#instead")).to_be_visible()
-    drop(page, {"take.ogg": take.getvalue()})
-    expect(inside(page, "body")).to_contain_text("a.krn as performed in take.ogg")
+    drop(page, {"b.krn": kern_of(chords)})
+    drop(page, {"take.ogg": take.getvalue()})  # before that is shown
+    expect(inside(page, "body")).to_contain_text("b.krn as performed in take.ogg")
     inside(page, "#play").click()
     expect(inside(page, "#readout")).to_contain_text("Bar 2")
     assert inside(page, "audio").evaluate("audio => audio.currentTime") > 1.5

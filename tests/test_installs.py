@@ -26,7 +26,7 @@ class Install:
         self.source = folder / "source"
         self.home = folder / "home"
         self.scripts = folder / "venv/bin"
-        left_out = shutil.ignore_patterns(".*", "outputs", "build", "*.egg-info")
+        left_out = shutil.ignore_patterns(".*", "outputs", "build", "*.egg-info", "__pycache__")
         shutil.copytree(ROOT, self.source, ignore=left_out)
         self.home.mkdir()
         venv.create(folder / "venv", symlinks=True)
@@ -47,7 +47,7 @@ class Install:
         for folder, installed in (("src/harmonic_tension", ""), ("conf", "conf"), ("examples", "examples")):
             for path in (self.source / folder).rglob("*.*"):
                 copy = self.site / "harmonic_tension" / installed / path.relative_to(self.source / folder)
-                assert copy.exists() or path.suffix == ".pyc"
+                assert copy.exists()
 
 
 def check_the_light_install(install):

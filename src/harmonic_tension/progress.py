@@ -17,7 +17,7 @@ _watcher: ContextVar[_Watcher | None] = ContextVar("watcher of progress", defaul
 
 
 @contextmanager
-def watching(show: Callable[[str, int | None], None]) -> Iterator[None]:
+def watching_progress(show: Callable[[str, int | None], None]) -> Iterator[None]:
     token = _watcher.set(_Watcher(show))
     try:
         yield
@@ -25,14 +25,14 @@ def watching(show: Callable[[str, int | None], None]) -> Iterator[None]:
         _watcher.reset(token)
 
 
-def begin(step: str) -> None:
+def begin_step(step: str) -> None:
     if watcher := _watcher.get():
         watcher.step = step
         watcher.percent = None
         watcher.show(step, None)
 
 
-def reach(share: float) -> None:
+def reach_share(share: float) -> None:
     """Of the step that was last begun, from 0 to 1."""
     percent = min(int(100 * share), 100)
     watcher = _watcher.get()

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path, PurePosixPath
 
-from harmonic_tension import progress
 from harmonic_tension.app.orders import Order
 from harmonic_tension.errors import TensionError, collected_warnings, first_line
 from harmonic_tension.exports import EXPORTS
@@ -22,6 +21,7 @@ from harmonic_tension.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.pages.score_page import pages_of
 from harmonic_tension.parallel.tuning import tune_for_scoring
 from harmonic_tension.parallel.worker import end_with
+from harmonic_tension.progress import begin_step, watching_progress
 from harmonic_tension.settings import check_whole
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.model import Model, curve_of
@@ -37,7 +37,7 @@ def main() -> None:
     tune_for_scoring()
     try:
         # Whatever a library prints must not get into the answer.
-        with redirect_stdout(sys.stderr), progress.watching(_tell_progress):
+        with redirect_stdout(sys.stderr), watching_progress(_tell_progress):
             model = load(model_name)
             order = Order.of(json.loads(input()))
             with _blaming(order.score.name):
@@ -68,7 +68,7 @@ def _blaming(name: str) -> Iterator[None]:
 
 
 def _carry_out(order: Order, folder: Path, model: Model, model_name: str) -> None:
-    progress.begin("Reading")
+    begin_step("Reading")
     path = order.score.path_in(folder)
     take = NamedFile(order.take.name, order.take.path_in(folder)) if order.take else None
     stem = PurePosixPath(order.score.name).stem
@@ -83,9 +83,8 @@ def _carry_out(order: Order, folder: Path, model: Model, model_name: str) -> Non
         curve = curve_of(model, name, playing.played, playing.heard)
         # A recording in the page would be sent twice.
         for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):
-            _tell(
-                "page" if is_whole else "opening", text=text, warnings=warnings, name=f"{stem}-tension.html"
-            )
+            kind = "page" if is_whole else "opening"
+            _tell(kind, text=text, warnings=warnings, name=f"{stem}-tension.html")
     for suffix, text in _downloads(playing, curve, model):
         _tell("download", suffix=suffix, text=text, name=f"{stem}-tension{suffix}")
     _tell("done")

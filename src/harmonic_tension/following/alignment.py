@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension import progress
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.attacks import strike_frames
 from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
@@ -18,6 +17,7 @@ from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.form import Form
 from harmonic_tension.notes.score import Score, Timing
 from harmonic_tension.notes.unfolding import unfolded
+from harmonic_tension.progress import begin_step
 from harmonic_tension.units import Units, expand
 
 MAX_NOTES = 200_000
@@ -44,7 +44,7 @@ def check_followable(score: Score) -> None:
 
 
 def align(score: Score, heard: Heard) -> Alignment:
-    progress.begin("Following")
+    begin_step("Following")
     written = expand(score)
     form = Form(score.signs, score.resolution, score.end)
     manner = find_manner(heard, written)

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from harmonic_tension import progress
 from harmonic_tension.analysis.degrees import for_display
 from harmonic_tension.chords.names import key_names
 from harmonic_tension.errors import naming
@@ -29,6 +28,7 @@ from harmonic_tension.pages.reasons import reasons
 from harmonic_tension.pages.rendering import render
 from harmonic_tension.pages.ruler import Ruler
 from harmonic_tension.pages.sheets import engraver_for, sheets_of
+from harmonic_tension.progress import begin_step
 from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.tension.percentiles import percentiles
@@ -63,7 +63,7 @@ def pages_of(
     performance = playing.performance
     with engraver_for(playing, opening_first) as verovio:
         recording = _recording(performance or playing.file)
-        progress.begin("Analysing")
+        begin_step("Analysing")
         ruler = Ruler.of(curve)
         harmonies = curve.by("harmony")
         analysis = rows_of(curve).analysis
@@ -89,7 +89,7 @@ def pages_of(
             script=Markup(_script()),
             script_hash=script_hash(),
         )
-        progress.begin("Drawing")
+        begin_step("Drawing")
         for drawings, drawn, is_whole in sheets_of(verovio, playing, marks_of(curve, harmonies), ruler):
             sheets = [(Markup(drawing), _aspect(drawing)) for drawing in drawings]
             yield Page(fill(sheets=sheets, data=data | {"drawn": drawn}, is_whole=is_whole), is_whole)
@@ -112,7 +112,7 @@ def _recording(file: NamedFile) -> str:
         return ""
     from harmonic_tension.formats.audio.playback import playable
 
-    progress.begin("Adding the sound")
+    begin_step("Adding the sound")
     with naming(file.name):
         kind, data = playable(path)
     return f"data:{kind};base64,{base64.b64encode(data).decode()}"

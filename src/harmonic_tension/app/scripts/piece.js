@@ -1,27 +1,30 @@
 // A piece: the files go to the server, and its score page comes back into a frame.
 // An order is { score, take, piece, repeats, symbols }, of which the first two are files.
+import { chooseWith, takeDrops } from "./choosing.js";
 import { byId, make, viewNamed } from "./elements.js";
 import { Frame } from "./frame.js";
 import { request } from "./server.js";
 import { answerTo, isPerformance, isRecording } from "./uploads.js";
 
 const view = viewNamed("piece");
-const frame = new Frame(byId("stage"), takeDrops);
+const frame = new Frame(byId("stage"), (page) => takeDrops(page, dropped));
 const links = [...byId("downloads").querySelectorAll("a")];
 const AS_WRITTEN = { take: null, piece: 1, repeats: false, symbols: false };
 
 let shown = null; // the order whose page is up, or whose list of pieces is
-let work = null; // cancels the order that is under way
+let work = null; // the order that is under way, and the controller that cancels it
 
 async function carryOut(order) {
-  work?.abort();
-  const mine = (work = new AbortController());
+  work?.controller.abort();
+  const controller = new AbortController();
+  const signal = controller.signal;
+  work = { order, controller };
   showError("");
   showStep(order, { step: "Opening", percent: null });
   let titles = [];
   try {
-    for await (const line of await answerTo(order, mine.signal)) {
-      mine.signal.throwIfAborted();
+    for await (const line of await answerTo(order, signal)) {
+      signal.throwIfAborted();
       if (line.kind === "step") showStep(order, line);
       if (line.kind === "titles") titles = line.titles;
       if (line.kind === "opening") await showOpening(order, titles, line);
@@ -32,12 +35,15 @@ async function carryOut(order) {
     }
     throw new Error(`${order.score.name}: the work on it broke off`);
   } catch (error) {
-    if (mine.signal.aborted) return;
+    if (signal.aborted) return;
     // Another tune of the book may be readable.
     if (titles.length > 1 && !order.take && shown !== order) clear(order, titles);
     showError(error.message, order.take);
   } finally {
-    if (work === mine) showControls();
+    if (work?.order === order) {
+      work = null;
+      showControls();
+    }
   }
 }
 
@@ -133,35 +139,12 @@ function open(files) {
   else if (files.length) showError("Open one file at a time, or a score with a recording of it.");
 }
 
-function takeDrops(target) {
-  const mark = (isOver) => document.documentElement.classList.toggle("dragging", isOver);
-  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
-  target.addEventListener("dragover", (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    mark(true);
-  });
-  target.addEventListener("dragleave", () => mark(false));
-  target.addEventListener("drop", (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    mark(false);
-    const files = [...event.dataTransfer.files];
-    const isBesideScore = files.length === 1 && shown && !isRecording(shown.score) && !view.hidden;
-    const follows = isBesideScore && (isRecording(files[0]) || event.target === byId("follow"));
-    if (view.hidden) location.hash = "#piece";
-    if (follows) carryOut({ ...shown, take: files[0] });
-    else open(files);
-  });
-}
-
-function chooseWith(button, input, use) {
-  button.addEventListener("click", () => input.click());
-  input.addEventListener("change", () => {
-    const files = [...input.files];
-    input.value = ""; // so that the same file can be chosen again
-    if (files.length) use(files);
-  });
+function dropped(files, onto) {
+  const beside = view.hidden ? null : (work?.order ?? shown);
+  const isBesideScore = files.length === 1 && beside && !isRecording(beside.score);
+  if (view.hidden) location.hash = "#piece";
+  if (isBesideScore && (isRecording(files[0]) || onto === byId("follow"))) carryOut({ ...beside, take: files[0] });
+  else open(files);
 }
 
 function applyControls() {
@@ -179,11 +162,11 @@ async function openExample() {
   }
 }
 
-takeDrops(window);
+takeDrops(window, dropped);
 chooseWith(byId("open"), byId("file"), open);
 chooseWith(byId("follow"), byId("take"), ([take]) => carryOut({ ...shown, take }));
 for (const id of ["tunes", "repeats", "symbols"]) byId(id).addEventListener("change", applyControls);
 byId("example").addEventListener("click", openExample);
 byId("unfollow").addEventListener("click", () => carryOut({ ...shown, take: null }));
-byId("cancel").addEventListener("click", () => work.abort());
+byId("cancel").addEventListener("click", () => work?.controller.abort());
 view.addEventListener("hidden", () => frame.tell("hush"));

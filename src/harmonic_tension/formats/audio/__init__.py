@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harmonic_tension import progress
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import check_file
 from harmonic_tension.formats.reading import Entry, Reading
@@ -17,6 +16,7 @@ from harmonic_tension.installs import how_to_add
 from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
 from harmonic_tension.notes.score import Score, Timing
+from harmonic_tension.progress import begin_step
 
 if TYPE_CHECKING:
     from harmonic_tension.formats.audio.spectrum import Spectrum
@@ -38,7 +38,7 @@ def listen(path: Path) -> "Spectrum":
     check_file(path)
     with _needing_the_extra():
         from harmonic_tension.formats.audio.spectrum import spectrum_of
-    progress.begin("Listening")
+    begin_step("Listening")
     return spectrum_of(path)
 
 
@@ -57,11 +57,11 @@ def _read(path: Path, reading: Reading) -> Score:
         from harmonic_tension.formats.audio.survey import survey
         from harmonic_tension.formats.audio.transcription import activations, frame_seconds
 
-    progress.begin("Listening")
+    begin_step("Listening")
     sound = survey(path)
     if sound.steadiness < _LEAST_STEADY:
         raise TensionError("it holds too few steady pitches to be music, and may be speech, drums or noise")
-    progress.begin("Transcribing")
+    begin_step("Transcribing")
     picked = np.array(pick_notes(*activations(path, sound)), dtype=int).reshape(-1, 3)
     picked[:, :2] = (frame_seconds(picked[:, :2], sound) * _TICKS).round()
     if (picked[:, 1] - picked[:, 0]).sum() < _LEAST_COVER * sound.seconds_heard * _TICKS:

@@ -12,12 +12,12 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from harmonic_tension import progress
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.layout import Part, parts_of, stated_mp3_frames, tag_end
 from harmonic_tension.formats.audio.meter import BLOCK, Meter
 from harmonic_tension.formats.audio.opening import opened
 from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.progress import reach_share
 
 MAX_SECONDS = 2 * 3600
 RATE = 22_050
@@ -76,7 +76,7 @@ class Decoder:
                 decoded = _metered(_ahead(_converted(decoded, None, BLOCK), thread), self._meter)
             for block in _resampled(decoded, self._rate):
                 if stated:
-                    progress.reach((self.seconds - start) / stated)
+                    reach_share((self.seconds - start) / stated)
                 yield block
 
         missing = start + stated - self.seconds
