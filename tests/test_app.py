@@ -217,6 +217,11 @@ def test_names_and_lyrics_stay_text_and_musicxml_comes_back_annotated(page):
     assert b"<svg" in downloaded(page, page.locator('[data-suffix=".html"]').click)[1]
 
 
+def test_a_warning_stays_text(page):
+    drop(page, {f"{MARKUP}.krn": PIECE.replace("=3\n", "=3\n4zz\n")})
+    expect(page.locator("#warnings")).to_contain_text(f"{MARKUP}.krn: ")
+
+
 def test_a_recording_beside_a_score_is_followed(page):
     chords = wandering(0, 16)
     soundfile.write(take := io.BytesIO(), sound_at(chords, rubato(16, 1)), 22_050, format="OGG")
