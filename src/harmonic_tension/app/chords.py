@@ -13,6 +13,7 @@ from harmonic_tension.formats.midi.writing import progression_midi
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.pages.playback import sounds
 from harmonic_tension.tension.model import Model
+from harmonic_tension.units import Units
 
 MAX_CHORDS = 500
 MAX_TARGETS = 8
@@ -25,11 +26,11 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     """Or the fault, with the text before it and the word that has it."""
     text = _text(asked)
     try:
-        typed_units(text)
+        units, _ = typed_units(text)
     except TensionError as error:
         start, stop = place_of_fault(text)
         return {"fault": str(error), "before": text[:start], "word": text[start:stop]}
-    _check_length(text)
+    _check_length(units)
     columns = columns_of(model.score_chords(text), is_analysed=True)
     likely = model.next_chords(text)
     colours = colours_of(np.array([chord.percentile for chord in likely]))
@@ -41,19 +42,19 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
 
 def suggestions(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     text = _text(asked)
-    _check_length(text)
+    units, _ = typed_units(text)
+    _check_length(units)
     target = asked.get("target")
     if not isinstance(target, list) or len(target) > MAX_TARGETS:
         raise TensionError(f"the target is a list of at most {MAX_TARGETS} percentiles")
     curves = model.suggest(text, target, count=_ANSWERS)
-    answers = [columns_of(answer, is_analysed=False)[-len(target) :] for answer in curves]
+    answers = [columns_of(answer, is_analysed=False, latest=len(target)) for answer in curves]
     return {"suggestions": render("suggestions.html", answers=answers, opening=_opening(text))}
 
 
 def midi(asked: Mapping[str, Any]) -> bytes:
-    text = _text(asked)
-    _check_length(text, MAX_CHORDS + MAX_TARGETS)
-    units, _ = typed_units(text)
+    units, _ = typed_units(_text(asked))
+    _check_length(units, MAX_CHORDS + MAX_TARGETS)
     return progression_midi(units)
 
 
@@ -72,8 +73,7 @@ def _text(asked: Mapping[str, Any]) -> str:
     return text
 
 
-def _check_length(text: str, limit: int = MAX_CHORDS) -> None:
-    units, _ = typed_units(text)
+def _check_length(units: Units, limit: int = MAX_CHORDS) -> None:
     if len(units) > limit:
         raise TensionError(f"that is more than the limit of {limit} chords; open it as a piece")
 

@@ -23,8 +23,8 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     score = read_live([_checked(message) for message in messages])
     if score is None:
         return {"curve": ""}
-    columns = columns_of(curve_of(model, "live", score), is_analysed=False)
-    return {"curve": render_curve(columns[-_SHOWN:], room=_SHOWN)}
+    columns = columns_of(curve_of(model, "live", score), is_analysed=False, latest=_SHOWN)
+    return {"curve": render_curve(columns, room=_SHOWN)}
 
 
 def _checked(message: object) -> Message:

@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from harmonic_tension.app.orders import Order
 from harmonic_tension.errors import TensionError, collected_warnings, first_line
 from harmonic_tension.exports import EXPORTS
-from harmonic_tension.files.csv_text import csv_lines
+from harmonic_tension.files.csv_text import csv_header, csv_lines
 from harmonic_tension.formats import named_entries
 from harmonic_tension.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.pages.score_page import pages_of
@@ -94,7 +94,7 @@ def _downloads(playing: Playing, played: Curve, model: Model) -> Iterator[tuple[
     """By suffix. What cannot be made of this piece is left out."""
     name = playing.file.name
     columns = played.to_dict(explain=True, cues=bool(playing.performance), analysis=True)
-    yield ".csv", csv_lines([column] for column in columns) + csv_lines(columns.values())
+    yield ".csv", csv_header(columns) + csv_lines(columns.values())
 
     written = played if playing.played is playing.written else curve_of(model, name, playing.written)
     title = playing.written.title or Path(name).name

@@ -14,6 +14,9 @@ from harmonic_tension.pages.rendering import templates_of
 from harmonic_tension.tension.curve import Curve
 
 _HALF = 50  # per cent of a part's meter, which a part of 1 fills
+# Classes of colour.
+_CALMING = "t1"
+_TENSING = "t7"
 
 
 class Part(NamedTuple):
@@ -46,13 +49,14 @@ def render_curve(columns: list[Column], room: int = 0) -> str:
     return render("curve.html", columns=columns, keys=keys, count=max(room, len(columns)))
 
 
-def columns_of(curve: Curve, is_analysed: bool) -> list[Column]:
-    """Without the analysis, which looks ahead, the key is the one that the model hears."""
+def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> list[Column]:
+    """Of all chords or the `latest`. Without the analysis, which looks ahead, the key is the one heard."""
     table = curve.to_dict(explain=True, analysis=is_analysed)
     blanks = [""] * len(curve)
     keys = table.get("local_key") or table.get("key") or blanks
     colours = colours_of(curve.percentile)
     phrases = reasons(curve)
+    first = max(len(curve) - latest, 0) if latest else 0
     return [
         Column(
             chord=table["chord"][row],
@@ -64,14 +68,16 @@ def columns_of(curve: Curve, is_analysed: bool) -> list[Column]:
             numeral=for_display(table.get("numeral", blanks)[row]),
             cadence=table.get("cadence", blanks)[row],
         )
-        for row, percentile in enumerate(table["percentile"])
+        for row, percentile in enumerate(table["percentile"][first:], first)
     ]
 
 
 def _part(value: float) -> Part:
     text = f"{value:+z.2f}".replace("-", "−")
     width = 0 if math.isnan(value) else min(round(_HALF * abs(value)), _HALF)
-    return Part(text, "t1", _HALF - width, width) if value < 0 else Part(text, "t7", _HALF, width)
+    if value < 0:
+        return Part(text, _CALMING, _HALF - width, width)
+    return Part(text, _TENSING, _HALF, width)
 
 
 def colours_of(percentiles: np.ndarray) -> list[str]:

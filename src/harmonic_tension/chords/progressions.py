@@ -137,7 +137,13 @@ def place_of_fault(text: str) -> tuple[int, int]:
             stop = start + len(word)
             places.append((start, stop))
     complaint = _complaint(text)
-    first = bisect_left(places, True, key=lambda place: _complaint(text[: place[1]]) == complaint)
+
+    def brings_the_complaint(place: tuple[int, int]) -> bool:
+        _, stop = place
+        return _complaint(text[:stop]) == complaint
+
+    # That is false up to the word and true from it on, so halving finds it.
+    first = bisect_left(places, True, key=brings_the_complaint)
     return places[first] if first < len(places) else (0, len(text))
 
 

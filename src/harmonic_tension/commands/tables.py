@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TextIO
 
 from harmonic_tension.commands.messages import printable
-from harmonic_tension.files.csv_text import csv_lines
+from harmonic_tension.files.csv_text import csv_header, csv_lines
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -46,7 +46,7 @@ class Writer(NamedTuple):
 
 
 def _csv(columns: Columns) -> Batch:
-    return Batch(csv_lines([name] for name in columns), csv_lines(columns.values()))
+    return Batch(csv_header(columns), csv_lines(columns.values()))
 
 
 def _json(columns: Columns) -> Batch:

@@ -16,6 +16,10 @@ def write_rows(out: TextIO, rows: Iterable[Sequence[object]]) -> None:
     out.write(csv_lines(zip(*rows, strict=True)))
 
 
+def csv_header(names: Iterable[str]) -> str:
+    return csv_lines([name] for name in names)
+
+
 def csv_lines(columns: Iterable[Sequence[Any]]) -> str:
     rows = zip(*map(_cells, columns), strict=True)
     return "\n".join([*map(",".join, rows), ""])

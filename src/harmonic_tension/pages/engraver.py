@@ -49,7 +49,7 @@ def main() -> None:
     mei = timer.getMEI()
     for most_bars in rounds:
         answer(_bars(timer, _opening(_parsed(mei), most_bars)))
-        root = _opening(_parsed(mei), most_bars)
+        root = _opening(_parsed(mei), most_bars)  # afresh, as the timing has cut its grace notes out
         drawer = verovio.toolkit()
         _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei")
         for page in range(drawer.getPageCount()):
@@ -76,14 +76,15 @@ def _parsed(mei: str) -> ElementTree.Element:
 
 def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.Element:
     """Without the later bars, or anything else that follows the last of these."""
+    if most_bars is None:
+        return root
     measures = list(root.iter("measure"))[:most_bars]
-    if most_bars and measures:
-        parent_of = {child: parent for parent in root.iter() for child in parent}
-        last = measures[-1]
-        while last in parent_of:
-            parent = parent_of[last]
-            del parent[list(parent).index(last) + 1 :]
-            last = parent
+    parent_of = {child: parent for parent in root.iter() for child in parent}
+    last = measures[-1] if measures else root
+    while last is not root:
+        parent = parent_of[last]
+        del parent[list(parent).index(last) + 1 :]
+        last = parent
     return root
 
 

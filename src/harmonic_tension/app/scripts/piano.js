@@ -29,7 +29,9 @@ export class Piano {
       if (key) this.release(key, event.timeStamp);
     });
     // The end of a press would go to another window.
-    addEventListener("blur", () => hold.checked || this.letGo());
+    addEventListener("blur", () => {
+      if (!hold.checked) this.letGo();
+    });
     hold.addEventListener("change", () => this.letGo());
   }
 
@@ -42,7 +44,8 @@ export class Piano {
 
   press(key, time) {
     const pitch = Number(key.dataset.pitch);
-    this.set(pitch, !(this.hold.checked && this.down.has(pitch)), time);
+    const isHeld = this.hold.checked && this.down.has(pitch);
+    this.set(pitch, !isHeld, time);
   }
 
   release(key, time) {
