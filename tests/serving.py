@@ -6,7 +6,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlencode
@@ -64,10 +63,3 @@ def serving(folder, words=("--port", "0", "--no-browser"), program=TENSION, **va
             process.terminate()
         _, complaints = process.communicate(timeout=30)
     assert complaints == ""
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)

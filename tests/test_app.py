@@ -10,7 +10,8 @@ import pytest
 import soundfile
 from music import kern_of, midi_at, progression, rubato, sound_at, wandering, xml_note, xml_of
 from playwright.sync_api import expect
-from serving import serving, wait_until
+from serving import serving
+from waiting import wait_until
 
 import harmonic_tension as ht
 

@@ -11,7 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from music import kern_of, progression, xml_note, xml_of
-from serving import piece_path, serving, wait_until
+from serving import piece_path, serving
+from waiting import assert_all_end, wait_until
 
 PIECE = kern_of(progression(0, 2)).encode()
 LONG_PIECE = kern_of(progression(0, 2000)).encode()
@@ -143,17 +144,12 @@ def at_work(app):
         response.close()
 
 
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
-
-
 def test_hanging_up_kills_the_work_and_removes_the_upload(app):
     with at_work(app) as workers:
         for worker in workers:
             worker.suspend()  # so that it cannot end by finishing
-    wait_until(lambda: all(map(has_ended, workers)) and not app.uploads())
+    assert_all_end(workers)
+    wait_until(lambda: not app.uploads())
     assert app.send("a.krn", PIECE)[-1] == {"kind": "done"}
 
 
@@ -161,7 +157,7 @@ def test_it_carries_on_when_its_waiting_worker_has_been_killed(app):
     app.send("a.krn", PIECE)
     [spare] = app.process.children()
     spare.kill()
-    wait_until(lambda: has_ended(spare))
+    assert_all_end([spare])
     assert app.send("a.krn", PIECE)[-1] == {"kind": "done"}
 
 
@@ -171,7 +167,7 @@ def test_nothing_is_kept_after_it_stops(tmp_path, stop):
         workers[-1].suspend()  # the engraver, so that it cannot end by finishing
         app.process.send_signal(stop)
         app.process.wait(30)
-        wait_until(lambda: all(map(has_ended, workers)))
+        assert_all_end(workers)
     wait_until(lambda: list(tmp_path.rglob("*")) == [app.scratch])
 
 

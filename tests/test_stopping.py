@@ -11,8 +11,8 @@ import pandas as pd
 import psutil
 import pytest
 from music import write_pieces
+from waiting import PATIENCE, assert_all_end
 
-PATIENCE = 30  # seconds. The benchmark times the stop itself.
 # Every piece but the first few takes an hour, and a worker hears no signal meanwhile.
 SLOW = """
 import os, signal, time
@@ -51,16 +51,6 @@ def started(folder, program, words, pattern):
         assert time.monotonic() < deadline
         time.sleep(0.01)
     return process
-
-
-def assert_all_end(processes):
-    deadline = time.monotonic() + PATIENCE
-    for process in processes:
-        while (
-            psutil.pid_exists(process.pid) and process.as_dict(["status"])["status"] != psutil.STATUS_ZOMBIE
-        ):
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
 
 
 @pytest.mark.parametrize(
