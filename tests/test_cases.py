@@ -17,6 +17,7 @@ WARNINGS = {
     "lab-backward-row.lab": "line 3: the chord ends before it starts",
     "midi-named-drums.mid": "the track 'Drums' is left out",
     "midi-track-count.mid": "it counts 2 tracks, and the file holds 1",
+    "xml-dead-notes.musicxml": "bar 1: muted and spoken notes",
     "xml-slash-notes-a.musicxml": "bar 1: rhythm slashes",
 }
 

@@ -1,4 +1,5 @@
 import io
+import re
 import warnings
 import zipfile
 
@@ -129,7 +130,7 @@ def test_the_number_of_notes_is_limited():
         parse(b"<a/>" * 10_000_001, ".xml")
 
 
-def test_the_public_suite_agrees_with_partitura(shared):
+def test_the_public_suite_agrees_with_partitura(shared, tmp_path):
     import partitura
 
     # partitura gives written pitch, drops microtones' fractions, sounds notes under a percussion clef,
@@ -137,6 +138,10 @@ def test_the_public_suite_agrees_with_partitura(shared):
     differing = ("01d", "01f", "01g", "01h", "12ab", "32ab", "32c", "33i", "41c", "72")
     agreed = 0
     for path in sorted((shared / "data/musicxml-test-suite").rglob("[0-9]*.*")):
+        if path.name.startswith("22"):  # partitura also sounds x heads
+            plain = re.sub(rb">(?:x|cross|circle-x)</notehead>", b">normal</notehead>", path.read_bytes())
+            path = tmp_path / path.name
+            path.write_bytes(plain)
         with warnings.catch_warnings(action="ignore"):
             try:
                 score = read(path)

@@ -23,6 +23,7 @@ from music21.noteworthy.translate import NoteworthyTranslator
 
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import decode
+from harmonic_tension.formats.noteheads import CROSSES, MUTED, is_chord_chart
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.stream_signs import stream_signs
@@ -87,6 +88,7 @@ def sheet_of(music: stream.Stream) -> Sheet:
             music = music.toSoundingPitch()
 
     sheet = Sheet(1, (music.metadata and music.metadata.bestTitle) or "")
+    placeholders = _placeholders(music)
     timed: list[tuple[Fraction, object]] = []
     for start, section in _sections(music):
         if isinstance(section, stream.Measure):
@@ -103,16 +105,37 @@ def sheet_of(music: stream.Stream) -> Sheet:
                 sheet.lines.append(BarLine(onset, _bar_number(element)))
             elif isinstance(element, harmony.Harmony):
                 sheet.symbols.append(Symbol(onset, _symbol_text(element), _place(element)))
-            elif isinstance(element, note.NotRest) and (length := Fraction(element.quarterLength)):
-                for member in _pitched_members(element):
-                    is_tied = member.tie is not None and member.tie.type in ("stop", "continue")
-                    sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied))
-                    if member.pitch.ps % 1:
-                        sheet.doubts.add(_place(element), MICROTONES)
+            elif isinstance(element, note.NotRest) and id(element) not in placeholders:
+                _add_notes(element, onset, sheet)
     sheet.signs = stream_signs(music, timed)
     if not any(line.number for line in sheet.lines):
         sheet.lines = [BarLine(line.start, None) for line in sheet.lines]
     return sheet
+
+
+def _placeholders(music: stream.Stream) -> set[int]:
+    """The IDs of the notes of each part that is a chord chart."""
+    found: set[int] = set()
+    parts: list[stream.Stream] = list(music.getElementsByClass(stream.Part))
+    for part in parts or [music]:
+        heads = ((each.notehead, each.pitch.diatonicNoteNum) for each in part[note.Note])
+        if is_chord_chart(heads) and part[harmony.Harmony]:
+            found.update(map(id, part[note.Note]))
+    return found
+
+
+def _add_notes(element: note.NotRest, onset: Fraction, sheet: Sheet) -> None:
+    length = Fraction(element.quarterLength)
+    if not length:
+        return
+    for member in _pitched_members(element):
+        if member.notehead in CROSSES:
+            sheet.doubts.add(_place(element), MUTED)
+            continue
+        is_tied = member.tie is not None and member.tie.type in ("stop", "continue")
+        sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied))
+        if member.pitch.ps % 1:
+            sheet.doubts.add(_place(element), MICROTONES)
 
 
 def _symbol_text(symbol: harmony.Harmony) -> str:

@@ -7,6 +7,7 @@ import re
 import zipfile
 import zlib
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.files.reading import decode
@@ -15,6 +16,8 @@ from harmonic_tension.notes.score import check_note_count
 MAX_UNPACKED_BYTES = 128_000_000
 MAX_ELEMENTS = 10_000_000
 
+_UNBOUND_PREFIX = expat.errors.codes[expat.errors.XML_ERROR_UNBOUND_PREFIX]
+_XML_NAMESPACE = "{http://www.w3.org/XML/1998/namespace}"
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})""")
 
 
@@ -35,8 +38,8 @@ def parse_xml(text: str) -> ElementTree.Element:
     collects = gc.isenabled()
     gc.disable()  # a tree has no cycles, and looking for them as it grows would double the time
     try:
-        root = ElementTree.fromstring(text)
-    except (ElementTree.ParseError, ValueError) as error:
+        root = _tree(text)
+    except (ElementTree.ParseError, expat.ExpatError, ValueError) as error:
         raise TensionError(f"not well-formed XML, or truncated ({first_line(error)})") from None
     finally:
         if collects:
@@ -45,6 +48,31 @@ def parse_xml(text: str) -> ElementTree.Element:
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
     return root
+
+
+def _tree(text: str) -> ElementTree.Element:
+    try:
+        return ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        if error.code != _UNBOUND_PREFIX:
+            raise
+    return _tree_without_namespaces(text)
+
+
+def _tree_without_namespaces(text: str) -> ElementTree.Element:
+    """Parse a file that uses a prefix without declaring it, as Audiveris's do."""
+    tree = ElementTree.TreeBuilder()
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        named = {re.sub("^xml:", _XML_NAMESPACE, name): value for name, value in attributes.items()}
+        tree.start(tag.rpartition(":")[2], named)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: tree.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler = tree.data
+    parser.Parse(text, True)
+    return tree.close()
 
 
 def _declared_encoding(data: bytes) -> str:

@@ -1,6 +1,7 @@
 """The ways through a score that its repeats, endings and da capos allow. Times are ticks.
 
-The way as written takes every repeat. After a da capo or dal segno it takes none, and so the last endings.
+The way as written takes every repeat. After a da capo or dal segno it takes none, and so the last endings,
+unless it names another.
 """
 
 from bisect import bisect_left, bisect_right
@@ -34,11 +35,15 @@ class Form:
         self._closed_at = {time: repeat for repeat in self._repeats for time in repeat.closes}
         self._forked_at = {repeat.endings[0].start: repeat for repeat in self._repeats if repeat.endings}
         self._returns = self._find_returns()
+        self._named_endings = {
+            sign.time: int(sign.text) for sign in self._signs if sign.kind == Kind.AL_ENDING
+        }
         self._to_coda = self._find_codas()
         self.fines = set(self._times(Kind.FINE))
         if not (self.fines or self._to_coda):
             self.fines = set(self._times(Kind.TRIO)) - {0}
-        if self._returns and not (self.fines or self._to_coda):
+        has_own_ending = not self._returns.keys().isdisjoint(self._times(Kind.ENDING))
+        if self._returns and not (self.fines or self._to_coda or has_own_ending):
             doubt = "nothing says where the da capo or dal segno ends, so it is played through"
             self.doubts.append((min(self._returns) - 1, doubt))
         for start, repeat in self._forked_at.items():
@@ -64,10 +69,11 @@ class Form:
         repeated: Counter[int] = Counter()  # how often the repeat from each start has been taken
         returned: set[int] = set()
         is_returning = False
+        named_ending = None
         now = start
         while now < stop:
             if fork := self._forked_at.get(now):
-                now = fork.entry(fork.passes if is_returning else repeated[fork.start] + 1)
+                now = fork.entry((named_ending or fork.passes) if is_returning else repeated[fork.start] + 1)
                 if now >= stop:
                     break
             cut = self._cuts[bisect_right(self._cuts, now)]
@@ -85,6 +91,7 @@ class Form:
             elif cut in self._returns and cut not in returned:
                 now = self._returns[cut]
                 returned.add(cut)
+                named_ending = self._named_endings.get(cut)
                 is_returning = True
             else:
                 now = cut

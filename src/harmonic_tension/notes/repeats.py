@@ -9,8 +9,15 @@ from harmonic_tension.notes.signs import Kind, Sign
 
 MAX_PASSES = 99
 
+_MOST_REPEATS_BETWEEN = 10  # two endings of one repeat
 # At one bar line, what closes comes before what opens.
-_PRECEDENCE = {Kind.REPEAT_END: -2, Kind.ENDING_STOP: -1, Kind.REPEAT_START: 1, Kind.ENDING: 2}
+_PRECEDENCE = {
+    Kind.PASSES: -3,
+    Kind.REPEAT_END: -2,
+    Kind.ENDING_STOP: -1,
+    Kind.REPEAT_START: 1,
+    Kind.ENDING: 2,
+}
 
 
 @dataclass
@@ -54,6 +61,8 @@ def find_repeats(signs: Sequence[Sign]) -> list[Repeat]:
             finder.opened.append(time)
         elif sign.kind == Kind.REPEAT_END:
             finder.close(time, max(_numbers(sign.text) | {2}))
+        elif sign.kind == Kind.PASSES:
+            finder.stated_passes = time, int(sign.text)
         elif sign.kind == Kind.ENDING:
             finder.start_ending(time, _numbers(sign.text))
         elif sign.kind == Kind.ENDING_STOP:
@@ -68,6 +77,7 @@ class _Finder:
         self.repeats = [Repeat(0)]  # the first only stands in for the latest, until there is one
         self.opened: list[int] = []
         self.floor = 0  # where a repeat with no opening sign starts
+        self.stated_passes = 0, 0  # the time and the number of the latest words such as 3x
         self._ending_starts = ending_starts
 
     def close(self, time: int, passes: int) -> None:
@@ -78,7 +88,8 @@ class _Finder:
             repeat = self._next_repeat()
         if time > repeat.start:
             repeat.closes.append(time)
-            repeat.passes = max(repeat.passes, passes)
+            stated_at, stated = self.stated_passes
+            repeat.passes = max(repeat.passes, passes, stated if stated_at > repeat.start else 0)
             if len(repeat.endings) == 1:  # each pass that takes it leads to another
                 repeat.passes = max(repeat.passes, max(repeat.endings[0].passes) + 1)
         self.floor = time
@@ -89,6 +100,8 @@ class _Finder:
             return
         if not passes:
             passes = {len(repeat.endings) + 1} if time in repeat.closes[-1:] else {1}
+        if 1 not in passes and not repeat.endings:  # a da capo's own ending may come after other repeats
+            repeat = self._awaiting(min(passes))
         if 1 in passes or not repeat.endings:
             repeat = self._next_repeat()
         repeat.endings.append(Ending(time, passes))
@@ -104,6 +117,13 @@ class _Finder:
             endings[-1].is_open = False
             self.floor = time
 
+    def _awaiting(self, turn: int) -> Repeat:
+        """The recent repeat whose last ending is for the pass before `turn`, or else the latest repeat."""
+        for repeat in reversed(self.repeats[-_MOST_REPEATS_BETWEEN:]):
+            if repeat.endings and max(repeat.endings[-1].passes) == turn - 1:
+                return repeat
+        return self.repeats[-1]
+
     def _next_repeat(self) -> Repeat:
         self.repeats.append(Repeat(self.opened.pop() if self.opened else self.floor))
         return self.repeats[-1]
@@ -116,7 +136,8 @@ class _Finder:
             return not repeat.closes
         latest = repeat.endings[-1]
         is_near = time - latest.start <= 2 * repeat.first_ending_length
-        return latest.is_open and (is_near or time in self._ending_starts)
+        # iReal Pro's brackets are one bar long, however long the ending is.
+        return (latest.is_open and is_near) or time in self._ending_starts
 
 
 def _numbers(text: str) -> set[int]:

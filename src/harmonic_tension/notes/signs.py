@@ -12,11 +12,13 @@ class Kind(Enum):
     REPEAT_END = auto()  # its text may say how many times the passage is played
     ENDING = auto()  # its text lists the passes that take it, as in 1,3 or 1-3
     ENDING_STOP = auto()
+    PASSES = auto()  # words such as 3x inside a repeat. Its text is the number.
     SEGNO = auto()  # these four may have a name, where a score has several
     DAL_SEGNO = auto()
     CODA = auto()
     TO_CODA = auto()
     DA_CAPO = auto()
+    AL_ENDING = auto()  # beside a da capo or dal segno. Its text is the number of the ending to take.
     FINE = auto()
     TRIO = auto()  # where a da capo ends, if nothing else says
     SECTION = auto()  # its text is its name
@@ -30,7 +32,7 @@ class Kind(Enum):
 
 DYNAMICS = (Kind.DYNAMIC, Kind.CRESCENDO, Kind.DIMINUENDO, Kind.HAIRPIN_STOP)
 # Wherever in a bar these are printed, they act at its end, and those at its start.
-DEPARTURES = (Kind.DAL_SEGNO, Kind.TO_CODA, Kind.DA_CAPO, Kind.FINE)
+DEPARTURES = (Kind.DAL_SEGNO, Kind.TO_CODA, Kind.DA_CAPO, Kind.AL_ENDING, Kind.FINE, Kind.PASSES)
 ARRIVALS = (Kind.SEGNO, Kind.CODA, Kind.TRIO)
 
 

@@ -12,6 +12,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.mei.layer import Context, Event
 from harmonic_tension.formats.mei.markup import number, references
 from harmonic_tension.formats.mei.staff import ACCIDENTALS
+from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import QUARTER, full_length, ticks
 from harmonic_tension.notes.doubts import MICROTONES
 from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
@@ -94,6 +95,9 @@ def _spell(
     note = event.element
     staff = event.staff
     if staff.is_percussion:
+        return
+    if note.get("head.shape") in CROSSES:
+        context.doubts.add(place, MUTED)
         return
     if degree[0] not in STEPS:
         string = dict(staff.strings).get(int(number(note, "tab.course") or number(note, "tab.string")))

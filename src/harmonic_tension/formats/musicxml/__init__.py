@@ -3,7 +3,8 @@
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.musicxml.part import Part, read_parts
+from harmonic_tension.formats.musicxml.chart import holds_only_symbols, is_from_ireal, mark_jump_to_coda
+from harmonic_tension.formats.musicxml.part import Part, Style
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
 from harmonic_tension.notes.doubts import Doubts
@@ -22,9 +23,29 @@ def parts_of(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[P
     if root.tag not in ("score-partwise", "score-timewise"):
         raise TensionError(f"not a MusicXML score (its root element is <{root.tag[:40]}>)")
     drums = _drum_kits(root)
-    return read_parts(
-        [(measures, name in drums) for name, measures in _measures_by_part(root)], doubts, keeps_notes
-    )
+    is_ireal = is_from_ireal(root)
+    slash_heads = ("slash", "diamond") if is_ireal else ("slash",)
+    parts = []
+    repeated_notes = 0
+    for name, measures in _measures_by_part(root):
+        is_unpitched = name in drums or holds_only_symbols(measures)
+        part = Part(Style(is_unpitched, slash_heads), doubts, repeated_notes, keeps_notes)
+        part.read(measures)
+        if is_ireal:
+            mark_jump_to_coda(part.bars)
+        repeated_notes = part.repeated_notes
+        parts.append(part)
+    _doubt_capos(parts, doubts)
+    return parts
+
+
+def _doubt_capos(parts: list[Part], doubts: Doubts) -> None:
+    """Warn of a capo that could put one part in another key than the rest. Alone, it changes no tension."""
+    pitched = [part for part in parts if part.note_count]
+    for part in pitched:
+        if part.capo.unclear_place and len(pitched) > 1:
+            doubt = "a capo is named only in words, and is not applied; check that the pitches include it"
+            doubts.add(part.capo.unclear_place, doubt)
 
 
 def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:

@@ -7,12 +7,14 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.formats.musicxml.capo import Capo
 from harmonic_tension.formats.musicxml.cursor import Cursor
 from harmonic_tension.formats.musicxml.harmony import symbol_text
 from harmonic_tension.formats.musicxml.signs import bar_line_signs, direction_signs
 from harmonic_tension.formats.musicxml.staff import Staff, Staves
 from harmonic_tension.formats.musicxml.tempo import tempo_mark
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
+from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, signature
 from harmonic_tension.notes.doubts import MICROTONES, Doubts
 from harmonic_tension.notes.pitches import check_pitch
@@ -29,37 +31,36 @@ class WrittenNote(NamedTuple):
     divisions: Time  # of a quarter note, as the file counts there
 
 
-def read_parts(
-    parts: Iterable[tuple[list[Element], bool]], doubts: Doubts, keeps_notes: bool = False
-) -> list["Part"]:
-    """Each is its measures, and whether it is a drum kit."""
-    found = []
-    repeated_notes = 0
-    for measures, is_drum_kit in parts:
-        part = Part(is_drum_kit, doubts, repeated_notes, keeps_notes)
-        for measure in measures:
-            part.read(measure)
-        repeated_notes = part.repeated_notes
-        found.append(part)
-    return found
+class Style(NamedTuple):
+    """What the file as a whole shows of a part's notes."""
+
+    is_unpitched: bool  # as in a drum kit or a chord chart
+    slash_heads: tuple[str, ...]  # the noteheads that may mark only a rhythm
 
 
 class Part:
-    def __init__(self, is_drum_kit: bool, doubts: Doubts, repeated_notes: int, keeps_notes: bool) -> None:
+    def __init__(self, style: Style, doubts: Doubts, repeated_notes: int, keeps_notes: bool) -> None:
         self.keeps_notes = keeps_notes
         self.written: list[WrittenNote] = []  # if it keeps them
         self.sounding: set[Element] = set()  # those of them that are pitched, and take time
-        self.is_drum_kit = is_drum_kit
+        self.style = style
         self.doubts = doubts
         self.bars: list[Bar] = []
         self.staves = Staves()
         self.cursor = Cursor()
+        self.capo = Capo()
+        self.muted: set[tuple[Time, int]] = set()  # onsets and pitches, in the bar that is being read
         self.metre: Signature | None = None
         self.tied_from_silence: set[int] = set()  # pitches whose tie starts on a grace or cue note
         self.note_count = 0
         self.repeated_notes = repeated_notes  # in the score so far
 
-    def read(self, measure: Element) -> None:
+    def read(self, measures: Iterable[Element]) -> None:
+        for measure in measures:
+            self._measure(measure)
+        self.capo.apply(self.bars)
+
+    def _measure(self, measure: Element) -> None:
         label = measure.get("number", "")[:20]
         self.bar = Bar(f"bar {label or len(self.bars) + 1}", bar_number(label), None)
         self.bar.is_irregular = measure.get("implicit") == "yes"
@@ -86,6 +87,8 @@ class Part:
     def _end_bar(self) -> None:
         self.bar.metre = self.metre
         self.bar.length = self.cursor.furthest
+        self._mute_copies()
+        self.capo.end_bar()
         for staff in self.staves:
             self.repeated_notes += staff.repeats.fill(self.bar, staff.notes, self.bars)
             check_added_notes(self.repeated_notes)
@@ -94,6 +97,17 @@ class Part:
         check_note_count(self.note_count)
         self.bars.append(self.bar)
 
+    def _mute_copies(self) -> None:
+        """A tablature repeats its staff's notes, and often only one of the two says that a note is muted."""
+        if self.muted and self._is_fretted:
+            for staff in self.staves:
+                staff.notes = [note for note in staff.notes if (note[0], note[2]) not in self.muted]
+        self.muted.clear()
+
+    @property
+    def _is_fretted(self) -> bool:
+        return bool(self.capo.open_strings) or any(staff.clef == "TAB" for staff in self.staves)
+
     def _attributes(self, attributes: Element) -> None:
         for child in attributes:
             if child.tag == "divisions":
@@ -101,6 +115,8 @@ class Part:
             elif child.tag == "time" and child.get("number", "1") == "1":
                 terms = zip(child.findall("beats"), child.findall("beat-type"), strict=False)
                 self.metre = signature([(sum_in(beats), sum_in(unit)) for beats, unit in terms])
+            elif child.tag == "staff-details":
+                self.capo.read_details(child)
             else:
                 self.staves.apply(child)
 
@@ -114,6 +130,7 @@ class Part:
         with suppress(TensionError):  # a bad offset of the print is no reason to refuse the notes
             time = self.cursor.time_at(direction.find("offset"))
         self.bar.signs += direction_signs(direction, time)
+        self.capo.read_words(direction, self.bar.place)
 
     def _symbol(self, harmony: Element) -> None:
         staff = self.staves.named(harmony.findtext("staff", "").strip() or "1")
@@ -140,6 +157,12 @@ class Part:
         if not self._is_pitched(children, staff):
             return
         written = self._pitch(children["pitch"])
+        if self._is_muted(children):
+            self.doubts.add(self.bar.place, MUTED)
+            if length:
+                self.muted.add((onset, written + staff.shifts[0]))
+            return
+        self.capo.compare(note, written + staff.shifts[0])
         ties = _ties(note, children)
         is_tied = "stop" in ties
         if not length or "cue" in children:
@@ -156,14 +179,24 @@ class Part:
             staff.notes.append((onset, length, written + shift, is_tied))
 
     def _is_pitched(self, children: dict[str, Element], staff: Staff) -> bool:
-        if "pitch" not in children or staff.clef == "percussion" or self.is_drum_kit:
+        if "pitch" not in children or staff.clef == "percussion" or self.style.is_unpitched:
             return False
-        if staff.has_slashes or ("notehead" in children and children["notehead"].text == "slash"):
+        head = children["notehead"].text if "notehead" in children else None
+        if staff.has_slashes or head in self.style.slash_heads:
             if staff.is_placeholder(children):
                 self.doubts.add(self.bar.place, "rhythm slashes are not notes, and are left out")
                 return False
             self.doubts.add(self.bar.place, "slashes off the middle line are read as their pitches")
         return True
+
+    def _is_muted(self, children: dict[str, Element]) -> bool:
+        """Whether it is a dead note. Tablature editors call that a straight mute, as a trumpet has one."""
+        if "notehead" in children and children["notehead"].text in CROSSES:
+            return True
+        if "play" not in children or all(mute.text != "straight" for mute in children["play"]):
+            return False
+        has_fret = "notations" in children and children["notations"].find("technical/fret") is not None
+        return has_fret or self._is_fretted
 
     def _pitch(self, pitch: Element) -> int:
         number, is_microtone = written_pitch(

@@ -1,5 +1,6 @@
 """The repeats, jumps and dynamics in a <barline>, a <direction> or a note's <notations>."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.staves import BAR_END
@@ -12,6 +13,11 @@ _SOUNDS = {
 }  # fmt: skip
 _SYMBOLS = {"segno": Kind.SEGNO, "coda": Kind.CODA}
 _WEDGES = {"crescendo": Kind.CRESCENDO, "diminuendo": Kind.DIMINUENDO, "stop": Kind.HAIRPIN_STOP}
+# Words with a number in them, as in "3x" and "D.C. al 2nd ending".
+_NUMBERED = {
+    Kind.PASSES: re.compile(r"(?:play )?(?:[x×] ?([0-9]{1,2})|([0-9]{1,2}) ?(?:[x×]|times))"),
+    Kind.AL_ENDING: re.compile(r"d\.? ?[cs]\.? ?al ([1-9])(?:st|nd|rd|th)\b.*"),
+}
 
 
 def bar_line_signs(line: Element, now: Time) -> list[Sign]:
@@ -37,6 +43,7 @@ def direction_signs(direction: Element, time: Time) -> list[Sign]:
     """Jumps that are to be played come before those that are printed."""
     played = []
     printed = []
+    numbered = []
     dynamics = []
     for child in direction.iter():
         if child.tag == "sound":
@@ -46,13 +53,20 @@ def direction_signs(direction: Element, time: Time) -> list[Sign]:
             printed.append(Sign(time, _SYMBOLS[child.tag]))
         elif child.tag in ("words", "rehearsal"):
             printed += jumps_in(child.text or "", time)
+            numbered += _numbered_signs(child.text or "", time)
             dynamics += dynamics_in(child.text or "", time) if child.tag == "words" else []
         elif child.tag == "dynamics":
             for mark in child:
                 dynamics += dynamics_in(mark.text or "" if mark.tag == "other-dynamics" else mark.tag, time)
         elif child.tag == "wedge" and child.get("type") in _WEDGES:
             dynamics.append(Sign(time, _WEDGES[child.attrib["type"]]))
-    return (played or _without_pointers(printed)) + dynamics
+    return (played or _without_pointers(printed)) + numbered + dynamics
+
+
+def _numbered_signs(words: str, time: Time) -> list[Sign]:
+    plain = words.lower().strip("() \n")
+    matches = {kind: pattern.fullmatch(plain) for kind, pattern in _NUMBERED.items()}
+    return [Sign(time, kind, "".join(found.groups(""))) for kind, found in matches.items() if found]
 
 
 def _without_pointers(signs: list[Sign]) -> list[Sign]:
