@@ -13,6 +13,8 @@ UNITS = json.loads((CASES / "units.json").read_text())
 CHORDS = json.loads((CASES / "chords.json").read_text())  # each one's onset, pitch classes and bass
 WARNINGS = {
     "kern-one-typo-a.krn": "line 3: '4)' is not a kern note",
+    "midi-bad-key-byte.mid": "bar 1: a note is left out, as its key number is over 127",
+    "midi-sound-effects.mid": "bar 1: General MIDI's instrument 123 is a drum or a sound effect",
     "midi-key-switch.mid": "bar 1: a note below the piano's range",
     "lab-backward-row.lab": "line 3: the chord ends before it starts",
     "midi-named-drums.mid": "the track 'Drums' is left out",

@@ -127,6 +127,7 @@ def parameter(number, value, channel=0):
         ([control(0, 0, 120, 4)], 4, True),
         ([control(0, 0, 127, 4)], 4, False),
         ([XG_ON, control(0, 0, 127, 4)], 4, True),
+        ([XG_ON, control(0, 0, 64, 4)], 4, True),
         ([XG_ON, control(0, 0, 127, 4), control(100, 0, 0, 4)], 4, False),
         ([XG_ON, GS_RESET, control(0, 0, 127, 4)], 4, False),
         ([XG_ON], 9, True),
@@ -287,3 +288,78 @@ def test_real_performances_follow_their_scores(shared, monkeypatch):
     for name, least in (("invariant", 0.875), ("listener", 0.85)):
         model = ht.load(name)
         assert np.mean([agreement(model, path, model.score(path)) for path in found]) > least
+
+
+def spans_of(data):
+    score = parse(data, ".mid")
+    notes = score.notes[score.notes["pitch"] == 60]
+    times = np.stack([notes["onset"], notes["onset"] + notes["duration"]], axis=1) / score.resolution
+    return sorted(map(tuple, times.tolist())), score.doubts
+
+
+@pytest.mark.parametrize(
+    ("presses", "expected"),
+    [
+        ("-1 +1", []),
+        ("-1 +1 -2 +2 -3 +3", []),
+        ("-1 -1 +1 +1", []),
+        ("-1 +1 +3 -4", [(3, 4)]),
+        ("+0 -1 -1 +1 +2 -3", [(0, 1), (2, 3)]),
+        ("-1 +1 +1 -2", [(1, 2)]),
+        ("-1 +1 -2", [(1, 2)]),
+        ("-1 +1 -2 +2 -3", [(1, 2), (2, 3)]),
+        ("-0 +0 -1 -1 +1 -2 -3 +3", [(0, 1), (1, 2)]),
+    ],
+)
+def test_a_release_just_before_its_strike_is_a_note_of_no_length(presses, expected):
+    """+ is a strike and - a release, each with its beat."""
+    events = [press(480 * int(word[1]), 60, 64 * (word[0] == "+")) for word in presses.split()]
+    assert spans_of(midi_of(events + played(0, 4800, 48))) == (expected, ())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_notes_of_no_length_change_nothing_in_a_file_that_sorts_releases_first(seed):
+    random = np.random.default_rng(seed)
+    lengths = random.choice([0, 0, 1, 2], 12)
+    starts = np.cumsum(lengths + random.integers(0, 2, 12)) - lengths
+    notes = list(zip(starts.tolist(), (starts + lengths).tolist(), strict=True))
+    events = [event for start, stop in notes for event in played(480 * start, 480 * stop, 60)]
+    events.sort(key=lambda event: event[1].type)
+    expected = [(start, stop) for start, stop in notes if stop > start]
+    assert spans_of(midi_of(events + played(0, 48_000, 48))) == (expected, ())
+
+
+def test_a_last_repeated_note_that_is_never_released_is_still_doubted():
+    spans, doubts = spans_of(midi_of([*played(0, 480, 60), press(480, 60), *played(0, 960, 48)]))
+    assert spans == [(0, 1), (1, 2)]
+    assert "never released" in doubts[0]
+
+
+def program(tick, number):
+    return tick, mido.Message("program_change", program=number)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_pitched"),
+    [("Timpani", True), ("Steel Drums", True), ("Tinkle Bell", True), ("FX 8 (sci-fi)", True),
+     ("Woodblock", False), ("Taiko Drum", False), ("Reverse Cymbal", False), ("Gunshot", False)],
+)  # fmt: skip
+def test_an_unpitched_instrument_is_left_out_while_it_is_chosen(name, is_pitched):
+    from pretty_midi import instrument_name_to_program
+
+    changes = [program(480, instrument_name_to_program(name)), program(960, 0)]
+    notes = block_events([[60]] * 3)
+    for data in (midi_of(changes + notes), midi_of(changes, notes)):
+        spans, doubts = spans_of(data)
+        assert spans == [(0, 1), *[(1, 2)] * is_pitched, (2, 3)]
+        assert bool(doubts) != is_pitched
+
+
+def test_tracks_that_share_a_channel_keep_their_own_instruments():
+    data = midi_of([program(0, 0), *played(0, 480, 60)], [program(0, 122), *played(0, 480, 61)])
+    assert heard(data, ".mid") == [(0, (60,))]
+
+
+def test_a_file_of_effects_alone_says_so():
+    with pytest.raises(TensionError, match="no pitched notes: General MIDI's instrument 123 is a drum"):
+        parse(midi_of([program(0, 122), *played(0, 480, 61)]), ".mid")

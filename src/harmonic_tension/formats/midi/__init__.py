@@ -8,6 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import File, open_midi
 from harmonic_tension.formats.midi.sounding import Sounding, sounding_notes
@@ -37,6 +38,9 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
 def _read(file: File, tracks: range, reading: Reading) -> Score:
     events = file.events(tracks)
     sounding = sounding_notes(events)
+    if sounding.guesses and not sounding.spans:
+        _, guess = min(sounding.guesses)
+        raise TensionError(f"the score has no pitched notes: {guess}")
     # Finer ticks hold every grid position and bar line exactly.
     resolution = events.resolution * GRID
     spans = np.array(sounding.spans, np.int64).reshape(-1, 3) * [GRID, GRID, 1]

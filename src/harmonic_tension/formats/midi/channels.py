@@ -19,7 +19,7 @@ from harmonic_tension.formats.midi.settings import Setting
 # Banks.
 _GM2_DRUMS = 120
 _GM2_PITCHED = 121
-_XG_KITS = (126, 127)
+_XG_KITS = (64, 126, 127)  # the first is of sound effects
 
 # Registered parameters.
 _BEND_RANGE = (0, 0)
@@ -41,10 +41,10 @@ class Voice:
 
     is_drums: Setting
     semitones: Setting = field(default_factory=lambda: Setting([0]))
+    program: Setting = field(default_factory=lambda: Setting([0]))
     pedal: Setting = field(default_factory=lambda: Setting([False]))
     silences: list[int] = field(default_factory=list)  # ticks at which all its keys are let go
     cuts: set[int] = field(default_factory=set)  # those at which even the pedal holds nothing
-    programs: set[int] = field(default_factory=set)
     parameter: tuple[int, int] = _NO_PARAMETER
     bend: float = 0  # from -1 to 1
     bend_range: int = _USUAL_RANGE
@@ -96,7 +96,7 @@ class _Port:
         kind = status - channel
         voice = self.voices[channel]
         if kind == PROGRAM_CHANGE:
-            voice.programs.add(data[0])
+            voice.program.set(tick, data[0])
         elif kind == PITCH_BEND:
             fine = data[0] % DATA_VALUES
             coarse = data[1] % DATA_VALUES

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.midi import codes
+from harmonic_tension.formats.midi.settings import Setting
 from harmonic_tension.notes.bars import Metre
 from harmonic_tension.notes.score import MAX_NOTES, check_note_count
 
@@ -40,6 +41,7 @@ class Key:
     velocities: dict[int, int] = field(default_factory=dict)  # by the tick of each strike
     track_end: int = 0
     track_name: str = ""
+    track_program: Setting | None = None  # where its own track chooses the channel's instrument
 
 
 @dataclass
@@ -131,6 +133,7 @@ def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
 def _read_track(data: bytes, events: Events, is_first: bool) -> None:
     """Raises IndexError wherever the track is damaged, as reading past its end does."""
     keys: dict[tuple[int, int, int], Key] = {}
+    programs: dict[Channel, Setting] = {}
     at = tick = status = port = 0
     name = ""
     while at < len(data):
@@ -149,8 +152,6 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
             kind = status - channel
             if kind in _NOTES:
                 pitch = data[at]
-                if pitch >= codes.DATA_VALUES:
-                    raise IndexError
                 is_down = kind == codes.NOTE_ON and data[at + 1] > 0
                 place = port, channel, pitch
                 key = keys.get(place)
@@ -169,6 +170,8 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
                 size = 1 if kind in _WITH_ONE_BYTE else 2
                 if kind in _ALWAYS_KEPT or (kind == codes.CONTROL_CHANGE and data[at] in _CONTROLS):
                     events.messages.append((tick, port, status, data[at : at + size]))
+                if kind == codes.PROGRAM_CHANGE:
+                    programs.setdefault((port, channel), Setting([0])).set(tick, data[at])
                 at += size
         elif first == codes.META:
             kind = data[at + 1]
@@ -194,6 +197,7 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
     for key in keys.values():
         key.track_end = tick
         key.track_name = name
+        key.track_program = programs.get(key.channel)
     if is_first:
         events.title = name
     events.keys.extend(keys.values())
