@@ -12,6 +12,7 @@ CASES = Path(__file__).parent / "cases"
 UNITS = json.loads((CASES / "units.json").read_text())
 CHORDS = json.loads((CASES / "chords.json").read_text())  # each one's onset, pitch classes and bass
 WARNINGS = {
+    "chart-lower-case-b.cho": "line 1: chords in lower case are read as minor",
     "kern-one-typo-a.krn": "line 3: '4)' is not a kern note",
     "midi-bad-key-byte.mid": "bar 1: a note is left out, as its key number is over 127",
     "midi-sound-effects.mid": "bar 1: General MIDI's instrument 123 is a drum or a sound effect",
@@ -70,3 +71,7 @@ def test_each_piece_of_a_file_has_a_name(name, openings):
     for number in (0, 3):
         with pytest.raises(ht.TensionError, match=f"#{number}: the file holds 2 pieces"):
             units(f"{path}#{number}")
+
+
+def test_a_nashville_row_with_underscores_is_played():
+    assert ht.load().score(CASES / "chart-nashville-underscores.txt").chord == list("GCDGCD")

@@ -213,7 +213,6 @@ def test_the_lines_around_tell_a_chord_from_a_name(check, text, chords):
         ("DO   SOL7\nviva la vita\nRE-   SIb   FA#-7/DO#  LA7-\ne poi", "C G7 Dm Bb F#m7/C# Am7"),
         ("[Do]uno [Rém]deux [Mim7]três [Lá]e [DO7+]", "C Dm Em7 A Cmaj7"),
         ("[Do]sale la [Do7]luna", "C C7"),
-        ("Key: G\n1 4 5 1\n1 2 3 4", "G C D G G A B C"),
         ("[SI-MI-]uno [DO-SOL]due", "Bm Em C G"),
         ("Key: C\n1  b7  4", "C Bb F"),
         ("[Do] La [Sol] La", "C G"),
@@ -364,3 +363,153 @@ def test_a_folder_has_its_sheets_and_not_its_notes(tmp_path):
     for name, text in (sheets | others).items():
         (tmp_path / name).write_text(text)
     assert [path.name for path in find_scores(tmp_path)] == list(sheets)
+
+
+@pytest.mark.parametrize(
+    ("text", "chords", "warned"),
+    [
+        ("F  B  C7\nich bin nicht hier", "F Bb C7", []),
+        ("Dm  Gm/B  A7  B\nwoda płynie", "Dm Gm/Bb A7 Bb", []),
+        ("Dmi  B  F  C\nřeka teče", "Dm Bb F C", []),
+        ("Dm  B  C  F\nидёт дождь", "Dm Bb C F", []),
+        ("idzie woda    d B F C", "Dm Bb F C", [1]),
+        ("idzie woda    F b C7 f", "F Bbm C7 Fm", [1]),
+        ("E  A  B7  E\nüber die Brücke", "E A B7 E", []),
+        ("D  Bm  G  A\nüber die Brücke", "D Bm G A", []),
+        ("C  G/B  Am  F\nüber die Brücke", "C G/B Am F", []),
+        ("F  Bb  B  C\nüber die Brücke", "F Bb B C", []),
+        ("C  B  C\nüber die Brücke", "C Bb C", [1]),
+        (
+            "G  B  C  Cm\nwords by Motörhead and some more that are sung in plain old english too",
+            "G B C Cm",
+            [],
+        ),
+        ("F  B  C7  Dm\nwords in english", "F B C7 Dm", [1]),
+    ],
+)
+def test_the_other_chords_tell_what_b_is_where_h_is_used(check, text, chords, warned):
+    check(text, chords, warned)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_b_is_told_in_real_songs(shared):
+    """Isophonics' songs in each key in which they have just one of B and B flat, written as B."""
+    from harmonic_tension.chords.symbols import parse_chord
+    from harmonic_tension.formats.charts.german_b import guess_b
+    from harmonic_tension.formats.charts.notation import Written
+
+    names = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "B", "B"]
+    outcomes = []
+    for path in sorted((shared / "data/isophonics").glob("*.lab")):
+        labels = re.findall(r"([A-G][#b]?)(:min|:h?dim)?\S*$", path.read_text(), re.MULTILINE)
+        song = [(parse_chord(root)[0], "m" if minor else "") for root, minor in labels]
+        for shift in range(12):
+            roots = {(root + shift) % 12 for root, _ in song}
+            if len(roots & {10, 11}) == 1 and roots.isdisjoint({1, 8}):
+                chords = [Written(names[(root + shift) % 12], suffix) for root, suffix in song]
+                b = guess_b(chords, "über")
+                outcomes.append("doubted" if b.doubt else "right" if b.is_flat == (10 in roots) else "wrong")
+    assert len(outcomes) > 500
+    assert outcomes.count("right") > 0.8 * len(outcomes)
+    assert outcomes.count("wrong") < 0.01 * len(outcomes)
+
+
+@pytest.mark.parametrize(
+    ("text", "chords", "warned"),
+    [
+        ("1 _ 4 _ 5 _ 1", "G C D G", []),
+        ("1 _ _ _\n4 _ _ 5", "G C D", []),
+        ("1___ 4___ 5__ 1", "G C D G", []),
+        ("1 ____ 4 ____ 5", "G C D", []),
+        ("1 4_5 1", "G C D G", []),
+        ("1  4  <5>  1\n______\n<1>", "G C D G G", []),
+        ("<6->  <4/6>  <b7>  <5sus>  <4><5>  ◇1", "Em C/E F Dsus4 C D G", []),
+        ("[1]one [<5>]two", "G D", []),
+        ("1  6  27  3M  2/#4  6sus  4m", "G Em Am7 B A/C# Esus4 Cm", []),
+        ("1  6m  2  5", "G Em A D", []),
+        ("1  4  5\n1  5  6  2", "G C D G D Em Am", [3]),
+        ("1 4 5 1\n1 2 3 4", "G C D G G A B C", [3]),
+        ("1  4  5\nKey: Em\n1  6  3  7", "G C D E C G D", [4]),
+    ],
+)
+def test_nashville_charts_as_players_write_them(check, text, chords, warned):
+    check(f"Key: G\n{text}", chords, warned)
+
+
+def test_underscores_are_beats(read):
+    curve, warned = read("Key: G\n| 1 _ _ 5 | 4__ 5 | _ _ <1> _ |")
+    assert (curve.onset.tolist(), curve.chord, warned) == ([0, 3, 4, 7, 10], list("GDCDG"), [])
+
+
+@pytest.mark.parametrize("song", [VERSE, INLINE], ids=["rows", "inline"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "    |E A D G B e|\n    |-----------|\nF#m |2=4=4=2=2=2|\nAm7 |x 0 2 0 1 0|",
+        "    |E A D G H e|\nAm7 |x 0 2 0 1 0|",
+        "     D A D G A D\nDsus 0 0 0 0 0 0\nG    5 5 0 0 0 0",
+        "    G C E A\nC   0 0 0 3\nF   2 0 1 0\nD7  2 2 2 3",
+        "    E A D G\nAm  x 0 2 2",
+        "Chord   E A D G B e\nBm      x24432",
+        "| Chord | E | A | D | G | B | e |\n|---|---|---|---|---|---|---|\n| F | 1 | 3 | 3 | 2 | 1 | 1 |",
+        "E A D G B e    E A D G B e\nx 3 2 0 1 0    3 2 0 0 0 3",
+    ],
+)
+def test_the_strings_over_a_table_of_fingerings_do_not_sound(check, table, song):
+    check(f"{table}\n\n{song}", "C Am F G")
+
+
+@pytest.mark.parametrize(
+    ("text", "chords"),
+    [
+        ("| A | D | G | C | E | A |", "A D G C E A"),
+        ("E A D G\nG|--2--0--2--0--|", "E A D G"),
+        ("G C D G\nG| 2 0 2 0 |", "G C D G"),
+        ("| C | G |\nE (2x)\n| F | D |", "C G E F D"),
+        ("| C | G |\nA (let it ring)\n\n| F | D |", "C G A F D"),
+        ("A (slowly)\nwords here\nD\nmore words", "A D"),
+        ("Intro: D E\n\n[A] words here\n[B] more words", "D E A B"),
+        ("| C | G |\nB (chorus)\n| F | D |", "C G F D"),
+    ],
+)
+def test_chords_that_look_like_strings_or_sections_are_played(check, text, chords):
+    check(text, chords)
+
+
+@pytest.mark.parametrize("stanza", ["| {} | {} |", "{}   {}\nwords to sing\n"], ids=["bars", "lyrics"])
+@pytest.mark.parametrize(
+    "heading", ["{} (slowly)", "{} x2", "{}   with feeling", "[{}] (2x)", "[{}] with feeling"]
+)
+def test_a_sections_letter_may_have_a_remark(check, heading, stanza):
+    lines = [heading.format("A"), stanza.format("C", "A"), heading.format("B"), stanza.format("F", "D")]
+    check("\n".join(lines), "C A F D")
+
+
+@pytest.mark.parametrize(
+    "song",
+    [
+        f"## Verse\n\n```\n{VERSE}```\n\n```abc\nD E F G A |\n```",
+        f"## A\n\n{INLINE}\n## Links\n\n- [A recording](https://example.org/a)\n![D](d.png)",
+        "**Verse 1**\n\n> `C`walking `Am`up the hill\\\n> `F`waiting for the `G`bus",
+        "**C**        **Am**<br>\n*walking* uphill  \n**F**&nbsp;&nbsp;&nbsp;**G**\n_waiting_ for the bus",
+        "1. \\[C\\]walking **[Am]**up the hill\n2. <sup>F</sup>waiting for [**G**](oh) the bus",
+        "### Intro: C Am\n\n<!-- D\nE7 A7 -->\n- `F  G`",
+        "| C | Am |\n|:--|:-:|\n| F | G |",
+        f"## Chords\n\nC G F Am\n\n## B (2x) ##\n\n{VERSE}",
+    ],
+)
+@pytest.mark.parametrize("header", ["# A Song in D", "---\ntitle: 'A Song in D'\ntags: [D, E]\n---"])
+def test_markdown(read, header, song):
+    curve, warned = read(f"{header}\n\n{song}\n", "song.md")
+    assert (curve.chord, warned) == (["C", "Am", "F", "G"], [])
+
+
+def test_markdown_keeps_its_key_and_its_line_numbers(read):
+    curve, warned = read("---\nkey: D\n---\n<!--\n-->\n```\n1 _ 4 <5>\n1 4zz 5\n```", "song.markdown")
+    assert (curve.chord, warned) == (["D", "G", "A", "D", "A"], [8])
+
+
+def test_markdown_in_a_folder_is_passed_over(tmp_path):
+    for name in ("README.md", "song.txt"):
+        (tmp_path / name).write_text(VERSE)
+    assert find_scores(tmp_path) == [tmp_path / "song.txt"]

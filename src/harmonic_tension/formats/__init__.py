@@ -23,6 +23,7 @@ RECORDINGS = (
     ".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".m4a", ".aac", ".aiff", ".aif", ".aifc",
     ".mp4", ".mov", ".webm",
 )  # fmt: skip
+MARKDOWN = (".md", ".markdown")
 # The module that finds each type's pieces. It is imported only when needed, so that scoring starts quickly.
 FORMATS = {
     **dict.fromkeys((".krn", ".kern"), "kern"),
@@ -32,6 +33,7 @@ FORMATS = {
     ".tsv": "dcml",
     ".lab": "timelines",
     **dict.fromkeys((".txt", ".chart", ".cho", ".chopro", ".chordpro", ".crd", ".pro", ".onsong"), "charts"),
+    **dict.fromkeys(MARKDOWN, "charts"),
     **dict.fromkeys((".nwctxt", ".musedata", ".tntxt"), "streams"),
     **dict.fromkeys(RECORDINGS, "audio"),
 }

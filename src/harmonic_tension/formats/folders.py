@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harmonic_tension.errors import TensionError, warn
 from harmonic_tension.files.reading import decode
-from harmonic_tension.formats import FORMATS, is_recording
+from harmonic_tension.formats import FORMATS, MARKDOWN, is_recording
 
 _OPENING_BYTES = 8192
 _NOT_ALWAYS_MUSIC = (".tsv", ".txt", ".pro")
@@ -38,7 +38,7 @@ def find_scores(folder: Path) -> list[Path]:
 
 
 def _walk(folder: Path) -> Iterator[Path]:
-    """In order of name. What is hidden is passed over, and so are tables and text that are not music."""
+    """In order of name, but for what is hidden, Markdown, and tables and text that are not music."""
     try:
         names = sorted(os.listdir(folder))  # noqa: PTH208 (names take far less memory than paths)
     except OSError as error:
@@ -52,7 +52,10 @@ def _walk(folder: Path) -> Iterator[Path]:
         if os.path.isdir(path):  # noqa: PTH112
             if not path.is_symlink():  # which could lead in a circle
                 yield from _walk(path)
-        elif suffix in FORMATS and (suffix not in _NOT_ALWAYS_MUSIC or holds_music(path)):
+        elif suffix in _NOT_ALWAYS_MUSIC:
+            if holds_music(path):
+                yield path
+        elif suffix in FORMATS and suffix not in MARKDOWN:
             yield path
 
 

@@ -1,4 +1,4 @@
-"""Song sheets: plain text, with or without lyrics under the chords, ChordPro and OnSong.
+"""Song sheets: plain text, with or without lyrics under the chords, ChordPro, OnSong and Markdown.
 
 A song goes through `chordpro` to lines, `choosing` for its notation, `kinds` for what each line is,
 `spelling` for what each chord's name means, and `timing` to a sheet of symbols.
@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
+from harmonic_tension.formats import MARKDOWN
 from harmonic_tension.formats.charts.choosing import choose_notation
 from harmonic_tension.formats.charts.chordpro import song_lines
+from harmonic_tension.formats.charts.german_b import NoteB, guess_b, has_german_b
 from harmonic_tension.formats.charts.kinds import give_kinds
 from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.markdown import plain_sheet
 from harmonic_tension.formats.charts.notation import Notation, System, Written, written_chord
-from harmonic_tension.formats.charts.spelling import Speller, has_german_b
+from harmonic_tension.formats.charts.spelling import Speller
 from harmonic_tension.formats.charts.timing import timed_sheet
 from harmonic_tension.formats.charts.words import Role
 from harmonic_tension.formats.reading import Entry, Reading
@@ -37,14 +40,14 @@ class _SongText(NamedTuple):
     first_line: int
 
 
-def entries(data: bytes, _: str) -> Iterator[Entry]:
+def entries(data: bytes, suffix: str) -> Iterator[Entry]:
     text = decode(data)
     if is_timeline(text):
         yield Entry(lambda _: read_timeline(text))
         return
     if len(text) > MAX_TEXT:
         raise TensionError(f"the chart is larger than the limit of {MAX_TEXT // 10**6} MB")
-    songs = _songs(text)
+    songs = _songs(plain_sheet(text) if suffix in MARKDOWN else text)
     file_has_h = cache(partial(_any_is_german, songs))
     for song in songs:
         title = _TITLE.search(song.text)
@@ -64,7 +67,7 @@ def is_chart(opening: str) -> bool:
         return False
     written = [line for line in lines if line.text and line.kind != Kind.TABLATURE]
     played = [line for line in lines if line.words]
-    return len(_chords(lines, notation)) > 1 and 5 * len(played) >= len(written)
+    return len(set(_chords(lines, notation))) > 1 and 5 * len(played) >= len(written)
 
 
 def _songs(text: str) -> list[_SongText]:
@@ -90,10 +93,12 @@ def _sheet(song: _SongText, file_has_h: Callable[[], bool]) -> Sheet:
     lines, notation = _lines(song)
     chords = _chords(lines, notation)
     if notation.system == System.GERMAN:
-        b_is_flat = has_german_b(chords)
+        b = NoteB(has_german_b(chords))
+    elif notation.system == System.LETTERS:
+        b = NoteB(is_flat=True) if file_has_h() else guess_b(chords, song.text)
     else:
-        b_is_flat = notation.system == System.LETTERS and file_has_h()
-    return timed_sheet(lines, Speller(notation, chords, song.text, b_is_flat))
+        b = NoteB(is_flat=False)
+    return timed_sheet(lines, Speller(notation, chords, song.text, b))
 
 
 def _lines(song: _SongText) -> tuple[list[Line], Notation]:
@@ -104,7 +109,8 @@ def _lines(song: _SongText) -> tuple[list[Line], Notation]:
 
 
 def _chords(lines: Sequence[Line], notation: Notation) -> list[Written]:
-    names = {word.text for line in lines for word in line.words if word.role == Role.CHORD}
+    """In the order written."""
+    names = [word.text for line in lines for word in line.words if word.role == Role.CHORD]
     return [chord for name in names if (chord := written_chord(name, notation))]
 
 

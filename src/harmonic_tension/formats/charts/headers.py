@@ -89,5 +89,5 @@ def _rows_after_list_labels(song: Song) -> Iterator[Look]:
                 yield look
         elif is_listing and is_row and look.topic == Topic.NONE and not song.at(at + 1).is_text:
             yield look
-        else:
+        elif not (look.line.kind == Kind.BLANK and song.at(at - 1).topic == Topic.CHORD_LIST):
             is_listing = False

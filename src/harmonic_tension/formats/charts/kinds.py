@@ -1,6 +1,7 @@
 """Gives each line of a song its kind, by the lines around it where its own look leaves doubt."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from harmonic_tension.chords.progressions import REPEATS, is_bar_line, is_beats
 from harmonic_tension.chords.symbols import is_no_chord
@@ -20,6 +21,7 @@ def give_kinds(lines: Sequence[Line], notation: Notation) -> None:
     """And give each line of chords its words."""
     looks = [look_at(line, notation) for line in lines]
     _find_diagrams(looks)
+    _find_tables_of_fingerings(looks)
     song = Song(looks, notation)
     find_section_letters(song)
     find_headers(song)
@@ -40,6 +42,23 @@ def _find_diagrams(looks: Sequence[Look]) -> None:
             is_frets_alone = not tablature.without_fingerings(frets).strip(" ()[]|")
             if is_frets_alone and tablature.count_fingerings(frets) == len(names.row.chords):
                 names.line.kind = Kind.TABLATURE
+
+
+def _find_tables_of_fingerings(looks: Sequence[Look]) -> None:
+    """Such a table has the strings' names at its head, and then a fret for each string in every row."""
+    written = [look for look in looks if any(map(str.isalnum, look.line.text))]
+    strings = 0  # of the table that is open
+    for before, look in pairwise(written):
+        table = [look]
+        if heading := tablature.count_strings(before.line.text):
+            strings = heading
+            table.append(before)
+        if strings and tablature.count_frets(look.line.text) == strings and len(look.row.chords) <= 1:
+            for row in table:
+                row.line.kind = Kind.TABLATURE
+                row.line.doubts.clear()
+        else:
+            strings = 0
 
 
 def _settle_the_rest(song: Song) -> None:

@@ -1,17 +1,27 @@
 """Letters that name a section, as A and B do, and so are not chords."""
 
+import re
 from itertools import pairwise
 
 from harmonic_tension.formats.charts.labels import SECTION_LETTER
 from harmonic_tension.formats.charts.lines import Kind
 from harmonic_tension.formats.charts.looks import Look
-from harmonic_tension.formats.charts.song import Song, lone_letter
+from harmonic_tension.formats.charts.song import Song, lone_letter, remark_of
+from harmonic_tension.formats.charts.vocabulary import SECTION
+
+_SECTIONS_NAME = re.compile(rf"\W*{SECTION}[\W\d]*", re.IGNORECASE)
+_BEFORE_WORDS = re.compile(rf"\[({SECTION_LETTER.pattern})\] [^\[]*")
 
 
 def find_section_letters(song: Song) -> None:
     over_stanzas = []
+    seen = set()
     for at, look in enumerate(song.looks):
-        if not lone_letter(look):
+        letter = lone_letter(look) or _letter_over_row(song, at)
+        if not letter:
+            continue
+        seen.add(letter[0])
+        if _is_chord_with_remark(letter[0], remark_of(look), seen):
             continue
         if _is_surely_a_name(song, at):
             look.line.kind = Kind.HEADING
@@ -22,12 +32,28 @@ def find_section_letters(song: Song) -> None:
     letters = "".join(dict.fromkeys(map(lone_letter, over_stanzas)))
     is_series = len(letters) > 1 and "ABCDEFGH".startswith(letters)
     is_unplayed_a = letters == "A" and "A" not in song.played and song.has_lyrics and not song.is_inline
-    if is_series or is_unplayed_a:
-        for look in over_stanzas:
+    for look in over_stanzas:
+        if is_series or is_unplayed_a or remark_of(look):
             look.line.kind = Kind.HEADING
-            if is_unplayed_a or song.is_inline:
+            look.line.doubts.clear()
+            if not is_series or song.is_inline:
                 look.line.pass_over(look.line.text)
     _find_letters_in_margin(song)
+
+
+def _letter_over_row(song: Song, at: int) -> str:
+    """The letter of a line such as `[A] first time only`, if it opens a stanza of rows. Otherwise nothing."""
+    found = _BEFORE_WORDS.fullmatch(song.at(at).line.text)
+    before = song.at(at - 1)
+    opens_stanza = before.line.kind in (Kind.BLANK, Kind.HEADER) or before.row.has_bars
+    is_alone = len(song.at(at).row.words) == 1
+    return found[1] if found and is_alone and opens_stanza and song.at(at + 1).is_bare_row else ""
+
+
+def _is_chord_with_remark(letter: str, remark: str, seen: set[str]) -> bool:
+    """A section's letter comes in the order of the alphabet, or has the section's name for its remark."""
+    is_in_turn = letter == "A" or chr(ord(letter) - 1) in seen
+    return bool(remark) and not (is_in_turn or _SECTIONS_NAME.fullmatch(remark))
 
 
 def _is_surely_a_name(song: Song, at: int) -> bool:

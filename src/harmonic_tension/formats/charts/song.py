@@ -3,14 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from harmonic_tension.formats.charts.labels import SECTION_LETTER
+from harmonic_tension.formats.charts.labels import SECTION_LETTER, Topic
 from harmonic_tension.formats.charts.lines import Kind, Line
 from harmonic_tension.formats.charts.looks import Look
 from harmonic_tension.formats.charts.notation import Notation
 
 EDGE = Look(Line(0, "", Kind.BLANK))
 
-_LONE_LETTER = re.compile(rf"[(\[]?({SECTION_LETTER.pattern})[)\].]?")
+_LONE_LETTER = re.compile(rf"[(\[]?({SECTION_LETTER.pattern})[)\].]?(?P<remark> .*|\(.*)?")
+_SET_OFF = re.compile(r" *[(\[*–—-]| +(?:[xX×] ?[0-9]|[0-9] ?[xX×])")
+_OF_A_CHORD = re.compile(
+    r"\b(?:hold|held|ring|stop|sustain\w*|strum|once|single|barre?|beats?)\b", re.IGNORECASE
+)
 
 
 class Song:
@@ -32,6 +36,21 @@ class Song:
 
 
 def lone_letter(look: Look) -> str:
-    """The letter that is all of a line, bare or in brackets. Otherwise nothing."""
+    """The letter, bare or in brackets, that is all of a line but for a remark. Otherwise nothing."""
     found = _LONE_LETTER.fullmatch(look.line.text)
-    return found[1] if found and look.line.kind != Kind.GRID else ""
+    if found is None or look.line.kind in (Kind.GRID, Kind.LYRICS, Kind.HEADER):
+        return ""
+    return found[1] if not found["remark"] or _could_describe_a_section(found["remark"], look) else ""
+
+
+def remark_of(look: Look) -> str:
+    """What follows the letter that opens a line."""
+    found = _LONE_LETTER.fullmatch(look.line.text)
+    return (found and found["remark"]) or ""
+
+
+def _could_describe_a_section(remark: str, look: Look) -> bool:
+    """As "(slowly)" and "x2" could. More chords, lyrics and "(let it ring)" could not."""
+    if look.topic != Topic.NONE or len(look.row.words) > 1 or look.row.left_out or _OF_A_CHORD.search(remark):
+        return False
+    return bool(_SET_OFF.match(remark)) or not (look.is_bracketed and look.row.has_text)

@@ -1,11 +1,11 @@
 """A sheet's chords as symbols in letters. What its names mean is decided from all of them together."""
 
 import re
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from harmonic_tension.chords.names import place_of, spelled, transposed
 from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.charts.german_b import NoteB
 from harmonic_tension.formats.charts.notation import (
     Notation,
     System,
@@ -14,6 +14,7 @@ from harmonic_tension.formats.charts.notation import (
     note_place,
     written_chord,
 )
+from harmonic_tension.formats.charts.unmarked_minors import UnmarkedMinors, guess_minors, is_unmarked
 
 _FLAT = -7  # on the line of fifths
 _TO_RELATIVE_MAJOR = -3
@@ -30,21 +31,14 @@ class Key(NamedTuple):
     is_minor: bool
 
 
-def has_german_b(chords: Iterable[Written]) -> bool:
-    """Whether B is B flat: beside an H, or beside Fis and Es unless they are Dutch, which has Bes."""
-    notes = {note.lower() for chord in chords for note in (chord.root, chord.bass) if note}
-    if any(note.startswith("h") for note in notes):
-        return True
-    return any(note.endswith("s") for note in notes) and notes.isdisjoint(("bes", "bb"))
-
-
 class Speller:
-    def __init__(self, notation: Notation, chords: list[Written], text: str, b_is_flat: bool) -> None:
+    def __init__(self, notation: Notation, chords: list[Written], text: str, b: NoteB) -> None:
         """`chords` are all the song's, and `text` is the song."""
         self.notation = notation
-        self.b_is_flat = b_is_flat
-        self._chords = chords
+        self._b = b
+        self._chords = set(chords)
         system = notation.system
+        self._minors = guess_minors(chords) if system == System.NASHVILLE else UnmarkedMinors()
         marks_minor = any(re.match("m(?!a)|-", chord.suffix) for chord in chords)
         has_capitals = not all(chord.is_lower_case for chord in chords)
         is_by_case = system == System.GERMAN or has_capitals
@@ -62,6 +56,8 @@ class Speller:
         if chord is None:  # a list of notes
             return word
         suffix = self._suffix(chord)
+        if self._minors.are_implied and is_unmarked(chord) and not (key and key.is_minor):
+            suffix = f"m{suffix}"
         root = self._place(chord.root, key)
         bass = self._place(chord.bass, key) if chord.bass else None
         if key and key.is_minor and chord.root == "vii":  # the leading note, as analysts write it
@@ -72,12 +68,22 @@ class Speller:
         slash = "" if bass is None else f"/{spelled(transposed(bass, semitones))}"
         return spelled(transposed(root, semitones)) + suffix + slash
 
-    def doubt(self, word: str) -> str:
-        """What had to be guessed in a chord, if anything."""
+    def doubts(self, word: str, key: Key | None) -> list[str]:
+        """What had to be guessed in a chord."""
         chord = written_chord(word, self.notation)
-        system = self.notation.system
         if chord is None:
-            return ""
+            return []
+        doubts = [self._doubt_of_quality(chord, key)]
+        if "b" in (chord.root.lower(), chord.bass.lower()):
+            doubts.append(self._b.doubt)
+        return [doubt for doubt in doubts if doubt]
+
+    def _doubt_of_quality(self, chord: Written, key: Key | None) -> str:
+        system = self.notation.system
+        if self._minors != UnmarkedMinors() and key and key.is_minor:
+            return "the key is minor, but its numbers are not marked so and are read as major; write 1m"
+        if self._minors.doubt and is_unmarked(chord):
+            return self._minors.doubt
         if _RAISED_SEVENTH.search(chord.suffix) and not self._seven_plus_is_major:
             return "7+ is read as a raised fifth; where it means a major seventh, write maj7"
         if system == System.ROMAN and chord.suffix == "6":
@@ -105,7 +111,7 @@ class Speller:
     def _place(self, name: str, key: Key | None) -> int:
         place = note_place(name, self.notation.system)
         if not self.notation.needs_key:
-            return place + _FLAT if self.b_is_flat and name in ("B", "b") else place
+            return place + _FLAT if self._b.is_flat and name in ("B", "b") else place
         if key is None:
             raise TensionError(
                 "the chords are numbers or numerals, and no key is stated; add a line such as `Key: G`"

@@ -22,10 +22,20 @@ _NAMED_FRETS = re.compile(rf"(?![0-9]){_STRING}(?:\|+| +[0-3x]| *+[|:]++[ |x]*+[
 _STRUM = re.compile(r"(?=.*[Uu↓↑])(?=.*[Dd↓↑])[DUXdux↓↑^v| .,/_-]{3,}")
 _NOTE_VALUES = re.compile(r"(?=.*[WQSTP])(?:[+]?[WHQESTP][.]*+(?: ++|$))++")  # or hammer-ons and pull-offs
 _COUNTING = re.compile(r"1[ &+ea.]+2[ &+ea.]+3[ &+ea.]+4[ &+ea.1-8]*")
+_HELD_NUMBERS = re.compile(r"\|?:? ?[b#<]?[1-7][^089–—]*")
+_FRET = re.compile(r"(?<![\w/#])(?:[12]?[0-9]|[xXoO])(?!\w)")
+_LEGEND_LABEL = re.compile(r"[|( ]*[^\W\d]{4,}:?")  # such as Chord or Strings
 _NOTE = re.compile(r"([A-Ha-h][#b]?)[0-9]?")
 # Semitones from each string to the next.
 _STANDARD = (5, 5, 5, 4, 5)
 _DROPPED = (7, 5, 5, 4, 5)
+_OTHER_INSTRUMENTS = (
+    (5, 4, 5),
+    (5, 5, 5),
+    (7, 7, 7),
+    (7, 5, 4, 3),
+    (5, 5, 5, 5),
+)  # ukulele, bass, mandolin...
 
 
 def is_string_line(line: str) -> bool:
@@ -36,6 +46,8 @@ def is_string_line(line: str) -> bool:
     dashes = len(_DASH.findall(frets))
     if _NAMED_FRETS.fullmatch(line):
         return True
+    if "_" in line and "--" not in line and _HELD_NUMBERS.fullmatch(line):  # 1___ 4___, of a Nashville chart
+        return False
     is_lettered = bool(parts["name"]) and not parts["name"].isdecimal()
     is_named = is_lettered and bool(parts["bar"])
     has_run = "--" in frets or "––" in frets or "—" in frets or "__" in frets
@@ -68,16 +80,39 @@ def is_rhythm(line: str) -> bool:
 
 def string_names(line: str) -> list[int]:
     """The pitch classes of a line of four or more bare notes. Otherwise none."""
-    notes = [_NOTE.fullmatch(word) for word in re.split(r"[-–,;| ]+", line.strip("()[]. "))]
-    if not 4 <= len(notes) <= 7 or not all(notes):
+    notes = [_NOTE.fullmatch(word) for word in re.split(r"[-–,;| ]+", line.strip("()[].| "))]
+    if len(notes) < 4 or not all(notes):
         return []
     return [class_at(note_place(note[1], System.GERMAN)) for note in notes if note]
 
 
 def is_usual_tuning(line: str) -> bool:
-    """Standard or dropped, at any pitch. Others, such as D A D G A D, could as well be chords."""
+    """Standard or dropped, at any pitch, once or for several diagrams. D A D G A D could be chords."""
     strings = string_names(line)
+    if line.count("|") > len(strings) > 0 and not line.strip("| ")[-1].islower():  # a chord to a bar
+        return False
+    is_repeated = strings == strings[:6] * (len(strings) // 6)
+    return is_repeated and _is_tuned_as(strings[:6], (_STANDARD, _DROPPED))
+
+
+def count_strings(line: str) -> int:
+    """The number of strings that a line could name at the head of a table of fingerings. Otherwise 0."""
+    label = _LEGEND_LABEL.match(line)
+    strings = string_names(line[label.end() :] if label else line)
+    return len(strings) if len(strings) in (6, 7) or _is_tuned_as(strings, _OTHER_INSTRUMENTS) else 0
+
+
+def count_frets(line: str) -> int:
+    """Of a row in a table of fingerings, written apart or run together as in x32010. A staff has none."""
+    if "--" in line:
+        return 0
+    run_together = re.search(r"\b[0-9xXoO]{4,7}\b", line)
+    return len(run_together[0]) if run_together else len(_FRET.findall(line))
+
+
+def _is_tuned_as(strings: list[int], tunings: tuple[tuple[int, ...], ...]) -> bool:
+    """From the lowest string or from the highest."""
     for order in (strings, strings[::-1]):
-        if tuple((upper - lower) % 12 for lower, upper in pairwise(order)) in (_STANDARD, _DROPPED):
+        if tuple((upper - lower) % 12 for lower, upper in pairwise(order)) in tunings:
             return True
     return False

@@ -102,7 +102,7 @@ class _Player:
             return word.text
         name = self._last_name + word.text if word.text.startswith("/") else word.text
         self._last_name = re.sub(r"/\D[^/]*$", "", name)
-        if doubt := self._speller.doubt(name):
+        for doubt in self._speller.doubts(name, self._key):
             self.sheet.doubts.add(place, doubt)
         return self._speller.symbol(name, self._key, self._transpositions[-1])
 

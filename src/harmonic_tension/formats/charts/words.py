@@ -42,8 +42,11 @@ _TIMES = r"[xX×*] ?[0-9]{1,2}|[0-9]{1,2} ?[xX×]"
 _MARK = re.compile(rf"\W*(?:{_TIMES}|[0-9]+[.)>ªº°](?!\.)|(?:[A-Z]\.){{2,}}|[0-9xX]{{4,6}})?\W*")
 _CUE = re.compile(rf"\W*(?:{SECTION}|{INSTRUCTION})[0-9]*\W*", re.IGNORECASE)
 _AFTER_CHORD = re.compile(
-    r"(?P<beats>/+|\.\.+)|[xX×][0-9]{1,2}|\((?:[0-9]{0,2}[a-z ]{2,}|[0-9xX×]{2,}|[IVX]+)\)|[-–—_]+|[^\w#♭♯]"
+    r"(?P<beats>/+|\.\.+|_+(?![^\W_]))|[xX×][0-9]{1,2}"
+    r"|\((?:[0-9]{0,2}[a-z ]{2,}|[0-9xX×]{2,}|[IVX]+)\)|[-–—_]+|[^\w#♭♯]"
 )
+_MOST_UNDERSCORES = 3  # that are beats beside a letter. More leave a blank in the lyrics.
+_DIAMOND = re.compile(r"<([^<>]+)>")  # around a chord that rings on
 _LOOSE_SUFFIX = re.compile(r"m7?|7|maj7|sus[24]?|dim7?|add9|min(?:or)?|maj(?:or)?")
 _LETTER_SLIP = re.compile(
     r"[A-H](?:[a-z(-]{0,5}[0-9#+°/]|b?m?(?:$|sus|maj|dim|add|[xqz][^aeiou]))"
@@ -105,8 +108,12 @@ def _completes(last: Word, text: str, notation: Notation) -> bool:
 def _words_of_token(token: str, notation: Notation) -> tuple[Word, ...]:
     if _is_sign(token, notation):
         return (Word(token, Role.SIGN),)
+    if not token.strip("_") and (notation.needs_key or len(token) <= _MOST_UNDERSCORES):
+        return (_beats(token),)
     if written_chord(token, notation):
         return (Word(token, Role.CHORD),)
+    if _DIAMOND.search(token) and (held := _joined_chords(_DIAMOND.sub(r"\1,", token), notation)):
+        return held
     if token.startswith("/") and (bass := written_chord(token[1:], notation)) and not bass.suffix:
         return (Word(token, Role.CHORD),)  # the last chord, over this bass
     if _is_bracketed(token):
@@ -126,6 +133,10 @@ def _words_of_token(token: str, notation: Notation) -> tuple[Word, ...]:
     if bare.isdecimal() and not notation.needs_key:
         return (Word(token, Role.MARK),)
     return (Word(token, Role.SLIP if _SLIPS[notation.system].match(bare) else Role.TEXT),)
+
+
+def _beats(marks: str) -> Word:
+    return Word(marks.replace("_", "/"), Role.SIGN)
 
 
 def _is_bracketed(token: str) -> bool:
@@ -157,7 +168,7 @@ def _joined_chords(token: str, notation: Notation) -> tuple[Word, ...]:
             at += len(chord)
         elif between := _AFTER_CHORD.match(token, at):
             if between["beats"] and words:
-                words.append(Word(between[0], Role.SIGN))
+                words.append(_beats(between[0]))
             at = between.end()
         else:
             return ()
