@@ -17,8 +17,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - name: Install the ABC reader's peer
-        run: sudo apt-get update && sudo apt-get install -y abcmidi
+      - name: Install the ABC reader's peer, and MuseScore
+        run: sudo apt-get update && sudo apt-get install -y abcmidi musescore3
       - name: Install torch without CUDA, which spares several gigabytes
         run: |
           python -m venv .venv

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from harmonic_tension.parallel.worker import kill_children
+from harmonic_tension.parallel.worker import kill_with_children
 
 
 class Worker:
@@ -43,11 +43,9 @@ class Worker:
         return self._process.stdout.read(2**20)
 
     def kill(self) -> None:
-        """With the engraver that it may have started."""
-        with suppress(psutil.Error):
-            self._process.suspend()
-            kill_children(self._process.pid)
-            self._process.kill()
+        """With the engraver or the MuseScore that it may have started."""
+        if self._process.poll() is None:
+            kill_with_children(self._process.pid)
 
     def close(self) -> None:
         self.kill()

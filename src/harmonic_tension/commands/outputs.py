@@ -13,10 +13,11 @@ from harmonic_tension.commands.tables import WRITERS
 from harmonic_tension.errors import TensionError
 from harmonic_tension.figures.saving import IMAGE_SUFFIXES, save_figure
 from harmonic_tension.files.writing import atomic_text, check_writable
-from harmonic_tension.formats import FORMATS
+from harmonic_tension.formats import CONVERTED, FORMATS, MARKDOWN
 from harmonic_tension.tension.curve import Curve
 
-_SCORE_SUFFIXES = tuple(suffix for suffix in FORMATS if suffix != ".txt")  # a table may go to a .txt
+# Scripts send tables to text files, and with --format to other programs' extensions.
+_SCORE_SUFFIXES = tuple(suffix for suffix in FORMATS if suffix not in (".txt", *MARKDOWN, *CONVERTED))
 _FORMAT_OF = {".csv": "csv", ".json": "json", ".txt": "table", ".parquet": "parquet", ".pq": "parquet"}
 _NEUTRAL_SUFFIXES = ("", ".dat", ".out", ".tmp")  # which promise no format, and get CSV
 _CHOICES = ".csv, .json, .parquet, .txt"

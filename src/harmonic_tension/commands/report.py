@@ -12,6 +12,7 @@ from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.exports import EXPORTS, Export, is_an_export
 from harmonic_tension.files.writing import check_writable, write_text
 from harmonic_tension.formats import first_entry, locate, read_entry
+from harmonic_tension.formats.advice import check_name
 from harmonic_tension.pages.score_page import score_page
 from harmonic_tension.tension.model import performed_curve
 from harmonic_tension.tension.storage import load
@@ -24,6 +25,7 @@ def run(options: Namespace) -> None:
     if len(files) > 1:
         raise TensionError(f"{options.file}: it matches {len(files)} files, and a report is of one")
     [options.file] = files
+    check_name(str(options.file))
     path, number = locate(options.file)
     stem = f"{path.stem}-{number}" if number else path.stem
     output = options.output or Path(f"{stem}.html")

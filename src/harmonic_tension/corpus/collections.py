@@ -7,7 +7,7 @@ from pathlib import Path
 from harmonic_tension.corpus.pieces import Corpus, read_corpus
 from harmonic_tension.datasets import HAYDN_QUARTETS, MOZART_QUARTETS
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats import is_recording, locate
+from harmonic_tension.formats import CONVERTED, RECORDINGS, locate
 from harmonic_tension.formats.folders import find_scores
 
 _BUNDLED_QUARTETS = (
@@ -41,7 +41,9 @@ def folder(path: Path) -> Corpus:
         return read_corpus(path.name, {path.name: path}, skip_unreadable=True)
     if not path.is_dir():
         raise TensionError(f"{path}: no such folder (data.path)")
-    if not (paths := [score for score in find_scores(path) if not is_recording(score)]):
+    # A corpus must be the same on every computer, whatever else is installed there.
+    paths = [score for score in find_scores(path) if score.suffix.lower() not in (*RECORDINGS, *CONVERTED)]
+    if not paths:
         raise TensionError(f"{path}: the corpus is empty: the folder holds no scores")
     return read_corpus(path.resolve().name, _named(paths, path), skip_unreadable=True)
 

@@ -24,7 +24,7 @@ from harmonic_tension.fitting.carma import carma_log, is_carma
 from harmonic_tension.fitting.cells import is_missing, rating_in, time_in
 from harmonic_tension.fitting.lists import Trials, is_list, listed_trials
 from harmonic_tension.fitting.sliders import Log, Take
-from harmonic_tension.formats import FORMATS, locate
+from harmonic_tension.formats import FORMATS, MARKDOWN, locate
 
 _LISTENER = re.compile(r"(?:listener|participant|subject|rater)(?:_?id)?|id")
 _TIME = re.compile(r"seconds?|secs?|ms|milliseconds|time(?:stamp)?(?:_?\(?(?:s|secs?|seconds|ms|mm:ss)\)?)?")
@@ -103,7 +103,8 @@ def _file_column(rows: list[Row]) -> str | None:
 
 
 def _names_music(cell: str) -> bool:
-    return locate(_file_name(cell))[0].suffix.lower() in FORMATS
+    suffix = locate(_file_name(cell))[0].suffix.lower()
+    return suffix in FORMATS and suffix not in MARKDOWN  # which is more often a page of instructions
 
 
 def _file_name(cell: str) -> str:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from harmonic_tension.errors import TensionError, naming, warn
 from harmonic_tension.files.reading import read_bytes
+from harmonic_tension.formats.advice import check_name, check_readable
 from harmonic_tension.formats.memory import Held, hold
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.installs import needing_the_full_install
@@ -23,6 +24,8 @@ RECORDINGS = (
     ".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".m4a", ".aac", ".aiff", ".aif", ".aifc",
     ".mp4", ".mov", ".webm",
 )  # fmt: skip
+GUITAR_PRO = (".gp", ".gpx", ".gp5", ".gp4", ".gp3", ".gtp")
+CONVERTED = (".mscz", ".mscx", *GUITAR_PRO)  # by MuseScore
 MARKDOWN = (".md", ".markdown")
 # The module that finds each type's pieces. It is imported only when needed, so that scoring starts quickly.
 FORMATS = {
@@ -35,6 +38,7 @@ FORMATS = {
     **dict.fromkeys((".txt", ".chart", ".cho", ".chopro", ".chordpro", ".crd", ".pro", ".onsong"), "charts"),
     **dict.fromkeys(MARKDOWN, "charts"),
     **dict.fromkeys((".nwctxt", ".musedata", ".tntxt"), "streams"),
+    **dict.fromkeys(CONVERTED, "musescore"),
     **dict.fromkeys(RECORDINGS, "audio"),
 }
 MAX_PIECES = 20_000
@@ -50,6 +54,7 @@ def pieces(file: str | os.PathLike[str]) -> list[str]:
 def named_entries(file: str | os.PathLike[str], content: Path | Held | None = None) -> dict[str, Entry]:
     """`content` is what to read, if `file` is only its name."""
     name = os.fspath(file)
+    check_name(name)
     with naming(name):
         if isinstance(content, Held):
             found = content.entries
@@ -138,6 +143,7 @@ def entries(data: bytes, suffix: str) -> Sequence[Entry]:
 
 
 def check_type(suffix: str) -> None:
+    check_readable(suffix)
     if suffix not in FORMATS:
         raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
 

@@ -12,14 +12,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import psutil
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from joblib.parallel import ParallelBackendBase
 
@@ -57,8 +56,7 @@ class Processes(Backend):
         if self._executor is not None:
             # loky's own `kill_workers` can print a traceback if a task has just been sent.
             for pid in list(self._executor._processes or ()):  # noqa: SLF001
-                with suppress(psutil.Error):
-                    psutil.Process(pid).kill()
+                worker.kill_with_children(pid)
             self._executor.shutdown()
         self._scratch.cleanup()
 

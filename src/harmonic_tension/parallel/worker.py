@@ -5,6 +5,7 @@ import pickle
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -32,6 +33,7 @@ def start(folder: Path, parent: int) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    tempfile.tempdir = str(folder)  # so that a worker that is killed leaves no scratch files
     tune_for_scoring()
     end_with(parent, folder)
 
@@ -57,7 +59,18 @@ def end_with(parent: int, folder: Path) -> None:
     threading.Thread(target=_watch, args=(parent, folder), daemon=True).start()
 
 
-def kill_children(pid: int) -> None:
+def kill_with_children(pid: int) -> None:
+    """Kill a process and all that it has started. It is paused first, so that it starts no more."""
+    import psutil
+
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        process.suspend()
+        _kill_children(pid)
+        process.kill()
+
+
+def _kill_children(pid: int) -> None:
     import psutil
 
     for child in psutil.Process(pid).children(recursive=True):
@@ -67,7 +80,7 @@ def kill_children(pid: int) -> None:
 
 def _watch(parent: int, folder: Path) -> None:
     _wait_for_the_end(parent)
-    kill_children(os.getpid())
+    _kill_children(os.getpid())
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
 from harmonic_tension.formats import MARKDOWN
+from harmonic_tension.formats.advice import ABOUT_IREAL_LINKS, IREAL_LINK
 from harmonic_tension.formats.charts.choosing import choose_notation
 from harmonic_tension.formats.charts.chordpro import song_lines
 from harmonic_tension.formats.charts.german_b import NoteB, guess_b, has_german_b
@@ -29,6 +30,7 @@ from harmonic_tension.notes.score import Score
 
 MAX_TEXT = 2_000_000  # characters
 
+_OPENING = 8192  # characters, which are enough to tell a song sheet by
 _NEW_SONG = re.compile(r"^[ \t]*+\{(?:new_song|ns)\b[^}\n]*+\}[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 _TITLE = re.compile(r"\{(?:title|t)[: ]([^{}\n]*+)\}", re.IGNORECASE)
 _OTHER_LINE_BREAKS = re.compile("[\v\x85\u2028\u2029]")
@@ -45,6 +47,8 @@ def entries(data: bytes, suffix: str) -> Iterator[Entry]:
     if is_timeline(text):
         yield Entry(lambda _: read_timeline(text))
         return
+    if IREAL_LINK.search(text) and not is_chart(text[:_OPENING]):
+        raise TensionError(ABOUT_IREAL_LINKS)
     if len(text) > MAX_TEXT:
         raise TensionError(f"the chart is larger than the limit of {MAX_TEXT // 10**6} MB")
     songs = _songs(plain_sheet(text) if suffix in MARKDOWN else text)
