@@ -1,5 +1,6 @@
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from music import kern_of, midi_at, rubato, sound_at, wandering
 import harmonic_tension as ht
 from harmonic_tension.formats import read
 
+CASES = Path(__file__).parent / "cases"
 CHORDS = wandering(0)
 RATE = 22_050
 
@@ -286,3 +288,21 @@ def test_real_pianists_are_followed_to_their_annotated_beats(shared):
         _, beat, unit = np.intersect1d(beats, curve.onset.round(3), return_indices=True)
         assert len(beat) > 0.9 * len(beats)
         assert np.mean(abs(curve.seconds[unit] - played[beat]) <= 0.2) >= 0.95, folder
+
+
+@pytest.mark.parametrize("chords", [4, 64, 200])
+@pytest.mark.parametrize("seconds", [0.01, 0.5, 20])
+@pytest.mark.parametrize("start", [0, 0.07, 5])
+def test_a_performance_of_one_note_is_refused(tmp_path, chords, seconds, start):
+    (tmp_path / "score.krn").write_text(kern_of(wandering(1, chords)))
+    (tmp_path / "take.mid").write_bytes(midi_at([[61]], np.array([start, start + seconds])))
+    with pytest.raises(ht.TensionError, match=r"take\.mid: it does not match the score"):
+        ht.load().score(tmp_path / "score.krn", performance=tmp_path / "take.mid")
+
+
+@pytest.mark.parametrize("start", [0, 0.05, 0.1, 5, 30])
+def test_a_flurry_of_notes_is_refused_however_long_the_silence_before_it(tmp_path, start):
+    (tmp_path / "take.mid").write_bytes(midi_at([[61], [66], [63], [70]], start + np.arange(5) * 0.06))
+    for take in (tmp_path / "take.mid", CASES / "follow-few-notes.mid"):
+        with pytest.raises(ht.TensionError, match="mid: it does not match the score"):
+            ht.load().score(CASES / "follow-score.mid", performance=take)

@@ -15,12 +15,16 @@ import numpy as np
 from harmonic_tension.errors import TensionError, naming, warn
 from harmonic_tension.following.alignment import align, check_followable
 from harmonic_tension.following.features import heard_in_notes, heard_in_sound
+from harmonic_tension.following.verdict import NOT_THE_PIECE
 from harmonic_tension.formats import FORMATS, first_entry, is_recording, locate, read_entry
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Score
+from harmonic_tension.units import expand
 
 MAX_SECONDS = 2 * 3600  # of played MIDI, as of a recording
+
+_FEWEST_ATTACKS = 3  # of played MIDI. Fewer, held for long, would fit somewhere in any score.
 
 
 class Performed(NamedTuple):
@@ -74,5 +78,7 @@ def _follow_recording(score: Score, path: Path) -> tuple[Performed, list[str]]:
 def _follow_notes(score: Score, notes: Score) -> tuple[Performed, list[str]]:
     if notes.clock.seconds(np.array(notes.end / notes.resolution)) > MAX_SECONDS:
         raise TensionError(f"it is longer than the limit of {MAX_SECONDS // 3600} hours")
+    if len(expand(notes)) < min(_FEWEST_ATTACKS, len(expand(score))):
+        raise TensionError(NOT_THE_PIECE)
     played, semitones, doubts = align(score, heard_in_notes(notes))
     return Performed(played, notes, semitones), doubts

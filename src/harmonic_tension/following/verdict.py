@@ -70,7 +70,8 @@ class Evidence:
 
     @property
     def seconds_followed(self) -> float:
-        return float(self.is_followed.sum() * self.step)
+        """Silence before a performance fits any score, and does not count."""
+        return float(np.sum(self.is_followed & (self.best > 0)) * self.step)
 
     def fits(self, size: int) -> np.ndarray:
         """Of the `size` frames around each."""
@@ -90,7 +91,9 @@ class Evidence:
 
 
 def check_piece(evidence: Evidence, runs: Sequence[Run], form: Form, score: Score) -> None:
-    seconds = max(evidence.seconds_followed, evidence.step)
+    seconds = evidence.seconds_followed
+    if not seconds:
+        raise TensionError(NOT_THE_PIECE)
     choices = _WORTH_OF_A_JUMP * len(set(_free_jumps(runs, form).values()) - {(form.end, 0)})
     written = sum(run.passage.stop - run.passage.start for run in runs) / form.end
     if written < _LEAST_COVER or runs[0].passage.start > 0:
