@@ -139,6 +139,10 @@ def test_written_dynamics_and_hairpins(score, suffix):
         ('!f!C"_dim."CC!pp!C', [96, 83, 51, 33]),
         ("!fp!CC!ppppp!C", [69, 49, 10]),
         ("!<(!C!<)!C", [np.nan, np.nan]),
+        ('"f"C"^f"C', [np.nan, np.nan]),  # a bass note
+        ('!p!C"f"C"f#"C"_f+"C"(f)"C', [49] * 5),
+        ('"_f"C"_p"C"f#"C', [96, 49, 49]),
+        ('"_ff"C"_f dolce"C', [112, 96]),
     ],
 )
 def test_where_dynamics_lead(score, body, expected):

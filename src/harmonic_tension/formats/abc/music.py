@@ -6,9 +6,12 @@ from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.formats.abc.directions import bar_line_signs
 from harmonic_tension.formats.abc.signs import Head, heads_in, length_in, symbol_in, tuplet_in
 from harmonic_tension.formats.abc.voice import Voice
+from harmonic_tension.formats.staves import Bar
 from harmonic_tension.notes.doubts import MICROTONES, Doubts
 from harmonic_tension.notes.score import check_rested_bars
-from harmonic_tension.notes.signs import signs_in
+from harmonic_tension.notes.signs import Kind, Sign, signs_in
+
+_NOTE_F = re.compile(r"\W*f(?:[#+/0-9]\S*)?\W*")  # as a bass note or a chord in lower case: f, f#, f7, (f)
 
 
 class Music:
@@ -19,6 +22,8 @@ class Music:
         self._signs = 0
         self._strays = 0
         self._rested_bars = 0
+        self._has_quoted_dynamics = False
+        self._doubtful_fortes: list[tuple[Bar, Sign]] = []
 
     @property
     def is_mostly_strays(self) -> bool:
@@ -50,7 +55,7 @@ class Music:
             case "text" if symbol := symbol_in(text[1:-1]):
                 voice.bar.symbols.append((voice.now, transposed_symbol(symbol, voice.shift)))
             case "text":
-                voice.bar.signs += signs_in(text[1:-1].lstrip("^_<>@"), voice.now)
+                self._annotate(text[1:-1], voice)
             case "tuplet":
                 voice.start_tuplet(*tuplet_in(text))
             case "broken_rhythm" if voice.previous:
@@ -70,6 +75,21 @@ class Music:
             case "stray" | "chord" | "broken_rhythm":
                 self._strays += 1
                 self._doubts.add(place, f"{text[:20]!r} has no meaning here, and is passed over")
+
+    def _annotate(self, text: str, voice: Voice) -> None:
+        words = text.lstrip("^_<>@")
+        signs = signs_in(words, voice.now)
+        if not _NOTE_F.fullmatch(words):
+            voice.bar.signs += signs
+            self._has_quoted_dynamics |= any(sign.kind == Kind.DYNAMIC for sign in signs)
+        elif words.strip() == "f":
+            self._doubtful_fortes += [(voice.bar, sign) for sign in signs]
+
+    def finish(self) -> None:
+        """Take each "f" for forte if other dynamics are in quotes too. Otherwise it is a bass note."""
+        if self._has_quoted_dynamics:
+            for bar, forte in self._doubtful_fortes:
+                bar.signs.append(forte)
 
     def _heads(self, text: str, place: str) -> list[Head]:
         heads, has_microtones = heads_in(text)

@@ -48,6 +48,7 @@ class _Tune:
     def sheet(self) -> Sheet:
         if self.music.is_mostly_strays:
             raise TensionError("most of the tune is not ABC")
+        self.music.finish()
         for voice in self.voices.values():
             voice.finish()
         parts = [voice.bars for voice in self.voices.values() if voice.bars]
