@@ -14,8 +14,12 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from harmonic_tension.pages.clefs import fit_clefs
+
 _ID = "xml:id"
 _MISSING = "the engraver verovio is not installed (it has no build for Windows on ARM or before macOS 13)"
+# Lengths on the page that a file was made from. Here they leave yawning gaps and endless stems.
+_OLD_LAYOUT = ("spacing", "spacing.staff", "spacing.system", "stem.len")
 _OPTIONS = {
     "pageWidth": 2900,
     "pageHeight": 2400,
@@ -53,7 +57,10 @@ def main() -> None:
     mei = timer.getMEI()
     for most_bars in rounds:
         answer(_bars(timer, _opening(_parsed(mei), most_bars)))
-        root = _opening(_parsed(mei), most_bars)  # afresh, as the timing has cut its grace notes out
+        root = _parsed(mei)  # afresh, as the timing has cut its grace notes out
+        fit_clefs(root, are_typed=format_name == "humdrum")
+        _drop_old_layout(root)
+        root = _opening(root, most_bars)
         drawer = _toolkit()
         _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei")
         for page in range(drawer.getPageCount()):
@@ -91,6 +98,12 @@ def _parsed(mei: str) -> ElementTree.Element:
     return tree.close()
 
 
+def _drop_old_layout(root: ElementTree.Element) -> None:
+    for element in root.iter():
+        for name in _OLD_LAYOUT:
+            element.attrib.pop(name, None)
+
+
 def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.Element:
     """Without the later bars, or anything else that follows the last of these."""
     if most_bars is None:
@@ -106,10 +119,15 @@ def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.El
 
 
 def _labelled(root: ElementTree.Element, labels: dict[str, list[tuple[str, str]]]) -> str:
-    """Where the note of each ID is: a harmony's name above the top staff, and the rest below the lowest."""
+    """Where the note of each ID is: a harmony's name above the top staff, and the rest below the lowest.
+
+    The IDs are in order of time. verovio stretches a bar whose labels are not, to put them in that order.
+    """
+    ranks = {name: rank for rank, name in enumerate(labels)}
     for measure in root.iter("measure"):
         staves = [staff.get("n", "1") for staff in measure.iter("staff")] or ["1"]
-        for name in [name for note in measure.iter("note") if (name := note.get(_ID, "")) in labels]:
+        names = [name for note in measure.iter("note") if (name := note.get(_ID, "")) in labels]
+        for name in sorted(names, key=ranks.__getitem__):
             for kind, text in labels[name]:
                 staff, side = (staves[0], "above") if kind == "found" else (staves[-1], "below")
                 place = {"staff": staff, "startid": f"#{name}", "place": side, "n": kind, "type": kind}

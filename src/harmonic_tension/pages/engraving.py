@@ -49,14 +49,14 @@ def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool)
 
 
 def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, list[tuple[str, str]]]:
-    """The kind and text of each, by the ID of its first note that was placed."""
+    """The kind and text of each, by the ID of its first note that was placed, in order of time."""
     note_of = {unit: name for name, unit in reversed(unit_of.items())}
     labels = defaultdict(list)
     for label in marks.labels():
         placed = [note_of[unit] for unit in range(label.first, label.past) if unit in note_of]
         if placed:
             labels[placed[0]].append((label.kind, label.text))
-    return labels
+    return {name: labels[name] for name in sorted(labels, key=unit_of.__getitem__)}
 
 
 def _clean(element: ElementTree.Element, keep_id: bool) -> None:

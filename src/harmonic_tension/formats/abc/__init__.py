@@ -14,6 +14,7 @@ from harmonic_tension.notes.score import MAX_NOTES, Score
 MAX_TUNE = 2_000_000  # characters
 
 _SHARED = re.compile(r"[LMUI]:|m:|%%(?:propagate|MIDI)")  # what a file's header may set for every tune
+_ENDING_BEFORE_QUOTE = re.compile(r'(\[[0-9][0-9,-]*+)(?=")')  # crashes verovio, without a space between
 
 
 def entries(data: bytes, _: str) -> Iterator[Entry]:
@@ -51,4 +52,5 @@ def _read(tune: list[Line], reading: Reading) -> Score:
 
 
 def _notation(tune: list[Line]) -> tuple[str, str]:
-    return "abc", "\n".join(["X:1", *(line for _, line in tune if line and not line.startswith("X:")), ""])
+    text = "\n".join(["X:1", *(line for _, line in tune if line and not line.startswith("X:")), ""])
+    return "abc", _ENDING_BEFORE_QUOTE.sub(r"\1 ", text)

@@ -6,6 +6,7 @@ from functools import partial
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.files.reading import decode
+from harmonic_tension.formats.kern.notation import notation_of
 from harmonic_tension.formats.kern.spines import read_spines, title_of
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.notes.score import MAX_NOTES
@@ -33,12 +34,4 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
 
 
 def _entry(text: str, first_line: int) -> Entry:
-    return Entry(lambda _: read_spines(text, first_line), partial(_notation, text), title_of(text))
-
-
-def _notation(text: str) -> tuple[str, str]:
-    lines = ["\t".join(filter(None, map(str.strip, line.split("\t")))) for line in text.split("\n")]
-    # Embedded commands could transpose or cut the score.
-    lines = [line for line in lines if line and not re.match("!+(filter|verovio|SEGMENT)", line)]
-    has_beams = any("L" in line for line in lines if line[0] not in "!*")
-    return "humdrum", "\n".join([*lines, "" if has_beams else "!!!filter: autobeam\n"])
+    return Entry(lambda _: read_spines(text, first_line), partial(notation_of, text), title_of(text))
