@@ -22,7 +22,7 @@ def engraved(tmp_path):
 
     def first_sheet(text, suffix):
         path = tmp_path / f"a{suffix}"
-        path.write_text(text)
+        path.write_text(text, encoding="utf-8")
         with warnings.catch_warnings(action="error"):
             page = score_page(path, ht.load(), "model")
         return ElementTree.fromstring(re.search(r'(?s)<svg class="definition-scale".*?</svg>', page)[0])
@@ -32,6 +32,10 @@ def engraved(tmp_path):
 
 def of_class(tree, name):
     return [element for element in tree.iter() if name in element.get("class", "").split()]
+
+
+def place_of(notehead):
+    return int(re.search("[0-9]+", notehead[0].get("transform"))[0])
 
 
 def clefs(tree):
@@ -101,7 +105,7 @@ def test_labels_on_several_staves_do_not_stretch_a_bar(engraved):
     )
     text = re.sub(r" (?!2g|1g)", "\t", text).replace(";", "\n")
     lower = of_class(of_class(engraved(text, ".krn"), "measure")[0], "staff")[1]
-    places = [int(re.search("[0-9]+", head[0].get("transform"))[0]) for head in of_class(lower, "notehead")]
+    places = [place_of(head) for head in of_class(lower, "notehead")]
     gaps = np.diff(places)
     assert len(places) == 8
     assert gaps.max() < 1.5 * gaps.min()
@@ -137,3 +141,12 @@ def test_the_spacing_of_a_files_own_page_is_not_kept(engraved):
         return of_class(sheet, "staff")[1][0].get("d")
 
     assert height('spacing="90"') == height("")
+
+
+def test_each_label_of_a_real_score_has_a_place_of_its_own(engraved, shared):
+    """In this one, a label was given the ID of a note, and drew that note's label to itself."""
+    path = shared / "data/asap/Mozart/Piano_Sonatas/12-1/xml_score.musicxml"
+    bars = of_class(engraved(path.read_text(encoding="utf-8"), ".xml"), "measure")
+    places = [[int(label.find(".//text").get("x")) for label in of_class(bar, "found")] for bar in bars]
+    assert len(places[2]) == 2
+    assert all(np.all(np.diff(of_bar) > 100) for of_bar in places)

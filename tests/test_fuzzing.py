@@ -22,6 +22,7 @@ SEEDS[".cho"].append(
     b"{title: T}\n{time: 3/4}\n{tempo: 90}\n[C]la [G7/B]la\n{sot}\n{eot}\n{ns}\n| C / / G | % | N.C. |"
 )
 SEEDS[".txt"].append(b"Verse:\nC   Am7  (G)\nwords here\n|: 3/4 F . G | / | %% :| x2\n")
+SEEDS[".md"] = [b"---\nkey: G\n---\n# T\n## A (2x)\n```\n1 _ <5> 6\n```\n> `C`la **G7**la [a](b.c)\n|--|\n"]
 WORDS = [
     b"", b"0", b"-1", b"999", b"1e999", b"999999999", b"0.001", b"nan", b"/0", b"\xd9\xa3", b"\xc2\xb2",
     b"#a", b"(3", b"&", b">", b"[K:", b"\n", b"\t", b"|", b"%", b"*^", b"*v", b"c", b"q", b"\nV:2\n", b"Z3",

@@ -18,6 +18,8 @@ from harmonic_tension.pages.clefs import fit_clefs
 
 _ID = "xml:id"
 _MISSING = "the engraver verovio is not installed (it has no build for Windows on ARM or before macOS 13)"
+# The first seed would make the same IDs again, and a label that got a note's would draw others to itself.
+_SECOND_SEED = 2
 # Lengths on the page that a file was made from. Here they leave yawning gaps and endless stems.
 _OLD_LAYOUT = ("spacing", "spacing.staff", "spacing.system", "stem.len")
 _OPTIONS = {
@@ -62,7 +64,7 @@ def main() -> None:
         _drop_old_layout(root)
         root = _opening(root, most_bars)
         drawer = _toolkit()
-        _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei")
+        _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei", xmlIdSeed=_SECOND_SEED)
         for page in range(drawer.getPageCount()):
             answer(drawer.renderToSVG(page + 1))
         answer(None)
@@ -81,7 +83,7 @@ def _toolkit() -> Any:
     return toolkit
 
 
-def _load(toolkit: Any, text: str, **options: str) -> None:
+def _load(toolkit: Any, text: str, **options: str | int) -> None:
     toolkit.setOptions(_OPTIONS | options)
     if not toolkit.loadData(text):
         sys.exit(1)
