@@ -133,11 +133,12 @@ OCTAVE_DOWN = "<transpose><chromatic>0</chromatic><octave-change>-1</octave-chan
         ([tablature(capo=2) + xml_note("C", 3), fretted("C", 3, 5, 3)], [50, 50]),
         ([tablature() + fretted("C", 3, 5, 3), tablature(capo=1) + fretted("C", 3, 5, 3)], [48, 49]),
         ([tablature(capo=2) + xml_note("C", 3)], [48]),
+        ([tablature("X2 A2", 2) + fretted("C", 3, 1, 3)], [48]),
         ([direction("<words>Capo. fret 3</words>") + xml_note("C", 3)], [51]),
     ],
     ids=[
         "left out", "included", "left out, an octave up", "included, an octave up", "DADGAD", "ukulele",
-        "shown later", "put on later", "no frets", "MuseScore's words",
+        "shown later", "put on later", "no frets", "bad tuning", "MuseScore's words",
     ],
 )  # fmt: skip
 def test_the_capo_counts_once(bars, pitches):

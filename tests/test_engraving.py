@@ -150,3 +150,27 @@ def test_each_label_of_a_real_score_has_a_place_of_its_own(engraved, shared):
     places = [[int(label.find(".//text").get("x")) for label in of_class(bar, "found")] for bar in bars]
     assert len(places[2]) == 2
     assert all(np.all(np.diff(of_bar) > 100) for of_bar in places)
+
+
+@pytest.mark.filterwarnings("ignore:.*muted and spoken")
+def test_dead_notes_stay_grey_and_put_no_others_out_of_step(tmp_path):
+    def note(staff, is_dead):
+        head = "<notehead>x</notehead>" * (is_dead and staff == 1)
+        fret = "<notations><technical><string>1</string><fret>0</fret></technical></notations>" * (staff == 2)
+        return xml_note(
+            "E", after=f"<voice>{staff}</voice><type>quarter</type>{head}<staff>{staff}</staff>{fret}"
+        )
+
+    back = "<backup><duration>2</duration></backup>"
+    bars = [
+        back.join("".join(note(staff, mark == "x") for mark in bar) for staff in (1, 2))
+        for bar in ("ox", "xx", "xo", "oo")
+    ]
+    staves = (
+        '<staves>2</staves><clef number="1"><sign>G</sign></clef><clef number="2"><sign>TAB</sign></clef>'
+    )
+    path = tmp_path / "a.xml"
+    path.write_text(xml_of(bars).replace("</time>", f"</time>{staves}"))
+    page = score_page(path, ht.load(), "model")
+    units = re.findall(r'<g class="note(?: [^"]*)?"(?: data-unit="([0-9]+)")?', page)
+    assert "".join(unit or "-" for unit in units) == "0-0-" + "----" + "-1-1" + "2323"

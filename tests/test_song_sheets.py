@@ -469,6 +469,8 @@ def test_the_strings_over_a_table_of_fingerings_do_not_sound(check, table, song)
         ("| C | G |\nA (let it ring)\n\n| F | D |", "C G A F D"),
         ("A (slowly)\nwords here\nD\nmore words", "A D"),
         ("Intro: D E\n\n[A] words here\n[B] more words", "D E A B"),
+        ("A kiedy przyjdzie     G\nC  D\n\nidzie woda    Em D7", "G C D Em D7"),
+        ("[A] (x2)\n[D]one [E]two\n\n[A] (oh) three\n[D]four", "A D E A D"),
         ("| C | G |\nB (chorus)\n| F | D |", "C G F D"),
     ],
 )

@@ -143,14 +143,18 @@ def _bars(toolkit: Any, root: ElementTree.Element) -> list[dict[str, Any]]:
         parent[:] = [
             child for child in parent if not (child.get("grace") or child.tag in ("graceGrp", "arpeg"))
         ]
-    pitched = {note.get(_ID) for note in root.iter("note") if note.get("pname") or note.get("tab.fret")}
+    dead = {note.get(_ID) for note in root.iter("note") if note.get("head.shape") in ("x", "+")}
+    on_staves = {note.get(_ID) for note in root.iter("note") if note.get("pname")} - dead
+    pitched = on_staves | {note.get(_ID) for note in root.iter("note") if note.get("tab.fret")}
     _load(toolkit, ElementTree.tostring(root, encoding="unicode"), inputFrom="mei", breaks="none")
 
     bars: list[dict[str, Any]] = []
     for moment in toolkit.renderToTimemap({"includeMeasures": True}):
         if "measureOn" in moment or not bars:
             bars.append({"start": moment["qstamp"], "onsets": [], "notes": []})
-        if notes := [note for note in moment.get("on", ()) if note in pitched]:
+        struck = moment.get("on", ())
+        heard = pitched if dead.isdisjoint(struck) else on_staves  # a tablature repeats a dead note unmarked
+        if notes := [note for note in struck if note in heard]:
             bars[-1]["onsets"].append(moment["qstamp"])
             bars[-1]["notes"].append(notes)
     return bars

@@ -36,7 +36,7 @@ def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool)
         # verovio's own styles are at the top. Every page would carry its own copy of the text font.
         fresh = [style for style in page.findall("{*}style") if style.text not in styles]
         styles |= {style.text for style in fresh}
-        # What verovio adds as it draws may be given the ID that a note has.
+        # Only a note counts, whatever else a file gives the same ID.
         drawn = [element for element in page.iter() if "note" in element.get("class", "").split()]
         notes = {note: unit_of[name] for note in drawn if (name := note.get("id", "")) in unit_of}
         _clean(page, keep_id=True)

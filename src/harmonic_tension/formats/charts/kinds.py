@@ -49,16 +49,19 @@ def _find_tables_of_fingerings(looks: Sequence[Look]) -> None:
     written = [look for look in looks if any(map(str.isalnum, look.line.text))]
     strings = 0  # of the table that is open
     for before, look in pairwise(written):
-        table = [look]
-        if heading := tablature.count_strings(before.line.text):
-            strings = heading
-            table.append(before)
-        if strings and tablature.count_frets(look.line.text) == strings and len(look.row.chords) <= 1:
-            for row in table:
-                row.line.kind = Kind.TABLATURE
-                row.line.doubts.clear()
+        frets = tablature.count_frets(look.line.text) if len(look.row.chords) <= 1 else 0
+        if frets and frets == tablature.count_strings(before.line.text):
+            strings = frets
+            _take_for_tablature(before)
+        if frets and frets == strings:
+            _take_for_tablature(look)
         else:
             strings = 0
+
+
+def _take_for_tablature(look: Look) -> None:
+    look.line.kind = Kind.TABLATURE
+    look.line.doubts.clear()
 
 
 def _settle_the_rest(song: Song) -> None:

@@ -33,7 +33,8 @@ def find_section_letters(song: Song) -> None:
     is_series = len(letters) > 1 and "ABCDEFGH".startswith(letters)
     is_unplayed_a = letters == "A" and "A" not in song.played and song.has_lyrics and not song.is_inline
     for look in over_stanzas:
-        if is_series or is_unplayed_a or remark_of(look):
+        is_bare_with_remark = bool(remark_of(look)) and not look.is_bracketed
+        if is_series or is_unplayed_a or is_bare_with_remark:
             look.line.kind = Kind.HEADING
             look.line.doubts.clear()
             if not is_series or song.is_inline:

@@ -11,7 +11,7 @@ from harmonic_tension.formats.charts.notation import Notation
 EDGE = Look(Line(0, "", Kind.BLANK))
 
 _LONE_LETTER = re.compile(rf"[(\[]?({SECTION_LETTER.pattern})[)\].]?(?P<remark> .*|\(.*)?")
-_SET_OFF = re.compile(r" *[(\[*–—-]| +(?:[xX×] ?[0-9]|[0-9] ?[xX×])")
+_ASIDE = re.compile(r" *(?:\([^()]*\)|\[[^\[\]]*\]|[xX×] ?[0-9]|[0-9] ?[xX×])")
 _OF_A_CHORD = re.compile(
     r"\b(?:hold|held|ring|stop|sustain\w*|strum|once|single|barre?|beats?)\b", re.IGNORECASE
 )
@@ -40,7 +40,7 @@ def lone_letter(look: Look) -> str:
     found = _LONE_LETTER.fullmatch(look.line.text)
     if found is None or look.line.kind in (Kind.GRID, Kind.LYRICS, Kind.HEADER):
         return ""
-    return found[1] if not found["remark"] or _could_describe_a_section(found["remark"], look) else ""
+    return found[1] if not found["remark"] or _could_name_a_section(found[1], found["remark"], look) else ""
 
 
 def remark_of(look: Look) -> str:
@@ -49,8 +49,9 @@ def remark_of(look: Look) -> str:
     return (found and found["remark"]) or ""
 
 
-def _could_describe_a_section(remark: str, look: Look) -> bool:
-    """As "(slowly)" and "x2" could. More chords, lyrics and "(let it ring)" could not."""
-    if look.topic != Topic.NONE or len(look.row.words) > 1 or look.row.left_out or _OF_A_CHORD.search(remark):
+def _could_name_a_section(letter: str, remark: str, look: Look) -> bool:
+    """A letter could before "(slowly)" or "x2", and not before chords, lyrics or "(let it ring)"."""
+    has_more_chords = [word.text for word in look.row.words] not in ([], [letter]) or bool(look.row.left_out)
+    if has_more_chords or look.topic != Topic.NONE or _OF_A_CHORD.search(remark):
         return False
-    return bool(_SET_OFF.match(remark)) or not (look.is_bracketed and look.row.has_text)
+    return not look.is_bracketed or bool(_ASIDE.fullmatch(remark))

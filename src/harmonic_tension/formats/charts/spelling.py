@@ -14,7 +14,7 @@ from harmonic_tension.formats.charts.notation import (
     note_place,
     written_chord,
 )
-from harmonic_tension.formats.charts.unmarked_minors import UnmarkedMinors, guess_minors, is_unmarked
+from harmonic_tension.formats.charts.unmarked_minors import guess_minors, is_unmarked
 
 _FLAT = -7  # on the line of fifths
 _TO_RELATIVE_MAJOR = -3
@@ -38,7 +38,7 @@ class Speller:
         self._b = b
         self._chords = set(chords)
         system = notation.system
-        self._minors = guess_minors(chords) if system == System.NASHVILLE else UnmarkedMinors()
+        self._minors = guess_minors(chords) if system == System.NASHVILLE else None
         marks_minor = any(re.match("m(?!a)|-", chord.suffix) for chord in chords)
         has_capitals = not all(chord.is_lower_case for chord in chords)
         is_by_case = system == System.GERMAN or has_capitals
@@ -56,7 +56,7 @@ class Speller:
         if chord is None:  # a list of notes
             return word
         suffix = self._suffix(chord)
-        if self._minors.are_implied and is_unmarked(chord) and not (key and key.is_minor):
+        if self._minors and self._minors.are_implied and is_unmarked(chord) and not (key and key.is_minor):
             suffix = f"m{suffix}"
         root = self._place(chord.root, key)
         bass = self._place(chord.bass, key) if chord.bass else None
@@ -80,9 +80,9 @@ class Speller:
 
     def _doubt_of_quality(self, chord: Written, key: Key | None) -> str:
         system = self.notation.system
-        if self._minors != UnmarkedMinors() and key and key.is_minor:
+        if self._minors and key and key.is_minor:
             return "the key is minor, but its numbers are not marked so and are read as major; write 1m"
-        if self._minors.doubt and is_unmarked(chord):
+        if self._minors and self._minors.doubt and is_unmarked(chord):
             return self._minors.doubt
         if _RAISED_SEVENTH.search(chord.suffix) and not self._seven_plus_is_major:
             return "7+ is read as a raised fifth; where it means a major seventh, write maj7"

@@ -29,13 +29,8 @@ _NOTE = re.compile(r"([A-Ha-h][#b]?)[0-9]?")
 # Semitones from each string to the next.
 _STANDARD = (5, 5, 5, 4, 5)
 _DROPPED = (7, 5, 5, 4, 5)
-_OTHER_INSTRUMENTS = (
-    (5, 4, 5),
-    (5, 5, 5),
-    (7, 7, 7),
-    (7, 5, 4, 3),
-    (5, 5, 5, 5),
-)  # ukulele, bass, mandolin...
+# Those of the ukulele, the bass, the mandolin, the banjo and the five-string bass.
+_OTHER_INSTRUMENTS = ((5, 4, 5), (5, 5, 5), (7, 7, 7), (7, 5, 4, 3), (5, 5, 5, 5))
 
 
 def is_string_line(line: str) -> bool:

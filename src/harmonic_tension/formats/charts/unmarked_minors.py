@@ -15,7 +15,7 @@ _STATES_ITS_THIRD = re.compile(r"M|ma|dom|sus|aug|\+|5|[Δ∆△]|.*sus")
 
 
 class UnmarkedMinors(NamedTuple):
-    are_implied: bool = False
+    are_implied: bool
     doubt: str = ""
 
 
@@ -26,10 +26,10 @@ def is_unmarked(chord: Written) -> bool:
     return not (chord.says_minor or _STATES_ITS_THIRD.match(chord.suffix))
 
 
-def guess_minors(chords: Sequence[Written]) -> UnmarkedMinors:
-    """`chords` are all the chart's. One that marks a minor 1, 2, 3 or 6 goes by the book."""
+def guess_minors(chords: Sequence[Written]) -> UnmarkedMinors | None:
+    """What a chart with these chords leaves unsaid. None if it marks a minor 1, 2, 3 or 6, by the book."""
     if any(chord.says_minor and chord.root in ("1", *_MAJOR_THIRDS) for chord in chords):
-        return UnmarkedMinors()
+        return None
     if any(chord.root in _MAJOR_THIRDS and _MAJOR.match(chord.suffix) for chord in chords):
         return UnmarkedMinors(are_implied=True)
     # A song with a major 2 and no minor chord is common. One with a major 6 and none is rare.

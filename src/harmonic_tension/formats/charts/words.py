@@ -46,7 +46,7 @@ _AFTER_CHORD = re.compile(
     r"|\((?:[0-9]{0,2}[a-z ]{2,}|[0-9xX×]{2,}|[IVX]+)\)|[-–—_]+|[^\w#♭♯]"
 )
 _MOST_UNDERSCORES = 3  # that are beats beside a letter. More leave a blank in the lyrics.
-_DIAMOND = re.compile(r"<([^<>]+)>")  # around a chord that rings on
+_DIAMOND = re.compile(r"<([^<>]{1,30})>")  # around a chord that rings on
 _LOOSE_SUFFIX = re.compile(r"m7?|7|maj7|sus[24]?|dim7?|add9|min(?:or)?|maj(?:or)?")
 _LETTER_SLIP = re.compile(
     r"[A-H](?:[a-z(-]{0,5}[0-9#+°/]|b?m?(?:$|sus|maj|dim|add|[xqz][^aeiou]))"

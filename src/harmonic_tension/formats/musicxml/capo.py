@@ -5,9 +5,11 @@ MuseScore 2 and 3 do the same with a Guitar Pro file, and keep its capo in words
 """
 
 import re
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.chords.symbols import transposed_symbol
+from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
 from harmonic_tension.formats.staves import Bar
 from harmonic_tension.notes.pitches import check_pitch
@@ -28,10 +30,9 @@ class Capo:
 
     def read_details(self, details: Element) -> None:
         """The tuning and the capo in a <staff-details>."""
-        tunings = [tuning for tuning in details.findall("staff-tuning") if tuning.findtext("tuning-octave")]
-        if tunings:
-            by_line = {tuning.get("line", "").zfill(2): _open_pitch(tuning) for tuning in tunings}
-            self.open_strings = [by_line[line] for line in sorted(by_line, reverse=True)]
+        tunings = sorted(details.findall("staff-tuning"), key=lambda tuning: tuning.get("line", "").zfill(2))
+        with suppress(TensionError):  # a bad tuning is no reason to refuse the notes
+            self.open_strings = [_open_pitch(tuning) for tuning in reversed(tunings)] or self.open_strings
         if (capo := details.find("capo")) is not None:
             self._fret = sum_in(capo)
 
