@@ -22,12 +22,14 @@ def find_musescore() -> Path | None:
     if named := os.environ.get(SETTING, "").strip('" '):
         return _named(named)
     candidates = [*_on_path(_COMMANDS_OF_4), *_in_usual_folders(), *_on_path(_OTHER_COMMANDS)]
-    return next((path for path in candidates if shutil.which(path)), None)
+    return next((path for path in candidates if shutil.which(str(path))), None)
 
 
 def _named(name: str) -> Path:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-    found = shutil.which(path / _IN_MAC_APP if path.suffix == ".app" else path)
+    if path.suffix == ".app":
+        path /= _IN_MAC_APP
+    found = shutil.which(str(path))
     if found is None:
         raise TensionError(f"{SETTING} names {name}, which is not a program")
     return Path(found).absolute()
