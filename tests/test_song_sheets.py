@@ -374,6 +374,8 @@ def test_a_folder_has_its_sheets_and_not_its_notes(tmp_path):
         ("Dm  B  C  F\nидёт дождь", "Dm Bb C F", []),
         ("idzie woda    d B F C", "Dm Bb F C", [1]),
         ("idzie woda    F b C7 f", "F Bbm C7 Fm", [1]),
+        ("Db  Gb  B  Ab\nüber die Brücke", "Db Gb Bb Ab", []),
+        ("Gb  Ebm  Bm  Db\nüber die Brücke", "Gb Ebm Bbm Db", []),
         ("E  A  B7  E\nüber die Brücke", "E A B7 E", []),
         ("D  Bm  G  A\nüber die Brücke", "D Bm G A", []),
         ("C  G/B  Am  F\nüber die Brücke", "C G/B Am F", []),

@@ -91,8 +91,11 @@ def _odds_of_flat(chords: Sequence[Written]) -> float:
         elif move in _FIFTHS_WITH_NATURAL:
             odds /= _BY_A_FIFTH
     # As the bass of a G chord, B is its third.
-    for is_minor in {_is_minor(chord) for chord in chords if (chord.root + chord.bass).lower() == "gb"}:
-        odds *= 1 / _RARE if is_minor else _RARE
+    g_over_b = [chord for chord in chords if (chord.root.lower(), chord.bass.lower()) == ("g", "b")]
+    if any(map(_is_minor, g_over_b)):
+        odds /= _RARE
+    if not all(map(_is_minor, g_over_b)):
+        odds *= _RARE
     return odds
 
 
