@@ -13,7 +13,7 @@ from harmonic_tension.notes.bars import BAR
 from harmonic_tension.notes.clock import Clock
 from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Score, Timing
-from harmonic_tension.notes.times import distinct, latest_at
+from harmonic_tension.notes.times import latest_at
 
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
@@ -136,7 +136,7 @@ def expand(score: Score) -> Units:
     notes = score.notes
     starts = notes["onset"]
     stops = starts + notes["duration"]
-    onsets = distinct(starts[~notes["tied"]])
+    onsets = score.attacks
     first = np.searchsorted(onsets, starts)  # of the units in which each note sounds
     past = np.searchsorted(onsets, stops)
 

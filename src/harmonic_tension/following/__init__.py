@@ -20,7 +20,6 @@ from harmonic_tension.formats import FORMATS, first_entry, is_recording, locate,
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.notes.score import Score
-from harmonic_tension.units import expand
 
 MAX_SECONDS = 2 * 3600  # of played MIDI, as of a recording
 
@@ -78,7 +77,7 @@ def _follow_recording(score: Score, path: Path) -> tuple[Performed, list[str]]:
 def _follow_notes(score: Score, notes: Score) -> tuple[Performed, list[str]]:
     if notes.clock.seconds(np.array(notes.end / notes.resolution)) > MAX_SECONDS:
         raise TensionError(f"it is longer than the limit of {MAX_SECONDS // 3600} hours")
-    if len(expand(notes)) < min(_FEWEST_ATTACKS, len(expand(score))):
+    if len(notes.attacks) < min(_FEWEST_ATTACKS, len(score.attacks)):
         raise TensionError(NOT_THE_PIECE)
     played, semitones, doubts = align(score, heard_in_notes(notes))
     return Performed(played, notes, semitones), doubts

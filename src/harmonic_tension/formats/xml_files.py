@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from harmonic_tension.errors import TensionError, first_line
+from harmonic_tension.files.loose_xml import tree_with_prefixes
 from harmonic_tension.files.reading import decode
 from harmonic_tension.notes.score import check_note_count
 
@@ -51,28 +52,17 @@ def parse_xml(text: str) -> ElementTree.Element:
 
 
 def _tree(text: str) -> ElementTree.Element:
+    """Parse the text. One with a prefix that it does not declare gets the names that it would have had."""
     try:
         return ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         if error.code != _UNBOUND_PREFIX:
             raise
-    return _tree_without_namespaces(text)
-
-
-def _tree_without_namespaces(text: str) -> ElementTree.Element:
-    """Parse a file that uses a prefix without declaring it, as Audiveris's do."""
-    tree = ElementTree.TreeBuilder()
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        named = {re.sub("^xml:", _XML_NAMESPACE, name): value for name, value in attributes.items()}
-        tree.start(tag.rpartition(":")[2], named)
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: tree.end(tag.rpartition(":")[2])
-    parser.CharacterDataHandler = tree.data
-    parser.Parse(text, True)
-    return tree.close()
+    root = tree_with_prefixes(text)
+    for element in root.iter():
+        element.tag = element.tag.rpartition(":")[2]
+        element.attrib = {re.sub("^xml:", _XML_NAMESPACE, name): value for name, value in element.items()}
+    return root
 
 
 def _declared_encoding(data: bytes) -> str:

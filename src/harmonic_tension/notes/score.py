@@ -17,6 +17,7 @@ from harmonic_tension.notes.bars import BarLine, Metre, lay_out_bars
 from harmonic_tension.notes.clock import FASTEST, SLOWEST, Clock
 from harmonic_tension.notes.pitches import PITCHES, check_pitch
 from harmonic_tension.notes.signs import Sign
+from harmonic_tension.notes.times import distinct
 from harmonic_tension.notes.tracks import Track
 
 MAX_NOTES = 1_000_000
@@ -105,6 +106,11 @@ class Score:
             tempos,
             doubts,
         )
+
+    @property
+    def attacks(self) -> np.ndarray:
+        """The ticks at which notes are struck, in order and each once."""
+        return distinct(self.notes["onset"][~self.notes["tied"]])
 
     @property
     def end(self) -> int:

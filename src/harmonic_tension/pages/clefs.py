@@ -127,8 +127,12 @@ def _stretches(root: Element) -> list[_Stretch]:
 def _give_clef_element(staff: Element, is_first: bool) -> None:
     """A <staffDef> may give its clef in attributes, or none at all."""
     stated = {name: staff.attrib.pop(f"clef.{name}") for name in _ATTRIBUTES if staff.get(f"clef.{name}")}
-    if staff.find("clef") is None and (stated or is_first):
-        staff.append(Element("clef", stated or _TREBLE.attributes() | {"type": _STAND_IN}))
+    if staff.find("clef") is not None:
+        return
+    if stated:
+        staff.append(Element("clef", stated))
+    elif is_first:
+        staff.append(Element("clef", _TREBLE.attributes(), type=_STAND_IN))
 
 
 def _step(element: Element, staff: str | None) -> int | None:

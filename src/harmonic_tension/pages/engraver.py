@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
-from xml.parsers import expat
 
+from harmonic_tension.files.loose_xml import tree_with_prefixes
 from harmonic_tension.pages.clefs import fit_clefs
 
 _ID = "xml:id"
@@ -56,13 +56,13 @@ def main() -> None:
         answer({"fault": _MISSING if is_missing else f"verovio does not work on this computer ({error})"})
         return
     _load(timer, source, inputFrom=format_name, breaks="none")
-    mei = timer.getMEI()
+    mei = timer.getMEI()  # with the score's prefixes, and without their declarations
     for most_bars in rounds:
-        answer(_bars(timer, _opening(_parsed(mei), most_bars)))
-        root = _parsed(mei)  # afresh, as the timing has cut its grace notes out
+        answer(_bars(timer, _opening(tree_with_prefixes(mei), most_bars)))
+        root = tree_with_prefixes(mei)  # afresh, as the timing has cut its grace notes out
         fit_clefs(root, are_typed=format_name == "humdrum")
-        _drop_old_layout(root)
         root = _opening(root, most_bars)
+        _drop_old_layout(root)
         drawer = _toolkit()
         _load(drawer, _labelled(root, json.loads(input())), inputFrom="mei", xmlIdSeed=_SECOND_SEED)
         for page in range(drawer.getPageCount()):
@@ -87,17 +87,6 @@ def _load(toolkit: Any, text: str, **options: str | int) -> None:
     toolkit.setOptions(_OPTIONS | options)
     if not toolkit.loadData(text):
         sys.exit(1)
-
-
-def _parsed(mei: str) -> ElementTree.Element:
-    """Without namespaces, as verovio writes a score's prefixes and drops their declarations."""
-    tree = ElementTree.TreeBuilder()
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = tree.start
-    parser.EndElementHandler = tree.end
-    parser.CharacterDataHandler = tree.data
-    parser.Parse(mei, True)
-    return tree.close()
 
 
 def _drop_old_layout(root: ElementTree.Element) -> None:

@@ -74,7 +74,8 @@ def _notes(chords: Iterable[Written]) -> set[str]:
 def _may_use_h(chords: Sequence[Written], text: str) -> bool:
     """Whether the song is in a language that has H, or writes minor chords in lower case as those do."""
     bare = [chord for chord in chords if not chord.says_minor]
-    if {chord.is_lower_case for chord in bare} == {True, False}:
+    in_lower_case = sum(chord.is_lower_case for chord in bare)
+    if 0 < in_lower_case < len(bare):
         return True
     words = _WORD.findall(text.lower())
     return sum(bool(_WHERE_H_IS_USED.fullmatch(word)) for word in words) > _LEAST_SHARE * len(words)
@@ -82,7 +83,7 @@ def _may_use_h(chords: Sequence[Written], text: str) -> bool:
 
 def _odds_of_flat(chords: Sequence[Written]) -> float:
     """How much better the chords go together with B flat than with B natural."""
-    triads = {(chord.root.lower(), _is_minor(chord)) for chord in chords}
+    triads = {(chord.root.lower(), chord.looks_minor) for chord in chords}
     odds = _fit_to_a_key(triads, _B_FLAT) / _fit_to_a_key(triads, _B_NATURAL)
     moves = {(one.root.lower(), other.root.lower()) for one, other in pairwise(chords)}
     for move in moves:
@@ -92,9 +93,9 @@ def _odds_of_flat(chords: Sequence[Written]) -> float:
             odds /= _BY_A_FIFTH
     # As the bass of a G chord, B is its third.
     g_over_b = [chord for chord in chords if (chord.root.lower(), chord.bass.lower()) == ("g", "b")]
-    if any(map(_is_minor, g_over_b)):
+    if any(chord.looks_minor for chord in g_over_b):
         odds /= _RARE
-    if not all(map(_is_minor, g_over_b)):
+    if any(not chord.looks_minor for chord in g_over_b):
         odds *= _RARE
     return odds
 
@@ -110,7 +111,3 @@ def _fit_to_a_key(triads: set[tuple[str, bool]], b: int) -> float:
             weights.append(usual.get(place - key, _RARE))
         likelihood += math.prod(weights)
     return likelihood
-
-
-def _is_minor(chord: Written) -> bool:
-    return chord.says_minor or chord.is_lower_case

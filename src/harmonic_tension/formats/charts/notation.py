@@ -54,6 +54,11 @@ class Written(NamedTuple):
         """Or diminished."""
         return bool(_MINOR.match(self.suffix))
 
+    @property
+    def looks_minor(self) -> bool:
+        """Whether its suffix or its lower case would make it minor."""
+        return self.says_minor or self.is_lower_case
+
 
 _LETTER = r"[A-Ga-g](?:bb?|##?)?"
 _GERMAN = r"[A-Ha-h]is|[BCDGHbcdgh]es|[AEae]s(?![uU][sS])|[A-Ha-h](?:bb?|##?)?"

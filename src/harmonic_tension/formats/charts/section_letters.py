@@ -9,6 +9,7 @@ from harmonic_tension.formats.charts.looks import Look
 from harmonic_tension.formats.charts.song import Song, lone_letter, remark_of
 from harmonic_tension.formats.charts.vocabulary import SECTION
 
+_LETTERS = "ABCDEFGH"
 _SECTIONS_NAME = re.compile(rf"\W*{SECTION}[\W\d]*", re.IGNORECASE)
 _BEFORE_WORDS = re.compile(rf"\[({SECTION_LETTER.pattern})\] [^\[]*")
 
@@ -30,7 +31,7 @@ def find_section_letters(song: Song) -> None:
             over_stanzas.append(look)
 
     letters = "".join(dict.fromkeys(map(lone_letter, over_stanzas)))
-    is_series = len(letters) > 1 and "ABCDEFGH".startswith(letters)
+    is_series = len(letters) > 1 and _LETTERS.startswith(letters)
     is_unplayed_a = letters == "A" and "A" not in song.played and song.has_lyrics and not song.is_inline
     for look in over_stanzas:
         is_bare_with_remark = bool(remark_of(look)) and not look.is_bracketed
@@ -53,7 +54,7 @@ def _letter_over_row(song: Song, at: int) -> str:
 
 def _is_chord_with_remark(letter: str, remark: str, seen: set[str]) -> bool:
     """A section's letter comes in the order of the alphabet, or has the section's name for its remark."""
-    is_in_turn = letter == "A" or chr(ord(letter) - 1) in seen
+    is_in_turn = letter == "A" or _LETTERS[_LETTERS.index(letter) - 1] in seen
     return bool(remark) and not (is_in_turn or _SECTIONS_NAME.fullmatch(remark))
 
 

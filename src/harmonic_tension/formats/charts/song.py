@@ -46,7 +46,7 @@ def lone_letter(look: Look) -> str:
 def remark_of(look: Look) -> str:
     """What follows the letter that opens a line."""
     found = _LONE_LETTER.fullmatch(look.line.text)
-    return (found and found["remark"]) or ""
+    return found["remark"] if found and found["remark"] else ""
 
 
 def _could_name_a_section(letter: str, remark: str, look: Look) -> bool:

@@ -149,4 +149,4 @@ class Speller:
             for chord in self._chords
             if chord.root.strip("b#") == chord.root and degree_of(chord.root) == degree
         ]
-        return any(chord.says_minor or chord.is_lower_case for chord in on_degree)
+        return any(chord.looks_minor for chord in on_degree)

@@ -11,7 +11,7 @@ from harmonic_tension.formats.charts.notation import Written
 
 _MAJOR_THIRDS = {"2": ("#4", "4#"), "3": ("#5", "5#"), "6": ("#1", "1#")}  # of each of those degrees
 _MAJOR = re.compile(r"(?:M|[Mm]aj(?:or)?)$")
-_STATES_ITS_THIRD = re.compile(r"M|ma|dom|sus|aug|\+|5|[Δ∆△]|.*sus")
+_STATES_ITS_THIRD = re.compile(r"M|ma|dom|aug|\+|5|[Δ∆△]|.*sus")
 
 
 class UnmarkedMinors(NamedTuple):

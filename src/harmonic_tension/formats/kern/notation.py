@@ -12,7 +12,7 @@ _EDITORS_QUERY = re.compile(r"!LO:TX:[^\t\n]{0,200}:problem\b[^\t\n]*")  # drawn
 _DURATION = re.compile(r"[0-9]+\.*")
 # The quartets' converter writes a note of five eighths as two false triplets, 3.. tied to 24. verovio takes
 # them for the start of a tuplet, and loses the rhythm of the bar. These are the plain notes for each pair.
-_PLAIN_PAIRS: dict[tuple[str, ...], tuple[str, str]] = {
+_PLAIN_PAIRS = {
     ("3..", "24"): ("2", "8"),
     ("6..", "48"): ("4", "16"),
     ("12..", "96"): ("8", "32"),
@@ -61,7 +61,9 @@ def _timed_spines(rows: list[list[str]]) -> list[Spine] | None:
     for column in zip(*rows, strict=True):
         spine = {}
         time = Fraction(0)
-        for text in (text for text in column if text != "."):
+        for text in column:
+            if text == ".":
+                continue
             token = parse_token(text)
             if token.fault or not token.length:
                 return None
@@ -76,7 +78,7 @@ def _respelled(spine: Spine) -> Spine:
     """No attack moves: the second of a pair is a rest, or the end of a tie."""
     plain = dict(spine)
     for (start, first), (second_start, second) in pairwise(spine.items()):
-        durations = (*_DURATION.findall(first)[:1], *_DURATION.findall(second)[:1])
+        durations = _written_duration(first), _written_duration(second)
         is_struck = any(not is_tied for _, _, is_tied in parse_token(second).notes)
         if durations in _PLAIN_PAIRS and not is_struck:
             long, short = _PLAIN_PAIRS[durations]
@@ -84,3 +86,8 @@ def _respelled(spine: Spine) -> Spine:
             plain[start] = _DURATION.sub(long, first)
             plain[start + Fraction(4, int(long))] = _DURATION.sub(short, second)
     return plain
+
+
+def _written_duration(token: str) -> str:
+    found = _DURATION.search(token)
+    return found[0] if found else ""

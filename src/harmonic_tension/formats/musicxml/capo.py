@@ -30,9 +30,9 @@ class Capo:
 
     def read_details(self, details: Element) -> None:
         """The tuning and the capo in a <staff-details>."""
-        tunings = sorted(details.findall("staff-tuning"), key=lambda tuning: tuning.get("line", "").zfill(2))
-        with suppress(TensionError):  # a bad tuning is no reason to refuse the notes
-            self.open_strings = [_open_pitch(tuning) for tuning in reversed(tunings)] or self.open_strings
+        if tunings := sorted(details.findall("staff-tuning"), key=_line_of):
+            with suppress(TensionError):  # a bad tuning is no reason to refuse the notes
+                self.open_strings = [_open_pitch(tuning) for tuning in reversed(tunings)]
         if (capo := details.find("capo")) is not None:
             self._fret = sum_in(capo)
 
@@ -72,6 +72,11 @@ class Capo:
             bar.symbols = [(onset, transposed_symbol(text, fret)) for onset, text in bar.symbols]
             for _, _, pitch, _ in bar.notes:
                 check_pitch(pitch)
+
+
+def _line_of(tuning: Element) -> int:
+    found = re.search("[0-9]{1,9}", tuning.get("line", ""))
+    return int(found[0]) if found else 0
 
 
 def _open_pitch(tuning: Element) -> int:

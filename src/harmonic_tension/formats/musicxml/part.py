@@ -101,7 +101,11 @@ class Part:
         """A tablature repeats its staff's notes, and often only one of the two says that a note is muted."""
         if self.muted and self._is_fretted:
             for staff in self.staves:
-                staff.notes = [note for note in staff.notes if (note[0], note[2]) not in self.muted]
+                staff.notes = [
+                    (onset, length, pitch, tied)
+                    for onset, length, pitch, tied in staff.notes
+                    if (onset, pitch) not in self.muted
+                ]
         self.muted.clear()
 
     @property

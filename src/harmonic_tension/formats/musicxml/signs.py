@@ -13,11 +13,8 @@ _SOUNDS = {
 }  # fmt: skip
 _SYMBOLS = {"segno": Kind.SEGNO, "coda": Kind.CODA}
 _WEDGES = {"crescendo": Kind.CRESCENDO, "diminuendo": Kind.DIMINUENDO, "stop": Kind.HAIRPIN_STOP}
-# Words with a number in them, as in "3x" and "D.C. al 2nd ending".
-_NUMBERED = {
-    Kind.PASSES: re.compile(r"(?:play )?(?:[x×] ?([0-9]{1,2})|([0-9]{1,2}) ?(?:[x×]|times))"),
-    Kind.AL_ENDING: re.compile(r"d\.? ?[cs]\.? ?al ([1-9])(?:st|nd|rd|th)\b.*"),
-}
+_PASSES = re.compile(r"(?:play )?(?:[x×] ?([0-9]{1,2})|([0-9]{1,2}) ?(?:[x×]|times))")
+_AL_ENDING = re.compile(r"d\.? ?[cs]\.? ?al ([1-9])(?:st|nd|rd|th)\b.*")
 
 
 def bar_line_signs(line: Element, now: Time) -> list[Sign]:
@@ -64,9 +61,13 @@ def direction_signs(direction: Element, time: Time) -> list[Sign]:
 
 
 def _numbered_signs(words: str, time: Time) -> list[Sign]:
+    """The sign in words such as "3x" or "D.C. al 2nd ending", if any."""
     plain = words.lower().strip("() \n")
-    matches = {kind: pattern.fullmatch(plain) for kind, pattern in _NUMBERED.items()}
-    return [Sign(time, kind, "".join(found.groups(""))) for kind, found in matches.items() if found]
+    if found := _PASSES.fullmatch(plain):
+        return [Sign(time, Kind.PASSES, found[1] or found[2])]
+    if found := _AL_ENDING.fullmatch(plain):
+        return [Sign(time, Kind.AL_ENDING, found[1])]
+    return []
 
 
 def _without_pointers(signs: list[Sign]) -> list[Sign]:
