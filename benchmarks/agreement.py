@@ -6,12 +6,12 @@ import numpy as np
 from gensim_peer import sentences_of, train_gensim
 from harness import arguments
 
-from harmonic_tension.corpus.collections import paper
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.distance import DistanceScorer
+from harmonic_tension.tension.vectors import Vectors
+from harmonic_tension.training.corpus.collections import paper
 from harmonic_tension.training.recipe import OBJECTIVES, ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.word2vec.fit import fit
-from harmonic_tension.vectors import Vectors
 
 
 def main() -> None:

@@ -15,15 +15,15 @@ from harness import arguments, race, show
 from music21 import chord, stream
 from music21.analysis.floatingKey import KeyAnalyzer
 
-from harmonic_tension.analysis import Analysis, analyse
-from harmonic_tension.analysis.network import FORMAT, Weights
-from harmonic_tension.analysis.vocabulary import CADENCES, key_on
-from harmonic_tension.chords.symbols import root_of
-from harmonic_tension.chords.types import chord_types, set_of
 from harmonic_tension.formats import read
-from harmonic_tension.notes.times import latest_at
+from harmonic_tension.music.analysis import Analysis, analyse
+from harmonic_tension.music.analysis.network import FORMAT, Weights
+from harmonic_tension.music.analysis.vocabulary import CADENCES, key_on
+from harmonic_tension.music.chords.symbols import root_of
+from harmonic_tension.music.chords.types import chord_types, set_of
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units, expand
 from harmonic_tension.training.analyst.labels import Labelled
-from harmonic_tension.units import Units, expand
 
 NEAR = 1  # quarter notes, for a cadence to count as found
 PEER_STRIDE = 4

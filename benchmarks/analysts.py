@@ -9,11 +9,11 @@ from pathlib import Path
 import joblib
 from harness import arguments
 
-from harmonic_tension.analysis.network import FORMAT, SHIPPED
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.corpus.styles import chord_lists
-from harmonic_tension.datasets import MOZART_SONATAS
+from harmonic_tension.music.analysis.network import FORMAT, SHIPPED
+from harmonic_tension.system.downloads import MOZART_SONATAS
 from harmonic_tension.training.analyst.labels import Labelled, dcml_analyses
+from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.corpus.styles import chord_lists
 
 FOLDER = Path("outputs/analysts")
 TERMS = (

@@ -12,7 +12,7 @@ import numpy as np
 from harness import TENSION, arguments
 from playwright.sync_api import Page, sync_playwright
 
-from harmonic_tension.datasets import HAYDN_QUARTETS, MOZART_QUARTETS
+from harmonic_tension.system.downloads import HAYDN_QUARTETS, MOZART_QUARTETS
 
 MOVEMENTS = 21  # at even steps from the smallest file to the largest
 PHRASE = "C Am Dm7 G7 Em A7 Dm/F G7 "

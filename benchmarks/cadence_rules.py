@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from harness import arguments
 
-from harmonic_tension.cadences.dcml import sonata_cadences
-from harmonic_tension.cadences.found import found_cadences
-from harmonic_tension.cadences.haydn import haydn_cadences
-from harmonic_tension.cadences.labels import CATEGORIES, Cadences
-from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.corpus.collections import paper
-from harmonic_tension.corpus.pieces import Corpus
+from harmonic_tension.research.cadence_labels.dcml import sonata_cadences
+from harmonic_tension.research.cadence_labels.found import found_cadences
+from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
+from harmonic_tension.research.cadence_labels.labels import CATEGORIES, Cadences
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.training.corpus.collections import paper
+from harmonic_tension.training.corpus.pieces import Corpus
 
 
 def judge(name: str, labelled: Cadences, finder: Callable[[Corpus], Cadences]) -> None:

@@ -18,7 +18,7 @@ import soundfile
 from harness import PARTITURA, TENSION, arguments, race, show, watch
 from scoring import write_midi
 
-from harmonic_tension.datasets import HAYDN_QUARTETS
+from harmonic_tension.system.downloads import HAYDN_QUARTETS
 
 EARLIER = "5e0780b"
 LAKH_FILES = 176_581

@@ -23,8 +23,8 @@ from violin import QUARTER, played_notes, takes
 import harmonic_tension as ht
 from harmonic_tension.formats import read
 from harmonic_tension.formats.audio.decoding import Decoder
-from harmonic_tension.pages.playback import sounds
 from harmonic_tension.tension.curve import rows_of
+from harmonic_tension.views.pages.playback import sounds
 
 NEAR = 0.2  # seconds
 SOUNDS = ("piano", "strings", "choir")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from gensim.models import Word2Vec
 
-from harmonic_tension.chords.types import transpose
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.vectors.table import TableVectors
+from harmonic_tension.music.chords.types import transpose
+from harmonic_tension.tension.vectors.table import TableVectors
+from harmonic_tension.training.corpus.pieces import Piece
 
 Sentences = list[list[str]]
 

@@ -13,13 +13,13 @@ from joblib import Parallel, delayed
 from scipy import ndimage, signal, stats
 
 import harmonic_tension as ht
-from harmonic_tension.fitting.predictors import NAMES, RESPONSES, Piece, Response
-from harmonic_tension.fitting.ratings import STEP, Ratings
-from harmonic_tension.fitting.results import Results
-from harmonic_tension.fitting.sliders import Take
-from harmonic_tension.parallel.tuning import tune_for_scoring
+from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece, Response
+from harmonic_tension.research.ratings.ratings import STEP, Ratings
+from harmonic_tension.research.ratings.results import Results
+from harmonic_tension.research.ratings.sliders import Take
+from harmonic_tension.research.yardstick.sliders import tensemusic_files
+from harmonic_tension.system.parallel.tuning import tune_for_scoring
 from harmonic_tension.tension.curve import cues_of
-from harmonic_tension.yardstick.sliders import tensemusic_files
 
 SIZES = (1, 3, 5, 12)
 SECONDS = 90

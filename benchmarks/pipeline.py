@@ -10,11 +10,15 @@ from gensim_peer import sentences_of, train_gensim
 from harness import arguments, race, show, watch
 from music21 import converter
 
-from harmonic_tension.corpus.collections import paper
-from harmonic_tension.corpus.folds import deal, split
-from harmonic_tension.files.cache import cache_folder
+from harmonic_tension.system.files.cache import cache_folder
+from harmonic_tension.training.corpus.collections import paper
+from harmonic_tension.training.corpus.folds import deal, split
 
-READ = "import sys, pathlib, harmonic_tension.corpus.collections as c; c.paper(pathlib.Path(sys.argv[1]))"
+READ = """
+import pathlib, sys
+from harmonic_tension.training.corpus.collections import paper
+paper(pathlib.Path(sys.argv[1]))
+"""
 
 
 def cold(*words: str) -> tuple[float, float]:

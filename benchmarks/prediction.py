@@ -12,12 +12,12 @@ import numpy as np
 from harness import arguments
 
 import harmonic_tension as ht
-from harmonic_tension.cadences.haydn import annotated_quartets
-from harmonic_tension.chords.types import bass_of, shape_of
-from harmonic_tension.corpus.collections import paper
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.corpus.styles import styles
+from harmonic_tension.music.chords.types import bass_of, shape_of
+from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
 from harmonic_tension.tension.model import scorer_of
+from harmonic_tension.training.corpus.collections import paper
+from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.corpus.styles import styles
 
 DISCOUNT, TYPES = 0.85, 12 * 2048
 

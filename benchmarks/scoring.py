@@ -11,8 +11,8 @@ import mido
 from harness import PARTITURA, TENSION, arguments, race, show
 
 import harmonic_tension as ht
-from harmonic_tension.datasets import HAYDN_QUARTETS
 from harmonic_tension.formats import read
+from harmonic_tension.system.downloads import HAYDN_QUARTETS
 
 
 def write_kern(source: Path, copies: int, path: Path) -> None:

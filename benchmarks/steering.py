@@ -10,10 +10,10 @@ import numpy as np
 from harness import TENSION, arguments, race, watch
 
 import harmonic_tension as ht
-from harmonic_tension.chords.types import units_of_types
-from harmonic_tension.corpus.styles import chorales, chord_lists, held_out_tenth
+from harmonic_tension.music.chords.types import units_of_types
 from harmonic_tension.tension.curve import rows_of
 from harmonic_tension.tension.model import scorer_of
+from harmonic_tension.training.corpus.styles import chorales, chord_lists, held_out_tenth
 
 LAYER = """
 import sys, time, torch, harmonic_tension as ht

@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 from harness import TENSION, arguments
 
+from harmonic_tension.research.yardstick.sliders import SETTLING, tensemusic_files
 from harmonic_tension.tension.storage import SHIPPED
-from harmonic_tension.yardstick.sliders import SETTLING, tensemusic_files
 
 
 def main() -> None:

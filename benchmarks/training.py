@@ -6,7 +6,7 @@ from functools import partial
 from gensim_peer import sentences_of, train_gensim
 from harness import arguments, race, show
 
-from harmonic_tension.corpus.collections import paper
+from harmonic_tension.training.corpus.collections import paper
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.word2vec.fit import fit
 

@@ -13,7 +13,7 @@ from harness import arguments
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
-from harmonic_tension.notes.score import Score
+from harmonic_tension.music.notes.score import Score
 from harmonic_tension.tension.model import curve_of
 
 QUARTER = 24  # ticks of the data set

@@ -11,9 +11,9 @@ from playwright.sync_api import sync_playwright
 
 import harmonic_tension as ht
 from harmonic_tension.commands import cli
-from harmonic_tension.corpus import collections
-from harmonic_tension.files.cache import cache_folder
-from harmonic_tension.files.writing import atomic
+from harmonic_tension.system.files.cache import cache_folder
+from harmonic_tension.system.files.writing import atomic
+from harmonic_tension.training.corpus import collections
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

@@ -5,9 +5,9 @@ import io
 import mido
 import numpy as np
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.formats import Reading, entries
-from harmonic_tension.units import block_chords, expand
+from harmonic_tension.music.units import block_chords, expand
+from harmonic_tension.training.corpus.pieces import Piece
 
 _NAMES = ["c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b"]
 # A phrase opens with a few of these, and ends with a cadence.

@@ -14,14 +14,14 @@ from music import kern_of, read_back, wandering
 from omegaconf import OmegaConf
 
 import harmonic_tension as ht
-from harmonic_tension.analysis import analyse
-from harmonic_tension.analysis.paths import best_path
-from harmonic_tension.analysis.vocabulary import transposed_codes
-from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.commands import evaluate
-from harmonic_tension.corpus import collections
 from harmonic_tension.formats import read
-from harmonic_tension.units import expand
+from harmonic_tension.music.analysis import analyse
+from harmonic_tension.music.analysis.paths import best_path
+from harmonic_tension.music.analysis.vocabulary import transposed_codes
+from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.units import expand
+from harmonic_tension.training.corpus import collections
 
 ROOT = Path(__file__).parents[1]
 PRELUDE = ROOT / "examples/prelude.krn"

@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 import torch
 
-from harmonic_tension.analysis import network
-from harmonic_tension.analysis.features import OF_CELLS, OF_CLASSES, Features
-from harmonic_tension.analysis.vocabulary import CHORD_TONES, PAC
-from harmonic_tension.chords.progressions import typed_units
-from harmonic_tension.chords.types import chord_types, pitch_classes
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.files.spreadsheet import Row
-from harmonic_tension.notes.times import latest_at
+from harmonic_tension.music.analysis import network
+from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES, Features
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, PAC
+from harmonic_tension.music.chords.progressions import typed_units
+from harmonic_tension.music.chords.types import chord_types, pitch_classes
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.system.files.spreadsheet import Row
 from harmonic_tension.training.analyst import labels, mixing, tape
 from harmonic_tension.training.analyst.arranging import as_band
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
 from harmonic_tension.training.analyst.fit import fitted
 from harmonic_tension.training.analyst.network import Network
+from harmonic_tension.training.corpus.pieces import Piece
 
 
 def test_numpy_gives_what_torch_does_across_its_blocks(monkeypatch):

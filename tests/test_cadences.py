@@ -2,9 +2,9 @@ import pytest
 from music import _CADENCES, kern_of
 
 from harmonic_tension import TensionError, TensionWarning
-from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.cadences.table import table_cadences
-from harmonic_tension.corpus import collections
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.research.cadence_labels.table import table_cadences
+from harmonic_tension.training.corpus import collections
 
 PLAIN = "piece,measure,offset,cadence\npiece00,4,0,PAC\npiece01,2,1.5,HC\n"
 

@@ -6,10 +6,10 @@ from music import heard, parse, xml_note, xml_of
 from music21 import harmony, stream
 
 import harmonic_tension as ht
-from harmonic_tension.chords.symbols import parse_chord
-from harmonic_tension.chords.types import chord_types, type_of
-from harmonic_tension.corpus import collections
 from harmonic_tension.formats.musicxml.harmony import _KINDS
+from harmonic_tension.music.chords.symbols import parse_chord
+from harmonic_tension.music.chords.types import chord_types, type_of
+from harmonic_tension.training.corpus import collections
 
 REST = "<note><rest/><duration>1</duration></note>"
 

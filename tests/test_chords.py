@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harmonic_tension as ht
-from harmonic_tension.chords.names import chord_name
-from harmonic_tension.chords.progressions import place_of_fault, typed_units
-from harmonic_tension.chords.qualities import INVERSIONS, QUALITIES, classify
-from harmonic_tension.chords.symbols import parse_chord
-from harmonic_tension.chords.types import SCHEMES, chord_types, transpose, type_of
-from harmonic_tension.units import block_chords
+from harmonic_tension.music.chords.names import chord_name
+from harmonic_tension.music.chords.progressions import place_of_fault, typed_units
+from harmonic_tension.music.chords.qualities import INVERSIONS, QUALITIES, classify
+from harmonic_tension.music.chords.symbols import parse_chord
+from harmonic_tension.music.chords.types import SCHEMES, chord_types, transpose, type_of
+from harmonic_tension.music.units import block_chords
 
 
 def parse_progression(chords):

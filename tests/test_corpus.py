@@ -5,10 +5,10 @@ import pytest
 from music import kern_of, piece_of, progression, write_corpus
 
 from harmonic_tension import TensionError, TensionWarning
-from harmonic_tension.corpus import collections, pieces, unit_cache
-from harmonic_tension.corpus.copies import copy_groups, find_originals
-from harmonic_tension.corpus.folds import deal
-from harmonic_tension.corpus.styles import chord_lists
+from harmonic_tension.training.corpus import collections, pieces, unit_cache
+from harmonic_tension.training.corpus.copies import copy_groups, find_originals
+from harmonic_tension.training.corpus.folds import deal
+from harmonic_tension.training.corpus.styles import chord_lists
 
 
 def test_an_unreadable_file_is_named_skipped_and_counted(tmp_path, caplog):

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from harmonic_tension.files.csv_text import csv_lines
+from harmonic_tension.system.files.csv_text import csv_lines
 
 KINDS = [
     lambda rng: rng.gauss(0, 1) * 10 ** rng.randint(-9, 20),

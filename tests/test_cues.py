@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from music import kern_of, midi_at, midi_of, played, rubato, sound_at, wandering, xml_note, xml_of
 
 import harmonic_tension as ht
-from harmonic_tension.cues.trend import trend
 from harmonic_tension.formats.audio import listen
-from harmonic_tension.notes.tracks import Track
+from harmonic_tension.music.cues.trend import trend
+from harmonic_tension.music.notes.tracks import Track
 
 NAMES = ["loudness", "onset_rate", "height", "tempo", "trend"]
 CHORDS = wandering(0)

@@ -8,12 +8,13 @@ from types import SimpleNamespace
 import pytest
 from music import write_corpus
 
-from harmonic_tension import TensionError, TensionWarning, datasets
-from harmonic_tension.corpus import collections
-from harmonic_tension.datasets import downloads
+from harmonic_tension import TensionError, TensionWarning
+from harmonic_tension.system import downloads
+from harmonic_tension.system.downloads import client
+from harmonic_tension.training.corpus import collections
 
 
-class Toy(datasets.Dataset):
+class Toy(downloads.Dataset):
     checksums = property(lambda _: {"kern/a.krn": hashlib.sha256(b"whole file").hexdigest()})
 
 
@@ -21,7 +22,7 @@ TOY = Toy("toy", "toys", "someone/toys", "abc123")
 WHOLE = 200, b"whole file"
 
 
-class Toys(datasets.Dataset):
+class Toys(downloads.Dataset):
     checksums = property(lambda _: {f"{name}.krn": TOY.checksums["kern/a.krn"] for name in "abc"})
 
 
@@ -56,7 +57,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("HARMONIC_TENSION_MIRROR", f"http://127.0.0.1:{httpd.server_port}")
     monkeypatch.setenv("HARMONIC_TENSION_CACHE", str(tmp_path))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(downloads, "time", SimpleNamespace(sleep=httpd.slept.append, time=time.time))
+    monkeypatch.setattr(client, "time", SimpleNamespace(sleep=httpd.slept.append, time=time.time))
     threading.Thread(target=httpd.serve_forever, args=[0.01], daemon=True).start()
     yield httpd
     httpd.shutdown()

@@ -9,7 +9,7 @@ import pytest
 from music import kern_pitch, xml_note, xml_of
 
 import harmonic_tension as ht
-from harmonic_tension.pages.score_page import score_page
+from harmonic_tension.views.pages.score_page import score_page
 
 # SMuFL's codes, with the smaller signs of a change of clef.
 CLEFS = {"E050": "G", "E07A": "G", "E05C": "C", "E07B": "C", "E062": "F", "E07C": "F", "E052": "G8"}

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 from music import piece_of, progression
 
-from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.experiments.conditions import Analysis, cadence_conditions, chord_conditions
-from harmonic_tension.experiments.cross_validation import cross_validate
-from harmonic_tension.experiments.results import analyse
-from harmonic_tension.experiments.unit_table import unit_table
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.research.experiments.conditions import Analysis, cadence_conditions, chord_conditions
+from harmonic_tension.research.experiments.cross_validation import cross_validate
+from harmonic_tension.research.experiments.results import analyse
+from harmonic_tension.research.experiments.unit_table import unit_table
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.corpus.pieces import Corpus
 from harmonic_tension.training.recipe import ModelSettings, Recipe
 from harmonic_tension.training.word2vec import fit as fitting
 

@@ -10,7 +10,7 @@ from music21 import converter, corpus, roman
 import harmonic_tension as ht
 from harmonic_tension.formats import read
 from harmonic_tension.formats.xml_files import xml_text
-from harmonic_tension.pages.colours import COLOURS
+from harmonic_tension.views.pages.colours import COLOURS
 
 PRELUDE = Path(__file__).parents[1] / "examples/prelude.krn"
 QUARTET = corpus.getWork("mozart/k155/movement2")

@@ -10,12 +10,12 @@ from music import kern_of, midi_at, rubato, wandering
 from scipy import fft, signal, stats
 
 import harmonic_tension as ht
-from harmonic_tension.fitting.predictors import NAMES, RESPONSES, Piece
-from harmonic_tension.fitting.ratings import Ratings
-from harmonic_tension.fitting.results import Results
-from harmonic_tension.fitting.sliders import Take, held, is_logged_on_change
-from harmonic_tension.fitting.surrogates import surrogates
-from harmonic_tension.fitting.validation import Folds, Regression, fitted
+from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece
+from harmonic_tension.research.ratings.ratings import Ratings
+from harmonic_tension.research.ratings.results import Results
+from harmonic_tension.research.ratings.sliders import Take, held, is_logged_on_change
+from harmonic_tension.research.ratings.surrogates import surrogates
+from harmonic_tension.research.ratings.validation import Folds, Regression, fitted
 from harmonic_tension.tension.curve import cues_of
 
 CASES = Path(__file__).parent / "cases"

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from music import piece_of, progression
 
-from harmonic_tension.experiments import cross_validation
-from harmonic_tension.experiments.cross_validation import cross_validate
-from harmonic_tension.files.cache import cache_folder
+from harmonic_tension.research.experiments import cross_validation
+from harmonic_tension.research.experiments.cross_validation import cross_validate
+from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.word2vec.fit import fit

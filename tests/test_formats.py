@@ -4,9 +4,9 @@ from music import block_events, heard, kern_of, midi_of, parse, progression, uni
 from music21 import chord, meter, stream
 
 import harmonic_tension as ht
-from harmonic_tension.files.reading import MAX_FILE_BYTES
-from harmonic_tension.notes.score import Score
-from harmonic_tension.units import expand
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.units import expand
+from harmonic_tension.system.files.reading import MAX_FILE_BYTES
 
 
 def test_the_same_music_in_each_format_has_the_same_tension(model, tmp_path):

@@ -13,7 +13,7 @@ import pytest
 from serving import serving
 
 import harmonic_tension as ht
-from harmonic_tension.installs import needing_the_full_install
+from harmonic_tension.system.installs import needing_the_full_install
 
 ROOT = Path(__file__).parents[1]
 HEAVY = ("torch", "pytorch_lightning", "hydra", "numba", "music21")
@@ -59,7 +59,7 @@ def check_the_light_install(install):
     table = install.run("tension", "score", ".", "--jobs", "2", "--analysis", "--cues")
     assert table.count("\n") == 1 + 2 * len(ht.load().score(ROOT / "examples/prelude.krn"))
     install.run("python", install.source / "tests/try_light_install.py", install.scripts.parent)
-    install.run("python", "-c", "import harmonic_tension.datasets.downloads")
+    install.run("python", "-c", "import harmonic_tension.system.downloads.client")
 
 
 def check_the_app(install, folder):

@@ -10,12 +10,12 @@ from music import heard, kern_of, parse, progression, units_of
 from music21 import converter
 
 from harmonic_tension import TensionError
-from harmonic_tension.corpus.collections import music21_scores
 from harmonic_tension.formats import read
 from harmonic_tension.formats.kern import spines
 from harmonic_tension.formats.kern.stretches import stretch_of
 from harmonic_tension.formats.kern.tokens import parse_token
-from harmonic_tension.units import expand
+from harmonic_tension.music.units import expand
+from harmonic_tension.training.corpus.collections import music21_scores
 
 
 def kern(text):
@@ -204,7 +204,7 @@ def test_a_stretch_at_once_equals_a_line_at_a_time(seed, monkeypatch):
 
 @pytest.mark.parametrize("between", ["", "*\n"])
 def test_too_many_notes_are_refused_before_they_are_gathered(monkeypatch, between):
-    monkeypatch.setattr("harmonic_tension.notes.score.MAX_NOTES", 100)
+    monkeypatch.setattr("harmonic_tension.music.notes.score.MAX_NOTES", 100)
     monkeypatch.setattr(spines._Reader, "all_notes", None)
     with pytest.raises(TensionError, match="limit of 100 notes"):
         parse(("**kern\n" + between.join(["4c 4e\n" * 40] * 2) + "*-\n").encode(), ".krn")

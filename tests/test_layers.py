@@ -4,9 +4,8 @@ from pathlib import Path
 import harmonic_tension
 
 LAYERS = [
-    "errors", "installs", "progress", "settings", "files", "parallel", "datasets", "notes", "units", "chords",
-    "analysis", "formats", "following", "cues", "corpus", "cadences", "vectors", "tension", "nn", "training",
-    "experiments", "fitting", "yardstick", "figures", "pages", "exports", "app", "commands", "__init__",
+    "errors", "system", "music", "formats", "following", "tension", "nn", "views", "training", "research",
+    "commands", "__init__",
 ]  # fmt: skip
 CONFINED = {
     "torch": "nn training",

@@ -13,9 +13,8 @@ from tensorboard.backend.event_processing.plugin_event_accumulator import EventA
 from watchers import Epochs
 
 import harmonic_tension as ht
-from harmonic_tension.chords.progressions import typed_units
-from harmonic_tension.chords.types import over_every_bass, shape_of
-from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.music.chords.progressions import typed_units
+from harmonic_tension.music.chords.types import over_every_bass, shape_of
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall as torch_recall
 from harmonic_tension.tension.scorers.listener import ListenerFormula
@@ -29,6 +28,7 @@ from harmonic_tension.tension.scorers.recall import (
 )
 from harmonic_tension.tension.scorers.turning import TurningLayer, waves_of
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.listener.data import Epoch
 from harmonic_tension.training.listener.keys import home_key, local_keys

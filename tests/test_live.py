@@ -4,7 +4,7 @@ import pytest
 from music import wandering
 
 from harmonic_tension.formats.midi.live import read_live
-from harmonic_tension.units import expand
+from harmonic_tension.music.units import expand
 
 
 def on(time, pitch, channel=0):

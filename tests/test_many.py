@@ -15,7 +15,7 @@ from music21 import converter
 from saboteurs import FATAL, FATAL_ONCE, FAULTY, arrivals, sabotaged
 
 import harmonic_tension as ht
-from harmonic_tension.parallel.team import Guests
+from harmonic_tension.system.parallel.team import Guests
 
 SLIP = kern_of(progression(3, 400)).replace("4e ", "4ef ", 1)
 

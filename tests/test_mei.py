@@ -6,10 +6,10 @@ import verovio
 from music import heard, parse
 
 from harmonic_tension import TensionError
-from harmonic_tension.corpus.collections import music21_scores
 from harmonic_tension.formats import read
 from harmonic_tension.formats.xml_files import xml_text
-from harmonic_tension.units import expand
+from harmonic_tension.music.units import expand
+from harmonic_tension.training.corpus.collections import music21_scores
 
 
 def note(name, dur=4, more=""):

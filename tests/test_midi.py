@@ -9,7 +9,7 @@ from music import block_events, heard, midi_of, parse, played, progression, unit
 
 import harmonic_tension as ht
 from harmonic_tension import TensionError
-from harmonic_tension.units import expand
+from harmonic_tension.music.units import expand
 
 DUET = [(0, (48, 64)), (1, (48, 65))]
 BASS, TUNE = played(0, 960, 48), played(0, 480, 64, 1) + played(480, 960, 65, 1)

@@ -9,9 +9,9 @@ from music import heard, parse, units_of, xml_note, xml_of
 from music21 import converter
 
 from harmonic_tension import TensionError
-from harmonic_tension.corpus.collections import music21_scores
 from harmonic_tension.formats import read, xml_files
-from harmonic_tension.units import expand
+from harmonic_tension.music.units import expand
+from harmonic_tension.training.corpus.collections import music21_scores
 
 C, D, E = (xml_note(step) for step in "CDE")
 BACK = "<backup><duration>2</duration></backup>"

@@ -3,13 +3,13 @@ import pytest
 from music import read_back
 
 import harmonic_tension as ht
-from harmonic_tension.analysis.degrees import Chord
-from harmonic_tension.analysis.harmonies import _VOICINGS
-from harmonic_tension.analysis.numerals import numerals_of
-from harmonic_tension.analysis.spelling import harmony_names
-from harmonic_tension.chords.names import key_names
-from harmonic_tension.chords.qualities import QUALITIES
-from harmonic_tension.chords.symbols import parse_chord, root_of
+from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.harmonies import _VOICINGS
+from harmonic_tension.music.analysis.numerals import numerals_of
+from harmonic_tension.music.analysis.spelling import harmony_names
+from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.chords.qualities import QUALITIES
+from harmonic_tension.music.chords.symbols import parse_chord, root_of
 
 C_MAJOR, C_MINOR = 0, 12
 

@@ -25,10 +25,10 @@ from music import (
 from playwright.sync_api import expect
 
 import harmonic_tension as ht
-from harmonic_tension.pages.colours import COLOURS
-from harmonic_tension.pages.playback import sounds
-from harmonic_tension.pages.reasons import reasons
-from harmonic_tension.pages.score_page import score_page
+from harmonic_tension.views.pages.colours import COLOURS
+from harmonic_tension.views.pages.playback import sounds
+from harmonic_tension.views.pages.reasons import reasons
+from harmonic_tension.views.pages.score_page import score_page
 
 CHORDS = progression(0, 40)
 TITLE = '</title></script><img src=x onerror="window.ran=1">'

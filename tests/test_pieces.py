@@ -9,8 +9,8 @@ from music import block_events, kern_of, midi_of
 
 import harmonic_tension as ht
 from harmonic_tension import formats
-from harmonic_tension.corpus import collections
 from harmonic_tension.formats.folders import find_scores
+from harmonic_tension.training.corpus import collections
 
 BOOK = "L:1/4\n\nX:7\nK:C\nCDE|\n\nX:7\nK:C\nz4|\n\nSome words between.\n\nX:9\nT:Third\nK:D\nFGA|\n"
 

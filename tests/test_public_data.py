@@ -9,21 +9,21 @@ import pandas as pd
 import pytest
 
 import harmonic_tension as ht
-from harmonic_tension.cadences.dcml import dcml_cadences, sonata_cadences
-from harmonic_tension.cadences.haydn import haydn_cadences
-from harmonic_tension.cadences.table import table_cadences
-from harmonic_tension.corpus.copies import find_originals
-from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.corpus.styles import styles
-from harmonic_tension.experiments.conditions import Analysis
-from harmonic_tension.experiments.cross_validation import Folds, cross_validate
-from harmonic_tension.experiments.evaluation import evaluate
+from harmonic_tension.research.cadence_labels.dcml import dcml_cadences, sonata_cadences
+from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
+from harmonic_tension.research.cadence_labels.table import table_cadences
+from harmonic_tension.research.experiments.conditions import Analysis
+from harmonic_tension.research.experiments.cross_validation import Folds, cross_validate
+from harmonic_tension.research.experiments.evaluation import evaluate
+from harmonic_tension.research.yardstick.comparison import compare
+from harmonic_tension.research.yardstick.measures import VectorMeasure
+from harmonic_tension.research.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.research.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.corpus.copies import find_originals
+from harmonic_tension.training.corpus.pieces import Corpus
+from harmonic_tension.training.corpus.styles import styles
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.yardstick.comparison import compare
-from harmonic_tension.yardstick.measures import VectorMeasure
-from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
-from harmonic_tension.yardstick.resolutions import held_out_resolutions
 
 
 @pytest.fixture(scope="module")

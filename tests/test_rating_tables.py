@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.fitting.tables import read_logs
+from harmonic_tension.research.ratings.tables import read_logs
 
 CASES = Path(__file__).parent / "cases"
 SECONDS = [0.5, 1.0, 59.5, 61.25]

@@ -12,7 +12,7 @@ from test_exports import in_f_minor
 
 from harmonic_tension.commands import chords, compare, fit, report, score
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.writing import atomic_text
+from harmonic_tension.system.files.writing import atomic_text
 
 OTHER_MODEL = "--model listener"
 # The command, the file that it writes, and what makes that file come out otherwise.

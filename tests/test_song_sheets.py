@@ -396,9 +396,9 @@ def test_the_other_chords_tell_what_b_is_where_h_is_used(check, text, chords, wa
 @pytest.mark.filterwarnings("ignore")
 def test_b_is_told_in_real_songs(shared):
     """Isophonics' songs in each key in which they have just one of B and B flat, written as B."""
-    from harmonic_tension.chords.symbols import parse_chord
     from harmonic_tension.formats.charts.german_b import guess_b
     from harmonic_tension.formats.charts.notation import Written
+    from harmonic_tension.music.chords.symbols import parse_chord
 
     names = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "B", "B"]
     outcomes = []

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from harmonic_tension.experiments import bootstrap, metrics, statistics
-from harmonic_tension.experiments.hypotheses import EFFECTS
+from harmonic_tension.research.experiments import bootstrap, metrics, statistics
+from harmonic_tension.research.experiments.hypotheses import EFFECTS
 
 
 def groups_of(count, seed=0):

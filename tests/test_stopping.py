@@ -13,7 +13,7 @@ import pytest
 from music import write_pieces
 from waiting import PATIENCE, assert_all_end
 
-from harmonic_tension.files.writing import write_text
+from harmonic_tension.system.files.writing import write_text
 
 # Every piece but the first few takes an hour, and a worker hears no signal meanwhile.
 SLOW = """

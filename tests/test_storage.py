@@ -9,7 +9,7 @@ from pytorch_lightning.callbacks import EarlyStopping
 from watchers import Epochs
 
 import harmonic_tension as ht
-from harmonic_tension.files.writing import atomic_text
+from harmonic_tension.system.files.writing import atomic_text
 from harmonic_tension.tension.storage import save
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.kinds import KINDS
@@ -65,7 +65,7 @@ def test_a_truncated_or_corrupted_model_is_refused(path):
 
 
 def test_the_unpacked_size_is_limited(path, monkeypatch):
-    monkeypatch.setattr("harmonic_tension.files.archive.MAX_UNPACKED_BYTES", 100_000)
+    monkeypatch.setattr("harmonic_tension.system.files.archive.MAX_UNPACKED_BYTES", 100_000)
     with pytest.raises(ht.TensionError, match="unpacks to more than the limit"):
         ht.load(path)
 

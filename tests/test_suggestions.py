@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import harmonic_tension as ht
-from harmonic_tension.chords.qualities import classify
-from harmonic_tension.chords.types import chord_types
+from harmonic_tension.music.chords.qualities import classify
+from harmonic_tension.music.chords.types import chord_types
 
 
 @pytest.fixture(scope="module")

@@ -6,11 +6,11 @@ from matplotlib import pyplot
 from music import kern_of, progression
 
 import harmonic_tension as ht
-from harmonic_tension.chords.types import transpose, type_of
+from harmonic_tension.music.chords.types import transpose, type_of
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.vectors.table import TableVectors, directions
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.word2vec.scales import fit_distances
-from harmonic_tension.vectors.table import TableVectors, directions
 
 
 def literal(vectors, n):

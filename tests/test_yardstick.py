@@ -5,17 +5,17 @@ from music import kern_of, progression
 from scipy import signal, stats
 
 import harmonic_tension as ht
-from harmonic_tension.cadences.dcml import dcml_cadences
-from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.chords.progressions import typed_units
-from harmonic_tension.corpus.pieces import Corpus, Piece
+from harmonic_tension.music.chords.progressions import typed_units
+from harmonic_tension.research.cadence_labels.dcml import dcml_cadences
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.research.yardstick.comparison import compare, correlation
+from harmonic_tension.research.yardstick.measures import VectorMeasure
+from harmonic_tension.research.yardstick.resolutions import resolutions
+from harmonic_tension.research.yardstick.sliders import tensemusic
+from harmonic_tension.research.yardstick.spiral import SpiralArray
+from harmonic_tension.research.yardstick.user_ratings import user_ratings
 from harmonic_tension.training.calibration import calibrate
-from harmonic_tension.yardstick.comparison import compare, correlation
-from harmonic_tension.yardstick.measures import VectorMeasure
-from harmonic_tension.yardstick.resolutions import resolutions
-from harmonic_tension.yardstick.sliders import tensemusic
-from harmonic_tension.yardstick.spiral import SpiralArray
-from harmonic_tension.yardstick.user_ratings import user_ratings
+from harmonic_tension.training.corpus.pieces import Corpus, Piece
 
 
 def test_correlation_and_its_interval():

@@ -9,12 +9,12 @@ from contextlib import closing, suppress
 
 import uvicorn
 
-from harmonic_tension.app.guard import LOOPBACK
-from harmonic_tension.app.routes import application
-from harmonic_tension.app.workers import Workers
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.settings import check_whole
+from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.storage import load
+from harmonic_tension.views.app.guard import LOOPBACK
+from harmonic_tension.views.app.routes import application
+from harmonic_tension.views.app.workers import Workers
 
 _USUAL_PORT = 8846  # a browser remembers its leave to use MIDI by the port
 _ANY_PORT = 0

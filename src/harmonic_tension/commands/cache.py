@@ -7,8 +7,8 @@ from pathlib import Path
 
 from harmonic_tension.commands.messages import printable
 from harmonic_tension.commands.tables import aligned
-from harmonic_tension.datasets import DATASETS
-from harmonic_tension.files.cache import cache_folder
+from harmonic_tension.system.downloads import DATASETS
+from harmonic_tension.system.files.cache import cache_folder
 
 
 def run(options: Namespace) -> None:

@@ -9,7 +9,7 @@ from harmonic_tension.commands.outputs import check_outputs, table_format, write
 from harmonic_tension.commands.replacing import claim
 from harmonic_tension.commands.tables import Columns, batch_of
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.writing import write_bytes
+from harmonic_tension.system.files.writing import write_bytes
 from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.tension.model import NextChord
 from harmonic_tension.tension.storage import load

@@ -14,7 +14,7 @@ from harmonic_tension.commands.messages import exiting_on_errors, reporting_warn
 from harmonic_tension.commands.scripts import SCRIPTS, run_script
 from harmonic_tension.commands.tables import TEXT_FORMATS
 from harmonic_tension.formats import FORMATS, locate
-from harmonic_tension.installs import needing_the_full_install
+from harmonic_tension.system.installs import needing_the_full_install
 from harmonic_tension.tension.rows import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED
 

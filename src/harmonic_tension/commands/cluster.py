@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.installs import how_to_add
+from harmonic_tension.system.installs import how_to_add
 
 _PATIENCE = 10  # seconds, to reach the scheduler
 

@@ -9,24 +9,24 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from harmonic_tension.cadences.dcml import dcml_cadences, sonata_cadences
-from harmonic_tension.cadences.haydn import haydn_cadences
 from harmonic_tension.commands.messages import printable, tell
 from harmonic_tension.commands.replacing import claim_folder
 from harmonic_tension.commands.tables import aligned
 from harmonic_tension.commands.wildcards import expanded
-from harmonic_tension.corpus.collections import paper
 from harmonic_tension.errors import TensionError
-from harmonic_tension.figures.saving import save_figure, save_frame
-from harmonic_tension.figures.yardstick import draw_yardstick
+from harmonic_tension.research.cadence_labels.dcml import dcml_cadences, sonata_cadences
+from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
+from harmonic_tension.research.figures.saving import save_figure, save_frame
+from harmonic_tension.research.figures.yardstick import draw_yardstick
+from harmonic_tension.research.yardstick.comparison import compare
+from harmonic_tension.research.yardstick.measures import Measure, VectorMeasure
+from harmonic_tension.research.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.research.yardstick.resolutions import held_out_resolutions
+from harmonic_tension.research.yardstick.sliders import tensemusic
+from harmonic_tension.research.yardstick.spiral import SpiralArray
+from harmonic_tension.research.yardstick.user_ratings import user_ratings
 from harmonic_tension.tension.storage import load
-from harmonic_tension.yardstick.comparison import compare
-from harmonic_tension.yardstick.measures import Measure, VectorMeasure
-from harmonic_tension.yardstick.ratings import bigand, bowling, excerpts
-from harmonic_tension.yardstick.resolutions import held_out_resolutions
-from harmonic_tension.yardstick.sliders import tensemusic
-from harmonic_tension.yardstick.spiral import SpiralArray
-from harmonic_tension.yardstick.user_ratings import user_ratings
+from harmonic_tension.training.corpus.collections import paper
 
 _NOTE = (
     "The Haydn DC category is rule-derived. Bowling rated consonance, so there lower is better.\n"

@@ -10,15 +10,15 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.utils import get_original_cwd
 from omegaconf import DictConfig, OmegaConf
 
-from harmonic_tension.cadences.haydn import annotated_quartets
 from harmonic_tension.commands.replacing import claim_folder
-from harmonic_tension.corpus import collections
-from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.corpus.styles import styles
 from harmonic_tension.errors import TensionError
-from harmonic_tension.experiments.conditions import Analysis
-from harmonic_tension.settings import check_choice, check_flag, check_whole
+from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
+from harmonic_tension.research.experiments.conditions import Analysis
+from harmonic_tension.system.settings import check_choice, check_flag, check_whole
 from harmonic_tension.tension.formula import Formula
+from harmonic_tension.training.corpus import collections
+from harmonic_tension.training.corpus.pieces import Corpus
+from harmonic_tension.training.corpus.styles import styles
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.recipe import MODEL_SETTINGS, ModelSettings, Recipe, TrainerSettings
 

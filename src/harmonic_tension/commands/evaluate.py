@@ -6,22 +6,22 @@ from pathlib import Path
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from harmonic_tension.cadences.dcml import sonata_cadences
-from harmonic_tension.cadences.found import found_cadences
-from harmonic_tension.cadences.haydn import annotated_quartets, haydn_cadences
-from harmonic_tension.cadences.labels import Cadences
-from harmonic_tension.cadences.rules import rule_cadences
-from harmonic_tension.cadences.table import table_cadences
 from harmonic_tension.commands.config import Setup, claim_results, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning
 from harmonic_tension.commands.messages import printable, reporting_warnings
 from harmonic_tension.commands.sweep import RECORD, record
 from harmonic_tension.commands.tables import aligned
-from harmonic_tension.corpus.collections import paper
-from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.errors import TensionError
-from harmonic_tension.experiments.cross_validation import cross_validate
-from harmonic_tension.settings import check_choice, check_whole
+from harmonic_tension.research.cadence_labels.dcml import sonata_cadences
+from harmonic_tension.research.cadence_labels.found import found_cadences
+from harmonic_tension.research.cadence_labels.haydn import annotated_quartets, haydn_cadences
+from harmonic_tension.research.cadence_labels.labels import Cadences
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.research.cadence_labels.table import table_cadences
+from harmonic_tension.research.experiments.cross_validation import cross_validate
+from harmonic_tension.system.settings import check_choice, check_whole
+from harmonic_tension.training.corpus.collections import paper
+from harmonic_tension.training.corpus.pieces import Corpus
 
 log = logging.getLogger(__name__)
 
@@ -52,13 +52,13 @@ def run(config: DictConfig) -> None:
         annotated = cadences.annotated if config.cadences.get("path") else annotated_quartets(corpus)
 
         # statsmodels and matplotlib take seconds to import, which bad input should not wait for.
-        from harmonic_tension.experiments.evaluation import evaluate
-        from harmonic_tension.pages.evaluation_report import (
+        from harmonic_tension.research.evaluation_report import (
             FILES,
             VERDICT_COLUMNS,
             readable,
             write_evaluation,
         )
+        from harmonic_tension.research.experiments.evaluation import evaluate
 
         claim_results(config, folder, (RECORD, *FILES))
         folds = cross_validate(corpus.pieces, setup.recipe, setup.formula, setup.folds, annotated, workers)

@@ -17,14 +17,14 @@ from harmonic_tension.commands.replacing import claim_folder, is_among
 from harmonic_tension.commands.tables import batch_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError
-from harmonic_tension.figures.saving import save_figure
-from harmonic_tension.files.csv_text import write_rows
-from harmonic_tension.files.writing import atomic_text
-from harmonic_tension.fitting.results import SETS, Results, Row
-from harmonic_tension.fitting.sliders import Log, Take
-from harmonic_tension.fitting.study import gathered, rated_piece
-from harmonic_tension.fitting.tables import read_logs
 from harmonic_tension.formats.reading import Reading
+from harmonic_tension.research.figures.saving import save_figure
+from harmonic_tension.research.ratings.results import SETS, Results, Row
+from harmonic_tension.research.ratings.sliders import Log, Take
+from harmonic_tension.research.ratings.study import gathered, rated_piece
+from harmonic_tension.research.ratings.tables import read_logs
+from harmonic_tension.system.files.csv_text import write_rows
+from harmonic_tension.system.files.writing import atomic_text
 from harmonic_tension.tension.storage import load
 
 _TABLES = ("fit.csv", "weights.csv", "pieces.csv", "predictions.csv")
@@ -77,7 +77,7 @@ def _figures_in(folder: Path, logs: Iterable[Log]) -> list[str]:
 
 
 def _save(results: Results, summary: list[Row], folder: Path) -> None:
-    from harmonic_tension.figures.fit import draw_fit
+    from harmonic_tension.research.figures.fit import draw_fit
 
     tables = (summary, results.weights(), results.by_piece(), _predictions(results))
     for name, rows in zip(_TABLES, tables, strict=True):

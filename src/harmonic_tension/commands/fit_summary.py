@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from harmonic_tension.commands.tables import aligned
-from harmonic_tension.fitting.inference import ALPHA, FEWEST_SECONDS, has_enough_music
-from harmonic_tension.fitting.results import Results, Row
+from harmonic_tension.research.ratings.inference import ALPHA, FEWEST_SECONDS, has_enough_music
+from harmonic_tension.research.ratings.results import Results, Row
 
 _TOO_LITTLE = f"Under {FEWEST_SECONDS} s of music is rated, which is too little for an interval or a p."
 

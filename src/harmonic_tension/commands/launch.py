@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from harmonic_tension.commands.messages import exiting_on_errors, printable
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.cache import VARIABLE, cache_folder
+from harmonic_tension.system.files.cache import VARIABLE, cache_folder
 
 log = logging.getLogger(__name__)
 

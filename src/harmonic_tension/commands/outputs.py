@@ -11,9 +11,9 @@ from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.replacing import check_suffix, claim, is_among
 from harmonic_tension.commands.tables import WRITERS
 from harmonic_tension.errors import TensionError
-from harmonic_tension.figures.saving import IMAGE_SUFFIXES, save_figure
-from harmonic_tension.files.writing import atomic_text, check_writable
 from harmonic_tension.formats import CONVERTED, FORMATS, MARKDOWN
+from harmonic_tension.research.figures.saving import IMAGE_SUFFIXES, save_figure
+from harmonic_tension.system.files.writing import atomic_text, check_writable
 from harmonic_tension.tension.curve import Curve
 
 # Scripts send tables to text files, and with --format to other programs' extensions.

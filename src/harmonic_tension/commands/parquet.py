@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from harmonic_tension.commands.tables import Columns
-from harmonic_tension.files.writing import atomic_output, writable
-from harmonic_tension.installs import needing_the_full_install
+from harmonic_tension.system.files.writing import atomic_output, writable
+from harmonic_tension.system.installs import needing_the_full_install
 
 with needing_the_full_install("Parquet, unlike CSV or JSON,"):
     import pyarrow as pa

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.files.receipts import has_written_to, is_as_written
-from harmonic_tension.files.writing import check_writable, is_stream
 from harmonic_tension.formats import locate
+from harmonic_tension.system.files.receipts import has_written_to, is_as_written
+from harmonic_tension.system.files.writing import check_writable, is_stream
 
 _COLUMNS = b"""
     onset duration measure offset pitches chord tension percentile known seconds quarters mean spread peak

@@ -9,13 +9,13 @@ from harmonic_tension.commands.replacing import check_suffix, claim, is_among
 from harmonic_tension.commands.score import reading_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.exports import EXPORTS, Export, is_an_export
-from harmonic_tension.files.writing import check_writable, write_text
 from harmonic_tension.formats import first_entry, locate, read_entry
 from harmonic_tension.formats.advice import check_name
-from harmonic_tension.pages.score_page import score_page
+from harmonic_tension.system.files.writing import check_writable, write_text
 from harmonic_tension.tension.model import performed_curve
 from harmonic_tension.tension.storage import load
+from harmonic_tension.views.exports import EXPORTS, Export, is_an_export
+from harmonic_tension.views.pages.score_page import score_page
 
 _PAGE_SUFFIXES = (".html", ".htm", "")
 

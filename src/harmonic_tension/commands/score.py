@@ -14,7 +14,7 @@ from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.parallel import check_jobs
+from harmonic_tension.system.parallel import check_jobs
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.many import Job, Outcome, outcomes
 from harmonic_tension.tension.rows import check_interval

@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from harmonic_tension.commands.messages import exiting_on_errors
-from harmonic_tension.installs import needing_the_full_install
+from harmonic_tension.system.installs import needing_the_full_install
 
 SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"}
 

@@ -22,10 +22,16 @@ from harmonic_tension.commands.parquet import metadata_of, write_parquet
 from harmonic_tension.commands.replacing import claim
 from harmonic_tension.commands.tables import Columns, Scored
 from harmonic_tension.errors import TensionError, first_line, naming
-from harmonic_tension.files.csv_text import inert, write_rows
-from harmonic_tension.files.receipts import content_digest
-from harmonic_tension.files.writing import atomic_text, remove_scratch_files, stamp_of, writable, write_text
 from harmonic_tension.formats import locate
+from harmonic_tension.system.files.csv_text import inert, write_rows
+from harmonic_tension.system.files.receipts import content_digest
+from harmonic_tension.system.files.writing import (
+    atomic_text,
+    remove_scratch_files,
+    stamp_of,
+    writable,
+    write_text,
+)
 
 _FAILURES = "_failures.csv"
 _VERSION = 1

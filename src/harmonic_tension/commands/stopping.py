@@ -7,7 +7,7 @@ import threading
 from types import FrameType
 from typing import NoReturn
 
-from harmonic_tension.files.writing import remove_unfinished
+from harmonic_tension.system.files.writing import remove_unfinished
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _STANDARD_OUTPUT = 1

@@ -14,7 +14,7 @@ from omegaconf import DictConfig
 from harmonic_tension.commands.config import claim_results
 from harmonic_tension.commands.messages import exiting_on_errors, printable, tell
 from harmonic_tension.commands.tables import aligned
-from harmonic_tension.files.writing import write_text
+from harmonic_tension.system.files.writing import write_text
 
 RECORD = "metrics.json"
 
@@ -47,8 +47,8 @@ class Summary(Callback):
     def on_multirun_end(self, config: DictConfig, **kwargs: Any) -> None:
         import pandas as pd
 
-        from harmonic_tension.figures.saving import save_figure, save_frame
-        from harmonic_tension.figures.sweep import draw_sweep
+        from harmonic_tension.research.figures.saving import save_figure, save_frame
+        from harmonic_tension.research.figures.sweep import draw_sweep
 
         jobs = pd.DataFrame(json.loads(path.read_bytes()) for path, _ in self._records() - self.earlier)
         jobs = jobs.sort_values("job", ignore_index=True)

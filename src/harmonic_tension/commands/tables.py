@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TextIO
 
 from harmonic_tension.commands.messages import printable
-from harmonic_tension.files.csv_text import csv_header, csv_lines
+from harmonic_tension.system.files.csv_text import csv_header, csv_lines
 
 Columns = Mapping[str, Sequence[Any]]
 

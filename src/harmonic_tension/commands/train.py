@@ -8,26 +8,26 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from harmonic_tension.cadences.haydn import annotated_quartets
-from harmonic_tension.cadences.rules import rule_cadences
 from harmonic_tension.commands.callbacks import build_callbacks
 from harmonic_tension.commands.config import Setup, as_typed, claim_results, flattened, path_in
 from harmonic_tension.commands.launch import launch, log_warning
 from harmonic_tension.commands.messages import reporting_warnings
 from harmonic_tension.commands.sweep import RECORD, record
-from harmonic_tension.corpus.folds import deal, split
-from harmonic_tension.corpus.pieces import Corpus
 from harmonic_tension.errors import TensionError
-from harmonic_tension.experiments.conditions import cadence_conditions, chord_conditions
-from harmonic_tension.experiments.cross_validation import Folds
-from harmonic_tension.experiments.metrics import tension_metrics
-from harmonic_tension.experiments.unit_table import unit_table
-from harmonic_tension.files.archive import Arrays
-from harmonic_tension.settings import check_whole
+from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
+from harmonic_tension.research.cadence_labels.rules import rule_cadences
+from harmonic_tension.research.experiments.conditions import cadence_conditions, chord_conditions
+from harmonic_tension.research.experiments.cross_validation import Folds
+from harmonic_tension.research.experiments.metrics import tension_metrics
+from harmonic_tension.research.experiments.unit_table import unit_table
+from harmonic_tension.system.files.archive import Arrays
+from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.storage import save
 from harmonic_tension.training.board import log_projector
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.corpus.folds import deal, split
+from harmonic_tension.training.corpus.pieces import Corpus
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.store import Entry

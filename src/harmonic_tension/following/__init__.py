@@ -18,8 +18,8 @@ from harmonic_tension.following.features import heard_in_notes, heard_in_sound
 from harmonic_tension.following.verdict import NOT_THE_PIECE
 from harmonic_tension.formats import FORMATS, first_entry, is_recording, locate, read_entry
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.notes.pitches import PITCHES
-from harmonic_tension.notes.score import Score
+from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.score import Score
 
 MAX_SECONDS = 2 * 3600  # of played MIDI, as of a recording
 

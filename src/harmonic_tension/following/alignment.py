@@ -13,12 +13,12 @@ from harmonic_tension.following.passages import Run, runs_of
 from harmonic_tension.following.route import Ways, best_path
 from harmonic_tension.following.sketch import States, coarse_frames
 from harmonic_tension.following.verdict import NOT_THE_PIECE, Evidence, check_piece, doubts_of
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.form import Form
-from harmonic_tension.notes.score import Score, Timing
-from harmonic_tension.notes.unfolding import unfolded
-from harmonic_tension.progress import begin_step
-from harmonic_tension.units import Units, expand
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.form import Form
+from harmonic_tension.music.notes.score import Score, Timing
+from harmonic_tension.music.notes.unfolding import unfolded
+from harmonic_tension.music.units import Units, expand
+from harmonic_tension.system.progress import begin_step
 
 MAX_NOTES = 200_000
 

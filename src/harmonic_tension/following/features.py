@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from harmonic_tension.notes.pitches import HEARD_KEYS, PITCHES
-from harmonic_tension.notes.score import Score
-from harmonic_tension.notes.times import latest_at
-from harmonic_tension.units import Units, expand
+from harmonic_tension.music.notes.pitches import HEARD_KEYS, PITCHES
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units, expand
 
 CLASSES = 12
 

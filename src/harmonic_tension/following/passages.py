@@ -7,8 +7,8 @@ import numpy as np
 
 from harmonic_tension.following.route import AWAY, LONGEST_MOVE, Ways
 from harmonic_tension.following.sketch import States
-from harmonic_tension.notes.form import Passage
-from harmonic_tension.notes.times import latest_at
+from harmonic_tension.music.notes.form import Passage
+from harmonic_tension.music.notes.times import latest_at
 
 _BRIDGED = 2.5  # times as long or as short as it should be, for a stretch away to be taken as played through
 _BRIEF = 16  # frames, or about 3 s

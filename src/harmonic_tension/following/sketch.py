@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harmonic_tension.following.features import CLASSES, Heard, chroma_of, directions, sounding_keys
-from harmonic_tension.units import Units
+from harmonic_tension.music.units import Units
 
 SHARPNESS = 4  # turns a correlation into a log likelihood
 

@@ -13,10 +13,10 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.features import transposed
 from harmonic_tension.following.passages import Run
-from harmonic_tension.notes.form import Form
-from harmonic_tension.notes.score import Score
-from harmonic_tension.notes.times import latest_at
-from harmonic_tension.notes.unfolding import bar_at
+from harmonic_tension.music.notes.form import Form
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.notes.unfolding import bar_at
 
 NOT_THE_PIECE = "it does not match the score, and may be another piece"
 

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from harmonic_tension.errors import TensionError, naming, warn
-from harmonic_tension.files.reading import read_bytes
 from harmonic_tension.formats.advice import check_name, check_readable
 from harmonic_tension.formats.memory import Held, hold
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.installs import needing_the_full_install
-from harmonic_tension.notes.score import Score
-from harmonic_tension.notes.unfolding import with_repeats
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.notes.unfolding import with_repeats
+from harmonic_tension.system.files.reading import read_bytes
+from harmonic_tension.system.installs import needing_the_full_install
 
 Source: TypeAlias = Any  # a path, or music in memory of a kind that `memory` lists
 

@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.reading import decode
-from harmonic_tension.files.spreadsheet import Row, read_rows
 from harmonic_tension.formats.reading import Entry
-from harmonic_tension.notes.bars import BarLine, Metre
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Note, Score, check_note_count
-from harmonic_tension.notes.signs import Kind, Sign
+from harmonic_tension.music.notes.bars import BarLine, Metre
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import Note, Score, check_note_count
+from harmonic_tension.music.notes.signs import Kind, Sign
+from harmonic_tension.system.files.reading import decode
+from harmonic_tension.system.files.spreadsheet import Row, read_rows
 
 _COLUMNS = ("mn", "mn_onset", "timesig", "duration", "midi")
 _THROUGH = "quarterbeats_all_endings"

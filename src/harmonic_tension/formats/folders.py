@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harmonic_tension.errors import TensionError, warn
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats import CONVERTED, FORMATS, GUITAR_PRO, MARKDOWN, RECORDINGS
+from harmonic_tension.system.files.reading import decode
 
 _OPENING_BYTES = 8192
 _NOT_ALWAYS_MUSIC = (".tsv", ".txt", ".pro", ".gp", ".gpx")  # the last are also gnuplot's, and GPS tracks

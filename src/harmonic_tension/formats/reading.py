@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from harmonic_tension.notes.clock import FASTEST, SLOWEST
-from harmonic_tension.notes.score import Score
-from harmonic_tension.settings import check_flag, check_number
+from harmonic_tension.music.notes.clock import FASTEST, SLOWEST
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.system.settings import check_flag, check_number
 
 
 @dataclass(frozen=True)

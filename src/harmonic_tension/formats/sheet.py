@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.chords.symbols import chord_label, is_no_chord, parse_chord
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.notes.bars import BarLine, Metre
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.pitches import PITCHES
-from harmonic_tension.notes.score import Note, Score, Time, check_note_count
-from harmonic_tension.notes.signs import Sign
+from harmonic_tension.music.chords.symbols import chord_label, is_no_chord, parse_chord
+from harmonic_tension.music.notes.bars import BarLine, Metre
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.score import Note, Score, Time, check_note_count
+from harmonic_tension.music.notes.signs import Sign
 
 
 class Symbol(NamedTuple):

@@ -13,10 +13,10 @@ from itertools import accumulate, pairwise, zip_longest
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.sheet import Sheet, Symbol
-from harmonic_tension.notes.bars import MAX_BEATS, SHORTEST_UNIT, BarLine, Metre
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Note, Time, check_length, check_note_count, dotted
-from harmonic_tension.notes.signs import ARRIVALS, DEPARTURES, Sign
+from harmonic_tension.music.notes.bars import MAX_BEATS, SHORTEST_UNIT, BarLine, Metre
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import Note, Time, check_length, check_note_count, dotted
+from harmonic_tension.music.notes.signs import ARRIVALS, DEPARTURES, Sign
 
 QUARTER = 2**8 * 3**2 * 5 * 7
 BAR_END = 10**30  # as a sign's time, however long its bar turns out to be

@@ -22,14 +22,14 @@ from music21 import (
 from music21.noteworthy.translate import NoteworthyTranslator
 
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats.noteheads import CROSSES, MUTED, is_chord_chart
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.stream_signs import stream_signs
-from harmonic_tension.notes.bars import BarLine, Metre, regular_bar_lines
-from harmonic_tension.notes.doubts import MICROTONES
-from harmonic_tension.notes.pitches import nearest_semitone
+from harmonic_tension.music.notes.bars import BarLine, Metre, regular_bar_lines
+from harmonic_tension.music.notes.doubts import MICROTONES
+from harmonic_tension.music.notes.pitches import nearest_semitone
+from harmonic_tension.system.files.reading import decode
 
 MAX_TEXT = 500_000  # characters. These formats are terse, and music21 reads them slowly.
 

@@ -7,13 +7,13 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from harmonic_tension.chords.symbols import is_chord, is_no_chord
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet, Symbol
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Score, Timing, check_length, check_note_count
+from harmonic_tension.music.chords.symbols import is_chord, is_no_chord
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import Score, Timing, check_length, check_note_count
+from harmonic_tension.system.files.reading import decode
 
 BEFORE_ANALYSIS = " = "  # in the labels that `tension report` writes
 

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.files.loose_xml import tree_with_prefixes
-from harmonic_tension.files.reading import decode
-from harmonic_tension.notes.score import check_note_count
+from harmonic_tension.music.notes.score import check_note_count
+from harmonic_tension.system.files.loose_xml import tree_with_prefixes
+from harmonic_tension.system.files.reading import decode
 
 MAX_UNPACKED_BYTES = 128_000_000
 MAX_ELEMENTS = 10_000_000

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from harmonic_tension.notes.pitches import PITCHES
+from harmonic_tension.music.notes.pitches import PITCHES
 
 _SILENCE = 1e-6
 # A shape's chance is that of its five lower intervals times that of its six upper ones, which is far less

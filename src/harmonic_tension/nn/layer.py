@@ -10,9 +10,9 @@ import torch
 from torch import Tensor, nn
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.nn.chords import chords_of
 from harmonic_tension.nn.parts import InvariantParts, ListenerParts
-from harmonic_tension.notes.pitches import PITCHES
 from harmonic_tension.tension.model import Model, scorer_of
 from harmonic_tension.tension.storage import load
 

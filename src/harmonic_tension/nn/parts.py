@@ -20,7 +20,7 @@ from harmonic_tension.tension.scorers.listener import ListenerScorer
 from harmonic_tension.tension.scorers.predictor import VIEWS, weight_shapes
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT
 from harmonic_tension.tension.scorers.terms import PARTS, STRANGERS
-from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS
+from harmonic_tension.tension.vectors.composed import ROTATIONS, SHARED_PARTS
 
 _TINY = 1e-12
 _BLOCK = 2048  # steps through the network at once, which keeps its work in the processor's cache

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harmonic_tension.notes.bars import FINER_FOR_BEATS, beat_starts
-from harmonic_tension.notes.times import distinct, latest_at
+from harmonic_tension.music.notes.bars import FINER_FOR_BEATS, beat_starts
+from harmonic_tension.music.notes.times import distinct, latest_at
+from harmonic_tension.music.units import UNIT, Units
 from harmonic_tension.tension.scorers.base import Profile
-from harmonic_tension.units import UNIT, Units
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from harmonic_tension.chords.names import key_names
-from harmonic_tension.cues import Cues
 from harmonic_tension.errors import TensionError, naming, warn
-from harmonic_tension.installs import needing_the_full_install
-from harmonic_tension.notes.clock import ASSUMED_TEMPO
-from harmonic_tension.settings import check_choice
+from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.cues import Cues
+from harmonic_tension.music.notes.clock import ASSUMED_TEMPO
+from harmonic_tension.system.installs import needing_the_full_install
+from harmonic_tension.system.settings import check_choice
 from harmonic_tension.tension.percentiles import Quantiles, percentiles
 from harmonic_tension.tension.rows import BY, Rows, check_interval
 from harmonic_tension.tension.scorers.base import Profile

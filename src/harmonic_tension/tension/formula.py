@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from harmonic_tension.settings import check_choice, check_flag, check_number, check_whole
+from harmonic_tension.system.settings import check_choice, check_flag, check_number, check_whole
 
 DECAYS = ("paper", "exponential", "uniform")
 

@@ -12,7 +12,7 @@ from harmonic_tension.formats import Source, named_entries, read_entry
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.memory import Held, hold, is_music
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.parallel import in_order
+from harmonic_tension.system.parallel import in_order
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.model import Model, performed_curve
 

@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_name, key_signature
-from harmonic_tension.chords.progressions import typed_units
-from harmonic_tension.chords.qualities import ROOT_POSITIONS
-from harmonic_tension.chords.symbols import Chord
-from harmonic_tension.chords.types import chord_types, units_of_types
-from harmonic_tension.cues import Cues
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats import Source, read_named
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.notes.score import Score
-from harmonic_tension.settings import check_whole
+from harmonic_tension.music.chords.names import chord_name, key_signature
+from harmonic_tension.music.chords.progressions import typed_units
+from harmonic_tension.music.chords.qualities import ROOT_POSITIONS
+from harmonic_tension.music.chords.symbols import Chord
+from harmonic_tension.music.chords.types import chord_types, units_of_types
+from harmonic_tension.music.cues import Cues
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.units import Units, expand
+from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.percentiles import Quantiles, percentiles
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.tracker import Tracker
-from harmonic_tension.units import Units, expand
 
 
 class NextChord(NamedTuple):

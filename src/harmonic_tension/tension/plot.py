@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from harmonic_tension.cues import Cues, label_of
 from harmonic_tension.errors import TensionError
+from harmonic_tension.music.cues import Cues, label_of
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers.base import Profile
 

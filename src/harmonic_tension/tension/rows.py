@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_names, key_names
-from harmonic_tension.chords.types import chord_types
 from harmonic_tension.errors import TensionError
-from harmonic_tension.notes.score import Timing
-from harmonic_tension.settings import check_number
+from harmonic_tension.music.chords.names import chord_names, key_names
+from harmonic_tension.music.chords.types import chord_types
+from harmonic_tension.music.notes.score import Timing
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.settings import check_number
 from harmonic_tension.tension.averages import Spans, between, gather
 from harmonic_tension.tension.percentiles import STEPS
-from harmonic_tension.units import Units
 
 if TYPE_CHECKING:
-    from harmonic_tension.analysis import Analysis
+    from harmonic_tension.music.analysis import Analysis
 
 BY = (*STEPS, "harmony")
 MAX_STEPS = 2_000_000
@@ -59,7 +59,7 @@ class Rows:
     @cached_property
     def analysis(self) -> "Analysis":
         """Of the whole piece, whatever these rows are."""
-        from harmonic_tension.analysis import analyse
+        from harmonic_tension.music.analysis import analyse
 
         if self.source:
             return self.source.rows.analysis

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.archive import Format, checked
+from harmonic_tension.system.files.archive import Format, checked
 from harmonic_tension.tension.model import Model, quantiles_of, scorer_of
 from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.tension.scorers import KINDS

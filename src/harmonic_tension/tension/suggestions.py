@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.names import chord_names
-from harmonic_tension.chords.qualities import QUALITIES, SEVENTHS, TRIADS
-from harmonic_tension.chords.symbols import Chord, parse_chord
-from harmonic_tension.chords.types import chord_types, set_of, type_of
 from harmonic_tension.errors import TensionError
-from harmonic_tension.settings import check_choice, check_number, check_whole
+from harmonic_tension.music.chords.names import chord_names
+from harmonic_tension.music.chords.qualities import QUALITIES, SEVENTHS, TRIADS
+from harmonic_tension.music.chords.symbols import Chord, parse_chord
+from harmonic_tension.music.chords.types import chord_types, set_of, type_of
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.settings import check_choice, check_number, check_whole
 from harmonic_tension.tension.percentiles import percentiles
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.listener import Candidates, ListenerPast, ListenerScorer
 from harmonic_tension.tension.scorers.terms import surprise
-from harmonic_tension.units import Units
-from harmonic_tension.vectors.table import directions
+from harmonic_tension.tension.vectors.table import directions
 
 ONLY: dict[str, Iterable[str]] = {"triads": TRIADS, "sevenths": SEVENTHS}
 MAX_CHORDS = 128

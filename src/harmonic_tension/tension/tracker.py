@@ -2,9 +2,9 @@
 
 import math
 
-from harmonic_tension.chords.symbols import Chord, is_no_chord, parse_chord
+from harmonic_tension.music.chords.symbols import Chord, is_no_chord, parse_chord
+from harmonic_tension.music.units import block_chords
 from harmonic_tension.tension.scorers import Scorer
-from harmonic_tension.units import block_chords
 
 
 class Tracker:

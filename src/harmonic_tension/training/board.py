@@ -10,11 +10,18 @@ from tensorboard.plugins.hparams.summary_v2 import hparams_pb
 from tensorboard.plugins.scalar.summary_v2 import scalar_pb
 from tensorboard.summary.writer.event_file_writer import EventFileWriter
 
-from harmonic_tension.chords.names import chord_name
-from harmonic_tension.chords.qualities import QUALITIES, classify
-from harmonic_tension.chords.types import NO_BASS, bass_of, over_bass, over_every_bass, pitch_classes, set_of
-from harmonic_tension.files.writing import atomic, write_text
-from harmonic_tension.vectors import ComposedVectors, Vectors
+from harmonic_tension.music.chords.names import chord_name
+from harmonic_tension.music.chords.qualities import QUALITIES, classify
+from harmonic_tension.music.chords.types import (
+    NO_BASS,
+    bass_of,
+    over_bass,
+    over_every_bass,
+    pitch_classes,
+    set_of,
+)
+from harmonic_tension.system.files.writing import atomic, write_text
+from harmonic_tension.tension.vectors import ComposedVectors, Vectors
 
 _PROJECTOR = 'embeddings { tensor_name: "chords" tensor_path: "vectors.tsv" metadata_path: "chords.tsv" }\n'
 

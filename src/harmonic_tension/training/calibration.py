@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from harmonic_tension.corpus.pieces import Corpus
-from harmonic_tension.notes.score import Timing
+from harmonic_tension.music.notes.score import Timing
 from harmonic_tension.tension.averages import gather
 from harmonic_tension.tension.model import Model
 from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.training.corpus.pieces import Corpus
 
 _LEVELS = np.linspace(0, 1, 1001)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from harmonic_tension.files.archive import HEADINGS, Format, checked
+from harmonic_tension.system.files.archive import HEADINGS, Format, checked
 
 _FORMAT = Format("harmonic-tension checkpoint", version=3)
 

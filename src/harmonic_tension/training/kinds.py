@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.listener import ListenerFormula
+from harmonic_tension.tension.vectors import ComposedVectors, TableVectors
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.listener.scales import fit_listener
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.word2vec.scales import fit_distances
-from harmonic_tension.vectors import ComposedVectors, TableVectors
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytorch_lightning as pl
 import torch
 
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.system.files.archive import Arrays
 
 EPOCH_LOSS = "loss/epoch"
 HELD_OUT_LOSS = "loss/held_out"

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self
 
-from harmonic_tension.chords.types import SCHEMES
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
-from harmonic_tension.settings import check_choice, check_flag, check_number, check_whole
+from harmonic_tension.music.chords.types import SCHEMES
+from harmonic_tension.system.settings import check_choice, check_flag, check_number, check_whole
+from harmonic_tension.training.corpus.pieces import Piece
 
 OBJECTIVES = ("negative", "hierarchical", "both")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.training.checkpoint import Checkpoint
+from harmonic_tension.training.corpus.pieces import Piece
 
 if TYPE_CHECKING:
     from pytorch_lightning import Callback

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.archive import Arrays, Format
+from harmonic_tension.system.files.archive import Arrays, Format
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.recipe import Recipe
 
 # Raise this with any change to what a recipe produces, so that it is trained again.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats.abc.lines import FIELD, Line, without_comment
 from harmonic_tension.formats.abc.tune import read_tune
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.notes.score import MAX_NOTES, Score
+from harmonic_tension.music.notes.score import MAX_NOTES, Score
+from harmonic_tension.system.files.reading import decode
 
 MAX_TUNE = 2_000_000  # characters
 

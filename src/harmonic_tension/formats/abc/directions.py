@@ -2,9 +2,9 @@
 
 import re
 
-from harmonic_tension.notes.form import MAX_PASSAGES
-from harmonic_tension.notes.score import Time
-from harmonic_tension.notes.signs import Kind, Sign, signs_in
+from harmonic_tension.music.notes.form import MAX_PASSAGES
+from harmonic_tension.music.notes.score import Time
+from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
 
 _DECORATIONS = {
     "S": Kind.SEGNO, "O": Kind.CODA, "dacoda": Kind.TO_CODA,

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from harmonic_tension.chords.names import place_of
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.notes.pitches import key_accidentals
+from harmonic_tension.music.chords.names import place_of
+from harmonic_tension.music.notes.pitches import key_accidentals
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.music.notes.doubts import Doubts
 
 FIELD = re.compile(r"([A-Za-z+]):(?![:|])(.*)")
 

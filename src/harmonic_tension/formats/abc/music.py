@@ -2,14 +2,14 @@
 
 import re
 
-from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.formats.abc.directions import bar_line_signs
 from harmonic_tension.formats.abc.signs import Head, heads_in, length_in, symbol_in, tuplet_in
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.staves import Bar
-from harmonic_tension.notes.doubts import MICROTONES, Doubts
-from harmonic_tension.notes.score import check_rested_bars
-from harmonic_tension.notes.signs import Kind, Sign, signs_in
+from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.notes.doubts import MICROTONES, Doubts
+from harmonic_tension.music.notes.score import check_rested_bars
+from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
 
 _NOTE_F = re.compile(r"\W*f(?:[#+/0-9]\S*)?\W*")  # as a bass note or a chord in lower case: f, f#, f7, (f)
 

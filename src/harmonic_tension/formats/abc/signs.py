@@ -9,8 +9,8 @@ from typing import NamedTuple
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.abc.fields import ACCIDENTALS
 from harmonic_tension.formats.staves import whole
-from harmonic_tension.notes.pitches import nearest_semitone
-from harmonic_tension.notes.score import Time
+from harmonic_tension.music.notes.pitches import nearest_semitone
+from harmonic_tension.music.notes.score import Time
 
 _LENGTH = r"[0-9]{0,9}(?:/{1,9}[0-9]{0,9}){0,3}"
 _ACCIDENTAL = r"\^\^|__|=|[\^_](?:[0-9]{0,2}/[0-9]{0,2})?"

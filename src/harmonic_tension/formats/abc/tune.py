@@ -13,8 +13,8 @@ from harmonic_tension.formats.abc.signs import SIGN
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.signs import Kind, Sign
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.signs import Kind, Sign
 
 MAX_VOICES = 1000
 

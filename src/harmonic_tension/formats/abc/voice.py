@@ -6,8 +6,8 @@ from fractions import Fraction
 from harmonic_tension.formats.abc.fields import Staff
 from harmonic_tension.formats.abc.signs import Degree, Head
 from harmonic_tension.formats.staves import BAR_END, Bar, Signature, full_length, ticks, whole
-from harmonic_tension.notes.pitches import check_pitch, midi_number
-from harmonic_tension.notes.score import Time
+from harmonic_tension.music.notes.pitches import check_pitch, midi_number
+from harmonic_tension.music.notes.score import Time
 
 _TUPLET_SPACES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}  # how many notes' time each count of notes takes
 _DEEPEST_TUPLETS = 4

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.files.reading import check_file
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.installs import how_to_add
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
-from harmonic_tension.notes.score import Score, Timing
-from harmonic_tension.progress import begin_step
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
+from harmonic_tension.music.notes.score import Score, Timing
+from harmonic_tension.system.files.reading import check_file
+from harmonic_tension.system.installs import how_to_add
+from harmonic_tension.system.progress import begin_step
 
 if TYPE_CHECKING:
     from harmonic_tension.formats.audio.spectrum import Spectrum

@@ -16,8 +16,8 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.layout import Part, parts_of, stated_mp3_frames, tag_end
 from harmonic_tension.formats.audio.meter import BLOCK, Meter
 from harmonic_tension.formats.audio.opening import opened
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.progress import reach_share
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.system.progress import reach_share
 
 MAX_SECONDS = 2 * 3600
 RATE = 22_050

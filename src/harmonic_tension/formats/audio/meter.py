@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from harmonic_tension.notes.tracks import Track
+from harmonic_tension.music.notes.tracks import Track
 
 SILENCE = -70.0  # LUFS, the standard's absolute gate. Nothing reads lower.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harmonic_tension.notes.performance import Span
+from harmonic_tension.music.notes.performance import Span
 
 FULL_SCALE = 255  # of an activation, which is kept as a byte
 

@@ -12,8 +12,8 @@ from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
 from harmonic_tension.formats.audio.survey import SILENCE
 from harmonic_tension.formats.audio.tuning import follow_tuning
-from harmonic_tension.notes.pitches import HEARD_KEYS
-from harmonic_tension.notes.tracks import Track
+from harmonic_tension.music.notes.pitches import HEARD_KEYS
+from harmonic_tension.music.notes.tracks import Track
 
 _RATE = 11_025
 _HOP = 256  # samples

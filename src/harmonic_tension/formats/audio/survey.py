@@ -11,7 +11,7 @@ from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
 from harmonic_tension.formats.audio.tuning import Warp, follow_tuning, warp_for
-from harmonic_tension.notes.tracks import Track
+from harmonic_tension.music.notes.tracks import Track
 
 _SIZE = 2048  # samples, or about a tenth of a second
 _LOWEST = round(100 * _SIZE / RATE)  # the bin of 100 Hz

@@ -10,13 +10,13 @@ import numpy as np
 import onnxruntime
 from tqdm import tqdm
 
-from harmonic_tension.datasets import BASIC_PITCH
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.mixing import mono
 from harmonic_tension.formats.audio.picking import FULL_SCALE
 from harmonic_tension.formats.audio.survey import Survey
 from harmonic_tension.formats.audio.tuning import in_tune
+from harmonic_tension.system.downloads import BASIC_PITCH
 
 _HOP = 256  # samples
 _WINDOW = 43_844  # samples that the network takes at once

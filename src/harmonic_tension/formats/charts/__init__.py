@@ -10,7 +10,6 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats import MARKDOWN
 from harmonic_tension.formats.advice import ABOUT_IREAL_LINKS, IREAL_LINK
 from harmonic_tension.formats.charts.choosing import choose_notation
@@ -26,7 +25,8 @@ from harmonic_tension.formats.charts.words import Role
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.timelines import is_timeline, names_mostly_chords, read_timeline
-from harmonic_tension.notes.score import Score
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.system.files.reading import decode
 
 MAX_TEXT = 2_000_000  # characters
 

@@ -3,12 +3,12 @@
 import re
 from functools import lru_cache
 
-from harmonic_tension.chords.progressions import BAR_LINE, is_bar_line
-from harmonic_tension.chords.symbols import is_chord
 from harmonic_tension.formats.charts.labels import Topic, labelled
 from harmonic_tension.formats.charts.notation import Notation, names_a_chord, written_chord
 from harmonic_tension.formats.charts.rows import Likeness, Row, names_chords, row_of
 from harmonic_tension.formats.charts.words import PLAYED, Role, Word, could_be_sung, count, words_in
+from harmonic_tension.music.chords.progressions import BAR_LINE, is_bar_line
+from harmonic_tension.music.chords.symbols import is_chord
 
 BRACKETED = re.compile(r"\[([^\[\]]{0,200})\]")
 

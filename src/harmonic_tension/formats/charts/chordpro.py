@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from harmonic_tension.chords.symbols import is_chord
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.music.chords.symbols import is_chord
 
 LONGEST_LINE = 100_000  # characters
 MAX_WORDS = 200_000

@@ -3,13 +3,13 @@
 import math
 import re
 
-from harmonic_tension.chords.progressions import BAR_LINE
 from harmonic_tension.formats.charts.labels import SECTION_LETTER
 from harmonic_tension.formats.charts.lines import Line
 from harmonic_tension.formats.charts.notation import Notation
 from harmonic_tension.formats.charts.rows import Likeness, row_of
 from harmonic_tension.formats.charts.signs import BEAT
 from harmonic_tension.formats.charts.words import PLAYED, Role, Word, words_in
+from harmonic_tension.music.chords.progressions import BAR_LINE
 
 _BAR_SYMBOL = re.compile(rf"(?:{BAR_LINE.pattern})(?:\.|[0-9]>?(?![^ ]))?")  # with the end, or a volta
 _STRUM = re.compile(r"[Ss](?![^ ])")

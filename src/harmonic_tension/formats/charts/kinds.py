@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from harmonic_tension.chords.progressions import REPEATS, is_bar_line, is_beats
-from harmonic_tension.chords.symbols import is_no_chord
 from harmonic_tension.formats.charts import tablature
 from harmonic_tension.formats.charts.headers import find_chord_lists, find_headers
 from harmonic_tension.formats.charts.labels import Topic
@@ -15,6 +13,8 @@ from harmonic_tension.formats.charts.rows import Row
 from harmonic_tension.formats.charts.section_letters import find_section_letters
 from harmonic_tension.formats.charts.song import EDGE, Song
 from harmonic_tension.formats.charts.words import METRE, could_be_sung, is_more_often_sung
+from harmonic_tension.music.chords.progressions import REPEATS, is_bar_line, is_beats
+from harmonic_tension.music.chords.symbols import is_no_chord
 
 
 def give_kinds(lines: Sequence[Line], notation: Notation) -> None:

@@ -2,8 +2,8 @@
 
 import re
 
-from harmonic_tension.notes.score import Time
-from harmonic_tension.notes.signs import Kind, Sign
+from harmonic_tension.music.notes.score import Time
+from harmonic_tension.music.notes.signs import Kind, Sign
 
 _COUNT = re.compile(r"(?:^|[ |(\[])(?:[xX×] ?([2-9])|([2-9]) ?[xX×])[)\] ]*$")
 

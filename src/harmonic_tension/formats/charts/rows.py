@@ -10,10 +10,10 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.chords.progressions import is_bar_line
 from harmonic_tension.formats.charts.notation import Notation, written_chord
 from harmonic_tension.formats.charts.signs import with_plain_signs
 from harmonic_tension.formats.charts.words import PLAYED, Role, Word, could_be_sung, count, words_in
+from harmonic_tension.music.chords.progressions import is_bar_line
 
 
 class Likeness(IntEnum):

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from harmonic_tension.chords.progressions import REPEATS, is_bar_line, is_beats
 from harmonic_tension.formats.charts.notation import Notation, note_place, written_chord
 from harmonic_tension.formats.charts.words import Role, Word
+from harmonic_tension.music.chords.progressions import REPEATS, is_bar_line, is_beats
 
 BEAT = Word("/", Role.SIGN)
 

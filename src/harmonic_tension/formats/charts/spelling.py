@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from harmonic_tension.chords.names import place_of, spelled, transposed
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.charts.german_b import NoteB
 from harmonic_tension.formats.charts.notation import (
@@ -15,6 +14,7 @@ from harmonic_tension.formats.charts.notation import (
     written_chord,
 )
 from harmonic_tension.formats.charts.unmarked_minors import guess_minors, is_unmarked
+from harmonic_tension.music.chords.names import place_of, spelled, transposed
 
 _FLAT = -7  # on the line of fifths
 _TO_RELATIVE_MAJOR = -3

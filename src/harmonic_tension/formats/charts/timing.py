@@ -7,7 +7,6 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from harmonic_tension.chords.progressions import Bars, Slot, is_bar_line
 from harmonic_tension.errors import naming
 from harmonic_tension.formats.charts.lines import Line
 from harmonic_tension.formats.charts.repeats import bar_line_signs, with_count
@@ -16,8 +15,9 @@ from harmonic_tension.formats.charts.spelling import Key, Speller
 from harmonic_tension.formats.charts.words import METRE, Role, Word
 from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.staves import QUARTER, full_length, whole
-from harmonic_tension.notes.bars import BarLine, Metre
-from harmonic_tension.notes.signs import Sign
+from harmonic_tension.music.chords.progressions import Bars, Slot, is_bar_line
+from harmonic_tension.music.notes.bars import BarLine, Metre
+from harmonic_tension.music.notes.signs import Sign
 
 _NO_CHORD = "N.C."
 

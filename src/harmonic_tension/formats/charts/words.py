@@ -6,10 +6,10 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.chords.progressions import ARROW, BAR_LINE, REPEATS, is_beats
-from harmonic_tension.chords.symbols import is_no_chord
 from harmonic_tension.formats.charts.notation import LONGEST_CHORD, Notation, System, written_chord
 from harmonic_tension.formats.charts.vocabulary import INSTRUCTION, SECTION
+from harmonic_tension.music.chords.progressions import ARROW, BAR_LINE, REPEATS, is_beats
+from harmonic_tension.music.chords.symbols import is_no_chord
 
 
 class Role(Enum):

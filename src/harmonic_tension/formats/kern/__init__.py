@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.files.reading import decode
 from harmonic_tension.formats.kern.notation import notation_of
 from harmonic_tension.formats.kern.spines import read_spines, title_of
 from harmonic_tension.formats.reading import Entry
-from harmonic_tension.notes.score import MAX_NOTES
+from harmonic_tension.music.notes.score import MAX_NOTES
+from harmonic_tension.system.files.reading import decode
 
 # The last line of a piece, and the records after it that no other piece claims.
 _END = re.compile(r"^[ \t]*\*-(?:[ \t]+\*-)*[ \t]*$", re.MULTILINE)

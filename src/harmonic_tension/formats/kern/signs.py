@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
-from harmonic_tension.notes.signs import DEPARTURES, Kind, Sign, dynamics_in, jumps_in
+from harmonic_tension.music.notes.signs import DEPARTURES, Kind, Sign, dynamics_in, jumps_in
 
 _BAR_LINE = re.compile(r"=+[0-9]*(?P<letter>[a-z]?)(?P<before>:?)(?P<line>[|!]*)(?P<after>:?)")
 _HAIRPINS = {"<": Kind.CRESCENDO, ">": Kind.DIMINUENDO, "[": Kind.HAIRPIN_STOP, "]": Kind.HAIRPIN_STOP}

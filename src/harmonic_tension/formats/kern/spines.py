@@ -20,9 +20,9 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.kern.signs import Signs, remarks
 from harmonic_tension.formats.kern.stretches import Stretch, stretch_of
 from harmonic_tension.formats.kern.tokens import parse_token
-from harmonic_tension.notes.bars import BarLine, Metre
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import (
+from harmonic_tension.music.notes.bars import BarLine, Metre
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import (
     Note,
     Score,
     check_length,

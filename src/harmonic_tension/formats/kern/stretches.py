@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.formats.kern.tokens import PlainToken, plain_token
-from harmonic_tension.notes.score import NOTE, check_note_count
-from harmonic_tension.notes.times import counted_within
+from harmonic_tension.music.notes.score import NOTE, check_note_count
+from harmonic_tension.music.notes.times import counted_within
 
 _FINEST = 10**6  # ticks in a quarter note
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.notes.pitches import PITCHES, midi_number
-from harmonic_tension.notes.score import Note, dotted, to_ticks
+from harmonic_tension.music.notes.pitches import PITCHES, midi_number
+from harmonic_tension.music.notes.score import Note, dotted, to_ticks
 
 _RECIPROCAL = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _LETTERS = re.compile(r"[a-gA-G]+")

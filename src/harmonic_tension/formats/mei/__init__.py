@@ -10,7 +10,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.mei.markup import ID, Markup
 from harmonic_tension.formats.mei.movement import read_movement
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.notes.score import Score
+from harmonic_tension.music.notes.score import Score
 
 NAMESPACE = "http://www.music-encoding.org/ns/mei"
 

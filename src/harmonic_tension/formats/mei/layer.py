@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 from harmonic_tension.formats.mei.markup import ID, Markup, number, references
 from harmonic_tension.formats.mei.staff import Staff, defined
 from harmonic_tension.formats.staves import QUARTER, apart, full_length, lengthening, ticks, whole
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import Time, check_added_notes
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import Time, check_added_notes
 
 _LONG_NOTES = {"maxima": 32, "long": 16, "breve": 8}  # in quarter notes
 _GROUPS = ("beam", "bTrem", "ligature", "tabGrp")

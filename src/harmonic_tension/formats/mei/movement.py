@@ -2,7 +2,6 @@
 
 from xml.etree.ElementTree import Element
 
-from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.mei import signs
 from harmonic_tension.formats.mei.layer import Context, Event, Layer
@@ -19,9 +18,10 @@ from harmonic_tension.formats.staves import (
     lay_out,
     lengthening,
 )
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.score import check_note_count, check_rested_bars
-from harmonic_tension.notes.signs import Kind, Sign, jumps_in
+from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import check_note_count, check_rested_bars
+from harmonic_tension.music.notes.signs import Kind, Sign, jumps_in
 
 MAX_STAVES = 1000
 

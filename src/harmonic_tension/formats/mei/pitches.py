@@ -14,9 +14,9 @@ from harmonic_tension.formats.mei.markup import number, references
 from harmonic_tension.formats.mei.staff import ACCIDENTALS
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import QUARTER, full_length, ticks
-from harmonic_tension.notes.doubts import MICROTONES
-from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
-from harmonic_tension.notes.score import Time
+from harmonic_tension.music.notes.doubts import MICROTONES
+from harmonic_tension.music.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.music.notes.score import Time
 
 Moment = tuple[int, Time]  # a bar's place, and a time in it
 

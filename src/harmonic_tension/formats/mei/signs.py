@@ -3,8 +3,8 @@
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.staves import BAR_END
-from harmonic_tension.notes.score import Time
-from harmonic_tension.notes.signs import Kind, Sign, dynamics_in, jumps_in, signs_in
+from harmonic_tension.music.notes.score import Time
+from harmonic_tension.music.notes.signs import Kind, Sign, dynamics_in, jumps_in, signs_in
 
 TAGS = ("dynam", "hairpin", "dir", "repeatMark")
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import Markup, number
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.notes.pitches import STEPS, key_accidentals, midi_number
+from harmonic_tension.music.notes.pitches import STEPS, key_accidentals, midi_number
 
 _HALF = Fraction(1, 2)
 ACCIDENTALS: dict[str, Fraction | int] = {

@@ -13,8 +13,8 @@ from harmonic_tension.formats.memory import BYTES_A_NOTE
 from harmonic_tension.formats.memory.timed_notes import TimedNotes, is_written
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet
-from harmonic_tension.notes.bars import BarLine, Metre, regular_bar_lines
-from harmonic_tension.notes.signs import Kind, Sign, signs_in
+from harmonic_tension.music.notes.bars import BarLine, Metre, regular_bar_lines
+from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
 
 Quarters = Callable[[Any], Fraction]  # of a time point, from the start
 

@@ -9,9 +9,9 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.memory import BYTES_A_NOTE
 from harmonic_tension.formats.memory.timed_notes import TimedNotes
 from harmonic_tension.formats.reading import Entry
-from harmonic_tension.notes.doubts import MICROTONES, Doubts
-from harmonic_tension.notes.pitches import PITCHES
-from harmonic_tension.notes.score import MAX_QUARTERS, check_note_count
+from harmonic_tension.music.notes.doubts import MICROTONES, Doubts
+from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.score import MAX_QUARTERS, check_note_count
 
 # The greatest value of each column. The least is 0.
 _COLUMNS = {"onset": MAX_QUARTERS, "duration": MAX_QUARTERS, "pitch": PITCHES - 1}

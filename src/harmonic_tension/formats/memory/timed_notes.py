@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.notes.bars import Metre, regular_bar_lines
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
-from harmonic_tension.notes.score import Score, Timing, check_length
-from harmonic_tension.notes.times import distinct, latest_at
+from harmonic_tension.music.notes.bars import Metre, regular_bar_lines
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
+from harmonic_tension.music.notes.score import Score, Timing, check_length
+from harmonic_tension.music.notes.times import distinct, latest_at
 
 _RESOLUTION = 480 * GRID * 7 * 11 * 13
 _DIVISIONS = (*range(9, 17), 18, 20, 24, 32, 48, 64)  # of a quarter note, which hold all smaller ones

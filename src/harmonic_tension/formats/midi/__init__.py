@@ -13,13 +13,13 @@ from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import File, open_midi
 from harmonic_tension.formats.midi.sounding import Sounding, sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.notes.bars import regular_bar_lines
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.doubts import Doubts
-from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
-from harmonic_tension.notes.score import Score, Timing, check_length
-from harmonic_tension.notes.times import distinct, latest_at
-from harmonic_tension.notes.tracks import Track
+from harmonic_tension.music.notes.bars import regular_bar_lines
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
+from harmonic_tension.music.notes.score import Score, Timing, check_length
+from harmonic_tension.music.notes.times import distinct, latest_at
+from harmonic_tension.music.notes.tracks import Track
 
 _MINUTE = 60e6  # microseconds
 _STANDARD_TEMPO = 500_000  # microseconds a quarter note, where the file sets none

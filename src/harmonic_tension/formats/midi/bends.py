@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonic_tension.formats.midi.settings import Setting
-from harmonic_tension.notes.performance import Span
+from harmonic_tension.music.notes.performance import Span
 
 _LOOK = 128  # runs or bends that are compared to find the longest
 _NO_END = 2**62

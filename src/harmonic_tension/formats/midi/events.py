@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.midi import codes
 from harmonic_tension.formats.midi.settings import Setting
-from harmonic_tension.notes.bars import Metre
-from harmonic_tension.notes.score import MAX_NOTES, check_note_count
+from harmonic_tension.music.notes.bars import Metre
+from harmonic_tension.music.notes.score import MAX_NOTES, check_note_count
 
 _TRUNCATED = "the MIDI file is truncated"
 _LONGEST_WRAPPER = 1024  # RIFF and MacBinary put their own headers first

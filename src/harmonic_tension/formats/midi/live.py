@@ -9,10 +9,10 @@ from harmonic_tension.formats.midi import codes
 from harmonic_tension.formats.midi.events import File
 from harmonic_tension.formats.midi.sounding import sounding_notes
 from harmonic_tension.formats.midi.writing import track_of
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.performance import GRID, notes_of, tidy_timing
-from harmonic_tension.notes.pitches import PITCHES
-from harmonic_tension.notes.score import Score, Timing
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
+from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.score import Score, Timing
 
 # Milliseconds, which are also the ticks.
 _SECOND = 1000

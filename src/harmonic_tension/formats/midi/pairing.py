@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from harmonic_tension.formats.midi.events import Key, Press
-from harmonic_tension.notes.performance import Span
+from harmonic_tension.music.notes.performance import Span
 
 
 def notes_of_key(key: Key, silences: Sequence[int]) -> tuple[list[Span], int | None]:

@@ -10,9 +10,9 @@ from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import Events, Key
 from harmonic_tension.formats.midi.pairing import notes_of_key
 from harmonic_tension.formats.midi.settings import Setting
-from harmonic_tension.notes.doubts import MICROTONES
-from harmonic_tension.notes.performance import Span
-from harmonic_tension.notes.score import check_added_notes
+from harmonic_tension.music.notes.doubts import MICROTONES
+from harmonic_tension.music.notes.performance import Span
+from harmonic_tension.music.notes.score import check_added_notes
 
 _LOWEST_KEY = 21  # a piano's
 # A whole name, as Steel Drums are pitched and Drums of War is a title.

@@ -3,10 +3,10 @@
 import struct
 from collections.abc import Iterable
 
-from harmonic_tension.chords.types import chord_types
-from harmonic_tension.chords.voicing import smooth_voicing
 from harmonic_tension.formats.midi import codes
-from harmonic_tension.units import Units
+from harmonic_tension.music.chords.types import chord_types
+from harmonic_tension.music.chords.voicing import smooth_voicing
+from harmonic_tension.music.units import Units
 
 _QUARTER = 480  # ticks
 _BEAT = 2 * _QUARTER

@@ -7,7 +7,7 @@ from harmonic_tension.formats.musicxml.chart import holds_only_symbols, is_from_
 from harmonic_tension.formats.musicxml.part import Part, Style
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
-from harmonic_tension.notes.doubts import Doubts
+from harmonic_tension.music.notes.doubts import Doubts
 
 _DRUM_CHANNEL = "10"
 

@@ -8,11 +8,11 @@ import re
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
 from harmonic_tension.formats.staves import Bar
-from harmonic_tension.notes.pitches import check_pitch
+from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.notes.pitches import check_pitch
 
 _MUSESCORES_WORDS = re.compile(r"Capo\. fret ([0-9]{1,2})")
 _OTHER_WORDS = re.compile(r"\W{0,2}(?i:capo)\b[^0-9]{0,12}?\b(?:[1-9]|[IVX]{1,4}\b)")

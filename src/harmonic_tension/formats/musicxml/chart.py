@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.noteheads import is_chord_chart
 from harmonic_tension.formats.staves import Bar
-from harmonic_tension.notes.signs import Kind
+from harmonic_tension.music.notes.signs import Kind
 
 
 def is_from_ireal(root: Element) -> bool:

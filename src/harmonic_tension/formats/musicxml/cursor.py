@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.values import note_value, number_in
 from harmonic_tension.formats.staves import QUARTER, apart, ticks
-from harmonic_tension.notes.score import MAX_QUARTERS, Time
+from harmonic_tension.music.notes.score import MAX_QUARTERS, Time
 
 # Divisions that rounding may account for.
 _NOTE_ROUNDING = 2

@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from harmonic_tension.chords.symbols import transposed_symbol
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.musicxml.capo import Capo
 from harmonic_tension.formats.musicxml.cursor import Cursor
@@ -16,9 +15,10 @@ from harmonic_tension.formats.musicxml.tempo import tempo_mark
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, signature
-from harmonic_tension.notes.doubts import MICROTONES, Doubts
-from harmonic_tension.notes.pitches import check_pitch
-from harmonic_tension.notes.score import Time, check_added_notes, check_note_count
+from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.notes.doubts import MICROTONES, Doubts
+from harmonic_tension.music.notes.pitches import check_pitch
+from harmonic_tension.music.notes.score import Time, check_added_notes, check_note_count
 
 
 class WrittenNote(NamedTuple):

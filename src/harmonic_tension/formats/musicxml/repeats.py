@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from harmonic_tension.formats.staves import Bar
-from harmonic_tension.notes.score import Note
+from harmonic_tension.music.notes.score import Note
 
 
 @dataclass

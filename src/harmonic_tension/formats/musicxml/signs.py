@@ -4,8 +4,8 @@ import re
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.staves import BAR_END
-from harmonic_tension.notes.score import Time
-from harmonic_tension.notes.signs import Kind, Sign, dynamics_in, jumps_in
+from harmonic_tension.music.notes.score import Time
+from harmonic_tension.music.notes.signs import Kind, Sign, dynamics_in, jumps_in
 
 _SOUNDS = {
     "segno": Kind.SEGNO, "dalsegno": Kind.DAL_SEGNO, "coda": Kind.CODA, "tocoda": Kind.TO_CODA,

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.repeats import RepeatSigns
 from harmonic_tension.formats.musicxml.values import number_in, sum_in
-from harmonic_tension.notes.score import Note
+from harmonic_tension.music.notes.score import Note
 
 MAX_STAVES = 100  # in a part
 

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import lengthening, whole
-from harmonic_tension.notes.pitches import STEPS, midi_number, nearest_semitone
-from harmonic_tension.notes.score import Time
+from harmonic_tension.music.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.music.notes.score import Time
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.scorers.base import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.tension.scorers.listener import ListenerScorer
-from harmonic_tension.vectors import ComposedVectors, TableVectors
+from harmonic_tension.tension.vectors import ComposedVectors, TableVectors
 
 # From the stored arrays and the `tension` settings.
 KINDS: dict[str, Callable[[Arrays, Mapping[str, Any]], Scorer]] = {

@@ -7,13 +7,13 @@ from typing import Protocol
 
 import numpy as np
 
-from harmonic_tension.chords.types import chord_types
-from harmonic_tension.files.archive import Arrays
-from harmonic_tension.notes.times import distinct
+from harmonic_tension.music.chords.types import chord_types
+from harmonic_tension.music.notes.times import distinct
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.units import Units
-from harmonic_tension.vectors import Vectors
-from harmonic_tension.vectors.table import directions
+from harmonic_tension.tension.vectors import Vectors
+from harmonic_tension.tension.vectors.table import directions
 
 
 @dataclass(frozen=True, eq=False)

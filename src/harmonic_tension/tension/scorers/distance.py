@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import SETS, chord_types, shape_of
-from harmonic_tension.files.archive import Arrays, checked
+from harmonic_tension.music.chords.types import SETS, chord_types, shape_of
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import successions
 from harmonic_tension.tension.scorers.base import Past, Profile, Scorer
-from harmonic_tension.units import Units
-from harmonic_tension.vectors import Vectors
+from harmonic_tension.tension.vectors import Vectors
 
 
 @dataclass(frozen=True, eq=False)

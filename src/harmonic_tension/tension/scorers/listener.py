@@ -6,18 +6,18 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from harmonic_tension.chords.qualities import ROOT_POSITIONS
-from harmonic_tension.chords.types import SETS, chord_types, is_change, shape_of
-from harmonic_tension.files.archive import Arrays, checked
-from harmonic_tension.settings import check_number
+from harmonic_tension.music.chords.qualities import ROOT_POSITIONS
+from harmonic_tension.music.chords.types import SETS, chord_types, is_change, shape_of
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.files.archive import Arrays, checked
+from harmonic_tension.system.settings import check_number
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.base import Profile, Scorer
 from harmonic_tension.tension.scorers.predictor import WINDOW, Expectation, Predictor
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, last_history, recall
 from harmonic_tension.tension.scorers.terms import PARTS, TERMS, carried, parts_of, surprise, terms_of
-from harmonic_tension.units import Units
-from harmonic_tension.vectors import ComposedVectors
-from harmonic_tension.vectors.table import directions
+from harmonic_tension.tension.vectors import ComposedVectors
+from harmonic_tension.tension.vectors.table import directions
 
 _NO_PARTS = np.full((1, len(PARTS)), np.nan)
 

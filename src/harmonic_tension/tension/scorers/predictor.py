@@ -12,8 +12,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
-from harmonic_tension.files.archive import Arrays, checked
+from harmonic_tension.music.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
+from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS, Recalled, recall_following
 from harmonic_tension.tension.scorers.turning import TURNS, TurningLayer, waves_of
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.chords.types import TYPES, is_change
+from harmonic_tension.music.chords.types import TYPES, is_change
 
 ORDERS = (0, 1, 2, 4)
 LONGEST_CONTEXT = max(ORDERS)

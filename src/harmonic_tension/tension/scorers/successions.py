@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from harmonic_tension.chords.qualities import QUALITIES, ROOT_POSITIONS, classify
-from harmonic_tension.chords.types import bass_of, classes_apart, is_change, set_of
+from harmonic_tension.music.chords.qualities import QUALITIES, ROOT_POSITIONS, classify
+from harmonic_tension.music.chords.types import bass_of, classes_apart, is_change, set_of
 
 SHAPE = (len(QUALITIES), len(QUALITIES), 12)  # from, to, the root's rise in semitones
 

@@ -7,8 +7,8 @@ A share of each chord's value carries into the next.
 
 import numpy as np
 
-from harmonic_tension.chords.qualities import TRIADS
-from harmonic_tension.chords.types import bass_of, pitch_classes
+from harmonic_tension.music.chords.qualities import TRIADS
+from harmonic_tension.music.chords.types import bass_of, pitch_classes
 
 TERMS = ("distance", "surprise", "bass off the tonic", "notes outside the tonic triad")
 PARTS = ("distance", "surprise", "instability", "dissonance")

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from harmonic_tension.analysis.vocabulary import STEPS
-from harmonic_tension.chords.qualities import classify
-from harmonic_tension.chords.types import bass_of, close_position, pitch_classes, units_of_types
-from harmonic_tension.notes.bars import regular_bar_lines
-from harmonic_tension.notes.score import Note, Score
+from harmonic_tension.music.analysis.vocabulary import STEPS
+from harmonic_tension.music.chords.qualities import classify
+from harmonic_tension.music.chords.types import bass_of, close_position, pitch_classes, units_of_types
+from harmonic_tension.music.notes.bars import regular_bar_lines
+from harmonic_tension.music.notes.score import Note, Score
+from harmonic_tension.music.units import expand
 from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, Labelled, chord_on
 from harmonic_tension.training.analyst.songs import Song
-from harmonic_tension.units import expand
 
 _EIGHTHS = 2  # in a beat. They are the ticks.
 _PACES = (1, 2, 4, 8, 64)  # eighths from strike to strike. At the last, a chord is struck once.

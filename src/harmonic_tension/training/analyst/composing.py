@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from harmonic_tension.analysis.vocabulary import transposed_codes
-from harmonic_tension.chords.symbols import parse_chord
-from harmonic_tension.chords.types import transpose, type_of
+from harmonic_tension.music.analysis.vocabulary import transposed_codes
+from harmonic_tension.music.chords.symbols import parse_chord
+from harmonic_tension.music.chords.types import transpose, type_of
 from harmonic_tension.training.analyst.songs import Song, key_with_tonic
 
 # On C: a mode's tonic chords, and its others. The commoner ones are listed more often.

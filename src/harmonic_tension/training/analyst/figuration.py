@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from harmonic_tension.analysis.vocabulary import CHORD_TONES
-from harmonic_tension.notes.bars import Metre, regular_bar_lines
-from harmonic_tension.notes.score import Note, Score
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES
+from harmonic_tension.music.notes.bars import Metre, regular_bar_lines
+from harmonic_tension.music.notes.score import Note, Score
+from harmonic_tension.music.units import expand
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
-from harmonic_tension.units import expand
 
 _MOST_CHORDS = 16
 _VOICES = 5

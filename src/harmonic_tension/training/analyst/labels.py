@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from harmonic_tension.analysis.degrees import MAJOR, MINOR, NUMERALS
-from harmonic_tension.analysis.vocabulary import CADENCES, STEPS, key_on
-from harmonic_tension.cadences.dcml import analysed_pieces
-from harmonic_tension.chords.names import class_at, place_of, sharps_in
-from harmonic_tension.chords.types import type_of
-from harmonic_tension.files.spreadsheet import Row
-from harmonic_tension.units import Units
+from harmonic_tension.music.analysis.degrees import MAJOR, MINOR, NUMERALS
+from harmonic_tension.music.analysis.vocabulary import CADENCES, STEPS, key_on
+from harmonic_tension.music.chords.names import class_at, place_of, sharps_in
+from harmonic_tension.music.chords.types import type_of
+from harmonic_tension.music.units import Units
+from harmonic_tension.system.files.spreadsheet import Row
+from harmonic_tension.training.corpus.annotated import analysed_pieces
 
 UNKNOWN = -1
 

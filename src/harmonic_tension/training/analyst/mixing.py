@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.training.analyst import variants
 from harmonic_tension.training.analyst.arranging import as_band, as_chart, as_melody
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
 from harmonic_tension.training.analyst.songs import Song, chart_song
+from harmonic_tension.training.corpus.pieces import Piece
 
 _MADE_UP_SONGS = 900
 _CHARTS = 150

@@ -4,8 +4,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from harmonic_tension.analysis.features import OF_CELLS, OF_CLASSES
-from harmonic_tension.analysis.network import BY_CELL, BY_CLASS, INTERVALS, REACHES
+from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES
+from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, INTERVALS, REACHES
 
 _WIDTH = 32
 _TOLD = 8  # of a state, to the other pitch classes

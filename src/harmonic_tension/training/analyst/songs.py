@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.analysis.vocabulary import key_on
-from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
-from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.music.analysis.vocabulary import key_on
+from harmonic_tension.music.chords.types import bass_of, pitch_classes, shape_of
+from harmonic_tension.training.corpus.pieces import Piece
 
 
 class Song(NamedTuple):

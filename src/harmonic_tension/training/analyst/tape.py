@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import torch
 
-from harmonic_tension.analysis.cells import Cells
-from harmonic_tension.analysis.features import features_of
-from harmonic_tension.analysis.network import SILENCE
-from harmonic_tension.analysis.vocabulary import NO_CADENCE
-from harmonic_tension.chords.types import chord_types
-from harmonic_tension.notes.times import latest_at
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.features import features_of
+from harmonic_tension.music.analysis.network import SILENCE
+from harmonic_tension.music.analysis.vocabulary import NO_CADENCE
+from harmonic_tension.music.chords.types import chord_types
+from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
 
 Batch = dict[str, torch.Tensor]

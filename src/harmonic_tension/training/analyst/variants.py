@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from harmonic_tension.analysis.vocabulary import CHORD_TONES, IAC, PAC
-from harmonic_tension.chords.types import type_of, units_of_types
-from harmonic_tension.notes.clock import Clock
-from harmonic_tension.notes.pitches import PITCHES
-from harmonic_tension.notes.score import Timing
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, IAC, PAC
+from harmonic_tension.music.chords.types import type_of, units_of_types
+from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.score import Timing
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
 
 _UNITS_A_SECOND = (3, 9)

@@ -8,9 +8,9 @@ import pytorch_lightning as pl
 import torch
 from torch import Tensor
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.tension.scorers.predictor import WINDOW
 from harmonic_tension.tension.scorers.recall import recall_following
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.listener.keys import local_keys
 
 # Some windows are cut short, since a typed progression or an excerpt may start anywhere.

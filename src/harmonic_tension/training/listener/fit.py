@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.system.files.archive import Arrays
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.listener.data import ChordHistories
 from harmonic_tension.training.listener.learner import ListenerLearner
 from harmonic_tension.training.listener.scales import common_shapes

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harmonic_tension.chords.types import bass_of, pitch_classes, shape_of
-from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.music.chords.types import bass_of, pitch_classes, shape_of
+from harmonic_tension.training.corpus.pieces import Piece
 
 KEYS = 24  # major on each pitch class, then minor
 

@@ -6,9 +6,9 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from harmonic_tension.chords.types import TYPES
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.music.chords.types import TYPES
 from harmonic_tension.nn.predictor import TorchPredictor
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.scorers.predictor import VIEWS, chord_rows, weight_shapes
 from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.listener.data import Batch

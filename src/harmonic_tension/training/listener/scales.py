@@ -7,14 +7,21 @@ from functools import cache
 
 import numpy as np
 
-from harmonic_tension.chords.types import SETS, pitch_classes, set_of, shape_of, shape_of_every_set, transpose
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.music.chords.types import (
+    SETS,
+    pitch_classes,
+    set_of,
+    shape_of,
+    shape_of_every_set,
+    transpose,
+)
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.listener import ListenerFormula, ListenerScorer
 from harmonic_tension.tension.scorers.predictor import Predictor
 from harmonic_tension.tension.scorers.terms import TERMS
-from harmonic_tension.vectors import ComposedVectors
+from harmonic_tension.tension.vectors import ComposedVectors
+from harmonic_tension.training.corpus.pieces import Piece
 
 _HARMONICS = np.arange(1, 11)
 _VOICING = np.append(48, 60 + np.arange(1, 12))  # of each interval above the bass, from none

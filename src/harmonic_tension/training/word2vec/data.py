@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pytorch_lightning as pl
 
-from harmonic_tension.corpus.pieces import Piece
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.word2vec.sampling import alias_table, draw_noise, draw_windows, thresholds
 from harmonic_tension.training.word2vec.vocabulary import Encoded, Vocabulary

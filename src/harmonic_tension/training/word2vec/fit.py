@@ -4,16 +4,16 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError, TensionWarning
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.system.files.archive import Arrays
+from harmonic_tension.tension.vectors import Vectors
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.runner import train
 from harmonic_tension.training.word2vec.data import ChordWindows
 from harmonic_tension.training.word2vec.learner import VectorLearner
 from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
-from harmonic_tension.vectors import Vectors
 
 
 def fit(pieces: Sequence[Piece], recipe: Recipe, run: Run = Run()) -> Vectors:

@@ -7,13 +7,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from harmonic_tension.tension.vectors import Vectors
+from harmonic_tension.tension.vectors.composed import ROTATIONS, SHARED_PARTS, ComposedVectors, parts_of
+from harmonic_tension.tension.vectors.table import TableVectors
 from harmonic_tension.training.recipe import ModelSettings
 from harmonic_tension.training.word2vec.data import Windows
 from harmonic_tension.training.word2vec.huffman import huffman_paths
 from harmonic_tension.training.word2vec.vocabulary import Vocabulary
-from harmonic_tension.vectors import Vectors
-from harmonic_tension.vectors.composed import ROTATIONS, SHARED_PARTS, ComposedVectors, parts_of
-from harmonic_tension.vectors.table import TableVectors
 
 _CACHE_LINE = 16  # floats. The kernel is several times slower on rows that are not whole lines.
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from harmonic_tension.chords.types import SETS, shape_of
-from harmonic_tension.corpus.pieces import Piece
-from harmonic_tension.files.archive import Arrays
+from harmonic_tension.music.chords.types import SETS, shape_of
+from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.tension.scorers.successions import count_successions
-from harmonic_tension.vectors import Vectors
+from harmonic_tension.tension.vectors import Vectors
+from harmonic_tension.training.corpus.pieces import Piece
 
 
 def fit_distances(

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from harmonic_tension.chords.types import chord_types, over_every_bass, shape_of, transpose
-from harmonic_tension.corpus.pieces import Piece
 from harmonic_tension.errors import TensionError
+from harmonic_tension.music.chords.types import chord_types, over_every_bass, shape_of, transpose
+from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.recipe import ModelSettings
 
 

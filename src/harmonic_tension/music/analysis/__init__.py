@@ -1,0 +1,89 @@
+"""A piece as an analyst would mark it: its keys, its harmonies with their numerals, and its cadences.
+
+Time is cut into cells, and a network gives the odds of each key, chord and cadence in each. Steady paths
+through those odds are the harmonies and the keys, and rules name them. It looks ahead, and never at tension.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harmonic_tension.music.analysis.cadences import find_cadences
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.features import features_of
+from harmonic_tension.music.analysis.harmonies import (
+    Harmonies,
+    found_harmonies,
+    labelled_harmonies,
+    with_pedals,
+)
+from harmonic_tension.music.analysis.keys import find_keys
+from harmonic_tension.music.analysis.network import Weights, odds_of, shipped_weights
+from harmonic_tension.music.analysis.numerals import numerals_of
+from harmonic_tension.music.analysis.spelling import harmony_names
+from harmonic_tension.music.analysis.vocabulary import CADENCES
+from harmonic_tension.music.chords.types import close_position, type_of
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units, block_chords
+
+_HIGHEST_FLOOR = 104  # for the bass, so that a close position over it stays within MIDI's range
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    units: Units
+    rows: np.ndarray  # of UNIT: each harmony's chord, in close position over its bass
+    names: list[str]
+    keys: np.ndarray  # tonics from 0 in major, and from 12 in minor
+    numerals: list[str]
+    of_unit: np.ndarray  # each unit's harmony
+    cadences: dict[int, str]  # by the unit at which each arrives
+
+    @property
+    def edges(self) -> np.ndarray:
+        return self.rows["onset"]
+
+    @property
+    def is_new_key(self) -> np.ndarray:
+        """For each harmony. The first one's is."""
+        return np.asarray(np.diff(self.keys, prepend=-1) != 0)
+
+    @property
+    def first_alike(self) -> np.ndarray:
+        """For each harmony, the first that has its name, key and numeral."""
+        firsts: dict[tuple[str, int, str], int] = {}
+        readings = zip(self.names, self.keys.tolist(), self.numerals, strict=True)
+        return np.array([firsts.setdefault(reading, place) for place, reading in enumerate(readings)])
+
+
+def analyse(units: Units, symbols: Sequence[str] = (), weights: Weights | None = None) -> Analysis:
+    """`symbols` names each unit, if they were written as chords."""
+    cells = Cells.of_symbols(units, symbols) if symbols else Cells.of_notes(units)
+    odds = odds_of(features_of(cells), weights or shipped_weights(), origin=int(units.lowest[0]) % 12)
+    harmonies = labelled_harmonies(cells, symbols) if symbols else found_harmonies(cells, odds)
+    keys = find_keys(cells, odds, harmonies)
+    cadences = {
+        int(cells.firsts[cell]): CADENCES[kind] for cell, kind in find_cadences(cells, odds, harmonies, keys)
+    }
+
+    first_units = cells.firsts[harmonies.firsts]
+    if symbols:
+        numerals = numerals_of(harmonies.chords, keys.tolist())
+        names = [symbols[unit] for unit in first_units.tolist()]
+        rows = units.rows[first_units]
+    else:
+        harmonies = with_pedals(cells, harmonies, keys)
+        numerals = numerals_of(harmonies.chords, keys.tolist())
+        names = harmony_names(harmonies.chords, numerals, keys.tolist())
+        rows = _voiced(cells, harmonies)
+    rows["onset"] = cells.starts[harmonies.firsts]
+    rows["duration"] = np.diff(rows["onset"], append=units.end)
+    of_unit = latest_at(first_units, np.arange(len(units)))
+    return Analysis(units, rows, names, keys, [numeral.text for numeral in numerals], of_unit, cadences)
+
+
+def _voiced(cells: Cells, harmonies: Harmonies) -> np.ndarray:
+    floors = harmonies.floors(cells).clip(max=_HIGHEST_FLOOR).tolist()
+    types = [type_of([chord.bass, *chord.tones]) for chord in harmonies.chords]
+    return block_chords(list(map(close_position, types, floors))).rows

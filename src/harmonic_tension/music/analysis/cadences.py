@@ -1,0 +1,73 @@
+"""Where cadences arrive. The network says where a phrase closes, and the chords there must suit the kind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.degrees import DOMINANT, LEADING_NOTE, Chord
+from harmonic_tension.music.analysis.harmonies import Harmonies
+from harmonic_tension.music.analysis.network import Odds
+from harmonic_tension.music.analysis.vocabulary import DC, HC, IAC, NO_CADENCE, PAC, tonic_of
+
+_LEAST_CHANCES = {PAC: 0.3, IAC: 0.25, HC: 0.2, DC: 0.1}
+_ECHO = 3  # harmonies after a cadence, in which the same chords repeat it and close nothing
+_ARPEGGIO = 3  # cells
+# Semitones above the tonic.
+_SUBMEDIANTS = (8, 9)
+
+
+def find_cadences(
+    cells: Cells, odds: Odds, harmonies: Harmonies, keys: np.ndarray
+) -> Iterator[tuple[int, int]]:
+    """The cell at which each arrives, and its kind. A harmony has one at most."""
+    chances = np.add.reduceat(np.exp(odds.cadence), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
+    edges = np.append(harmonies.firsts, len(cells))
+    for place in range(1, len(chances)):
+        tonic = tonic_of(int(keys[place]))
+        before = harmonies.chords[place - 1].above(tonic)
+        chord = harmonies.chords[place].above(tonic)
+        kind = _kind(before, chord, chances[place], cells.are_symbols)
+        if kind == NO_CADENCE:
+            continue
+        echoed = chances[max(place - _ECHO, 0) : place, kind].max()
+        ends_the_piece = place == len(chances) - 1
+        if ends_the_piece or chances[place, kind] * (1 - echoed) >= _LEAST_CHANCES[kind]:
+            first, past = edges[place : place + 2]
+            cell = first + int(odds.cadence[first:past, NO_CADENCE].argmin())
+            if (
+                kind == PAC
+                and not cells.are_symbols
+                and _misses_the_tonic(cells, cell, harmonies.chords[place])
+            ):
+                kind = IAC
+            yield cell, kind
+
+
+def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -> int:
+    """What a phrase would close with here. Symbols have no melody to make a cadence imperfect."""
+    is_root_position = chord.bass == chord.root
+    if chord.root == 0 and chord.bass != DOMINANT and (_is_dominant(before) or before.root == LEADING_NOTE):
+        is_perfect = before.bass == DOMINANT if are_symbols else chances[PAC] >= chances[IAC]
+        return PAC if is_perfect and is_root_position and _is_dominant(before) else IAC
+    seems_perfect = chances[PAC] >= max(chances[HC], chances[IAC], _LEAST_CHANCES[PAC])
+    if seems_perfect and is_root_position and _is_dominant(before.above(chord.root)) and not are_symbols:
+        return PAC  # in a key that is left too soon to be marked
+    if _is_dominant(chord) and is_root_position:
+        return HC
+    if _is_dominant(before) and chord.bass in _SUBMEDIANTS:
+        return DC
+    return NO_CADENCE
+
+
+def _misses_the_tonic(cells: Cells, arrival: int, chord: Chord) -> bool:
+    """Whether the top voice plainly stays on the third or the fifth. In an arpeggio it may come late."""
+    highest = int(cells.ceilings[arrival : arrival + _ARPEGGIO].max())
+    highest_before = int(cells.ceilings[max(arrival - _ARPEGGIO, 0) : arrival].max())
+    is_same_voice = abs(highest - highest_before) <= 2
+    is_tonic_on_top = chord.root in (highest % 12, cells.ceilings[arrival] % 12)
+    return is_same_voice and highest % 12 in chord.tones and not is_tonic_on_top
+
+
+def _is_dominant(chord: Chord) -> bool:
+    return chord.root == DOMINANT and chord.stack[1] == 4

@@ -1,0 +1,175 @@
+"""What the network is told of each cell. Nothing here depends on the key or the octave of the whole."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.grid import Accent
+from harmonic_tension.music.chords.types import chord_types, pitch_classes
+
+OF_CLASSES = 23
+OF_CELLS = 17
+
+_STEPS = (-2, -1, 1, 2)  # semitones
+_HALF_AS_OUTER = 4  # semitones inside the outermost note around
+# Cells.
+_VOICE_REACH = 3
+_PHRASE = 16
+_SECTION = 64
+
+
+class Features(NamedTuple):
+    classes: np.ndarray  # (cells, 12, OF_CLASSES)
+    cells: np.ndarray  # (cells, OF_CELLS)
+
+
+def features_of(cells: Cells) -> Features:
+    notes = _Notes(cells)
+    of_classes = [*_sounds(notes), *_voices(notes), *_surroundings(notes)]
+    of_cells = [*_rhythm(cells), *_texture(notes)]
+    return Features(
+        np.stack(of_classes, axis=2, dtype=np.float32), np.stack(of_cells, axis=1, dtype=np.float32)
+    )
+
+
+class _Notes:
+    """A note here is one pitch of one unit."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        self.sounding = cells.units.sounding
+        self.lowest = cells.units.lowest
+        self.highest = cells.units.highest
+
+        self.unit, self.pitch = np.nonzero(self.sounding)
+        self.cell = cells.of_unit[self.unit]
+        self.opens_cell = self.unit == cells.firsts[self.cell]
+        self.is_bass = self.pitch == self.lowest[self.unit]
+        self.is_top = self.pitch == self.highest[self.unit]
+        self.share = cells.unit_beats[self.unit] / cells.beats[self.cell]  # of its cell's time
+
+        # (cells, 12): for how much of its time each cell has each pitch class, and has it as the bass.
+        self.heard = self.summed(self.share).clip(max=1)
+        self.basses = self.summed(self.share * self.is_bass)
+
+    def summed(self, values: np.ndarray) -> np.ndarray:
+        """(cells, 12), from a value for each note."""
+        sums = np.bincount(12 * self.cell + self.pitch % 12, values, 12 * len(self.cells))
+        return sums.reshape(-1, 12).astype(np.float32)
+
+    def greatest(self, values: np.ndarray) -> np.ndarray:
+        """Likewise."""
+        found = np.zeros(12 * len(self.cells))
+        np.maximum.at(found, 12 * self.cell + self.pitch % 12, values.astype(float))
+        return found.reshape(-1, 12).astype(np.float32)
+
+    def moves_by_step(self, way: int) -> np.ndarray:
+        """Whether each gives way to a neighbour in the next unit (1), or took over from one (-1)."""
+        reach = max(_STEPS)
+        padded = np.pad(self.sounding, ((1, 1), (reach, reach)))
+        unit = self.unit + 1
+        pitch = self.pitch + reach
+        neighbours = [padded[unit + way, pitch + step] & ~padded[unit, pitch + step] for step in _STEPS]
+        return np.asarray(~padded[unit + way, pitch] & np.any(neighbours, axis=0))
+
+
+def _sounds(notes: _Notes) -> list[np.ndarray]:
+    """How much of each pitch class a cell has: in all, at its start, and as its bass."""
+    return [
+        notes.heard,
+        notes.greatest(notes.opens_cell),
+        notes.basses,
+        notes.greatest(notes.opens_cell & notes.is_bass),
+    ]
+
+
+def _voices(notes: _Notes) -> list[np.ndarray]:
+    """How each pitch class is placed and led. The voicing of a symbol is ours, and so tells nothing."""
+    floors = _around(notes.cells.floors).min(axis=1)
+    ceilings = _around(notes.cells.ceilings).max(axis=1)
+    is_held_over = notes.sounding[notes.unit - 1, notes.pitch] & (notes.unit > 0)
+    found = [
+        notes.summed(notes.share * notes.is_top),
+        notes.greatest(notes.opens_cell & notes.is_top),
+        notes.greatest(notes.opens_cell & is_held_over),
+        notes.summed(notes.opens_cell) > 1,
+        notes.summed(notes.share * notes.moves_by_step(way=-1)).clip(max=1),
+        notes.summed(notes.share * notes.moves_by_step(way=1)).clip(max=1),
+        notes.greatest(0.5 ** ((notes.pitch - floors[notes.cell]) / _HALF_AS_OUTER)),
+        notes.greatest(0.5 ** ((ceilings[notes.cell] - notes.pitch) / _HALF_AS_OUTER)),
+    ]
+    return _unless_symbols(found, notes.cells)
+
+
+def _surroundings(notes: _Notes) -> list[np.ndarray]:
+    """The notes and basses of the phrase, the section and the piece, and how the piece opens and closes."""
+    cells = notes.cells
+    beats = cells.beats[:, None]
+    heard = notes.heard * beats
+    basses = notes.basses * beats
+    first_chord, last_chord = pitch_classes(chord_types(cells.units)[[0, -1]])
+    first_bass = np.eye(12)[notes.lowest[0] % 12]
+    last_bass = np.eye(12)[notes.lowest[-1] % 12]
+    of_piece = [first_chord, first_bass, last_chord, last_bass]
+    return [
+        _profile(heard, _PHRASE, 0),
+        _profile(heard, 0, _PHRASE),
+        _profile(heard, _SECTION, 0),
+        _profile(heard, 0, _SECTION),
+        _profile(basses, _SECTION // 2, _SECTION // 2),
+        _profile(heard, len(cells), len(cells)),
+        _profile(basses, len(cells), len(cells)),
+        *(np.broadcast_to(classes, heard.shape) for classes in of_piece),
+    ]
+
+
+def _rhythm(cells: Cells) -> list[np.ndarray]:
+    """Each cell's accent, its length and the rests about it, and how near it is to either end."""
+    units = cells.units
+    rests = (np.append(units.rows["onset"][1:], units.end) - units.stops) / cells.beat
+    opens_with_rest = units.rows["onset"][cells.firsts] > cells.starts
+    places = np.arange(len(cells))
+    return [
+        *(cells.accents == accent for accent in Accent),
+        np.log(cells.beats.clip(min=1 / 8)),
+        np.log1p(np.add.reduceat(rests, cells.firsts).clip(max=4)),
+        opens_with_rest,
+        1 / (1 + places),
+        1 / (1 + places[::-1]),
+        np.full(len(cells), cells.are_symbols),
+    ]
+
+
+def _texture(notes: _Notes) -> list[np.ndarray]:
+    """How busy and how full each cell is, and how its outer voices lie beside the last one's."""
+    firsts = notes.cells.firsts
+    lowest = notes.cells.floors
+    highest = notes.highest[firsts]
+    found = [
+        np.log(np.diff(firsts, append=len(notes.lowest)).clip(max=8)),
+        np.log(notes.sounding[firsts].sum(axis=1).clip(max=8)),
+        np.tanh(np.diff(lowest, prepend=lowest[0]) / 12),
+        np.tanh(np.diff(highest, prepend=highest[0]) / 12),
+        np.tanh((highest - lowest) / 24),
+        np.tanh((lowest - np.median(lowest)) / 12),
+    ]
+    return _unless_symbols(found, notes.cells)
+
+
+def _unless_symbols(features: list[np.ndarray], cells: Cells) -> list[np.ndarray]:
+    return [np.zeros_like(feature) for feature in features] if cells.are_symbols else features
+
+
+def _around(values: np.ndarray) -> np.ndarray:
+    """A row for each cell, of its own value and its neighbours'."""
+    return sliding_window_view(np.pad(values, _VOICE_REACH, mode="edge"), 2 * _VOICE_REACH + 1)
+
+
+def _profile(amounts: np.ndarray, before: int, after: int) -> np.ndarray:
+    """Each pitch class's sum around each cell, beside the greatest. The square root lifts rare notes."""
+    running = np.vstack([np.zeros(12), amounts.cumsum(axis=0)])
+    places = np.arange(len(amounts))
+    sums = running[(places + after + 1).clip(max=len(amounts))] - running[(places - before).clip(min=0)]
+    return np.sqrt(sums / sums.max(axis=1, keepdims=True).clip(min=1e-9), dtype=np.float32)

@@ -1,0 +1,135 @@
+"""Harmonies: the runs of cells that an analyst would give one chord each."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.grid import Accent
+from harmonic_tension.music.analysis.network import Odds
+from harmonic_tension.music.analysis.paths import best_path
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, tonic_of
+from harmonic_tension.music.chords.symbols import root_of
+from harmonic_tension.music.notes.score import Timing
+
+# Every chord over each of its notes.
+_VOICINGS = [Chord(tones[0], frozenset(tones), bass) for tones in CHORD_TONES for bass in tones]
+_CHORDS = np.array([chord for chord, tones in enumerate(CHORD_TONES) for _ in tones])
+_BASSES = np.array([voicing.bass for voicing in _VOICINGS])
+_STRANGERS = ~np.array([np.isin(np.arange(12), tones) for tones in CHORD_TONES])  # (chords, 12)
+
+# Beside the network's log odds.
+_STRANGER_COST = 3.0  # of a note outside the chord, which keeps the network to what it hears
+_CHANGE_COST = 2.0
+_PLAYED_CHANGE_COST = 3.0  # more, as the beats are not known
+_CHANGE_WEIGHT = 0.5
+_SLIP = 0.3  # beats. A played cell that is shorter may be a wrong note, or a misheard one.
+_SLIP_WEIGHT = 0.2
+
+_LONGEST_TAIL = 4  # cells
+_LEAST_RISE = 5  # semitones
+_WITHIN_A_BAR = (Accent.MID_BAR, Accent.ON_BEAT, Accent.BETWEEN_BEATS)
+_DOMINANTS = ({7, 11, 2}, {7, 11, 2, 5})  # semitones above the tonic
+
+
+class Harmonies(NamedTuple):
+    firsts: np.ndarray  # cells
+    chords: list[Chord]
+
+    def floors(self, cells: Cells) -> np.ndarray:
+        """The lowest pitch in each."""
+        return np.minimum.reduceat(cells.floors, self.firsts)
+
+
+def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
+    """Chord symbols are harmonies already."""
+    pitches = cells.units.pitches
+    chords = []
+    for unit in cells.firsts.tolist():
+        bass = pitches[unit][0] % 12
+        tones = frozenset(pitch % 12 for pitch in pitches[unit])
+        root = root_of(names[unit])
+        if root is None or root not in tones:
+            root = bass
+        chords.append(Chord(root, tones, bass))
+    return Harmonies(np.arange(len(cells)), chords)
+
+
+def found_harmonies(cells: Cells, odds: Odds) -> Harmonies:
+    of_chords = odds.chord - _STRANGER_COST * cells.shares @ _STRANGERS.T
+    fits = of_chords[:, _CHORDS] + odds.bass[:, _BASSES]
+    costs = _CHANGE_COST + _CHANGE_WEIGHT * (odds.change[:, 0] - odds.change[:, 1]).clip(min=0)
+    if cells.units.timing != Timing.WRITTEN:
+        costs += _PLAYED_CHANGE_COST
+        fits[cells.lengths < _SLIP] *= _SLIP_WEIGHT
+    path = best_path(fits, costs)
+    firsts = np.flatnonzero(np.diff(path, prepend=-1))
+    harmonies = Harmonies(firsts, [_VOICINGS[state] for state in path[firsts]])
+    for mend in (_with_tails_joined, _on_their_basses, _with_suspensions_resolved):
+        harmonies = _merged(mend(cells, harmonies))
+    return harmonies
+
+
+def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmonies:
+    """A dominant keeps a tonic pedal as its bass. Any other pedal is left out, as numerals cannot show it."""
+    floors = (harmonies.floors(cells) % 12).tolist()
+    chords = harmonies.chords.copy()
+    for place in range(1, len(chords) - 1):
+        chord = chords[place]
+        tonic = tonic_of(int(keys[place]))
+        is_held = floors[place - 1] == floors[place] == floors[place + 1] == tonic
+        if is_held and chord.above(tonic).tones in _DOMINANTS:
+            chords[place] = Chord(chord.root, chord.tones | {tonic}, tonic)
+    return Harmonies(harmonies.firsts, chords)
+
+
+def _with_tails_joined(cells: Cells, harmonies: Harmonies) -> Harmonies:
+    """What is left of an arpeggio once its bass has died away is no new chord."""
+    floors = harmonies.floors(cells)
+    is_brief = np.diff(harmonies.firsts, append=len(cells)) <= _LONGEST_TAIL
+    is_weak = cells.accents[harmonies.firsts] > Accent.MID_BAR
+    has_risen = np.diff(floors, prepend=floors[0]) >= _LEAST_RISE
+    chords = harmonies.chords.copy()
+    for place in np.flatnonzero(is_brief & is_weak & has_risen).tolist():
+        if chords[place].tones < chords[place - 1].tones:
+            chords[place] = chords[place - 1]
+    return Harmonies(harmonies.firsts, chords)
+
+
+def _on_their_basses(cells: Cells, harmonies: Harmonies) -> Harmonies:
+    """The lowest note is the bass, if it belongs to the chord and is there from the start."""
+    floors = harmonies.floors(cells)
+    chords = harmonies.chords.copy()
+    for place in np.flatnonzero(floors == cells.floors[harmonies.firsts]).tolist():
+        floor = int(floors[place]) % 12
+        if floor in chords[place].tones:
+            chords[place] = chords[place]._replace(bass=floor)
+    return Harmonies(harmonies.firsts, chords)
+
+
+def _with_suspensions_resolved(cells: Cells, harmonies: Harmonies) -> Harmonies:
+    """A chord has begun once the bass has its root on a strong beat, if the rest follow within the bar."""
+    floors = (cells.floors % 12).tolist()
+    accents = cells.accents.tolist()
+    firsts = harmonies.firsts.copy()
+    for place, (before, chord) in enumerate(pairwise(harmonies.chords), 1):
+        if chord.bass != chord.root or chord.root in before.tones:
+            continue
+        start = firsts[place]
+        earliest = firsts[place - 1]
+        while start > earliest and accents[start] in _WITHIN_A_BAR and floors[start - 1] == chord.root:
+            start -= 1
+        is_new_bass = start > 0 and floors[start - 1] != chord.root
+        if is_new_bass and accents[start] < accents[firsts[place]]:
+            firsts[place] = start
+    kept = np.flatnonzero(np.diff(firsts, append=len(cells)))
+    return Harmonies(firsts[kept], [harmonies.chords[place] for place in kept])
+
+
+def _merged(harmonies: Harmonies) -> Harmonies:
+    chords = harmonies.chords
+    kept = [place for place, chord in enumerate(chords) if place == 0 or chord != chords[place - 1]]
+    return Harmonies(harmonies.firsts[kept], [chords[place] for place in kept])

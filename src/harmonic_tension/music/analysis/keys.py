@@ -1,0 +1,39 @@
+"""Each harmony's key. A modulation must last to be worth its cost."""
+
+import numpy as np
+
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.harmonies import Harmonies
+from harmonic_tension.music.analysis.network import Odds
+from harmonic_tension.music.analysis.paths import best_path
+
+# How often each degree is heard, in major and in minor: Temperley's counts in the Kostka-Payne corpus.
+_PROFILES = (
+    (0.748, 0.060, 0.488, 0.082, 0.670, 0.460, 0.096, 0.715, 0.104, 0.366, 0.057, 0.400),
+    (0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330),
+)
+_NOTE_ODDS = np.log([np.roll(profile, tonic) / sum(profile) for profile in _PROFILES for tonic in range(12)])
+
+# Beside the network's log odds for a beat.
+_MODULATION_COST = 24.0
+_NOTES_WEIGHT = 0.7
+_FINAL_WEIGHT = 300.0  # over the whole of a tune
+_MOST_FINAL_WEIGHT = 3.0  # in one cell
+
+_LEAST_SINGLE_NOTES = 0.9  # of a tune's units
+
+
+def find_keys(cells: Cells, odds: Odds, harmonies: Harmonies) -> np.ndarray:
+    """The profiles steady the network in styles that it does not know."""
+    of_cells = odds.key + _NOTES_WEIGHT * cells.shares @ _NOTE_ODDS.T + _pull_of_the_final(cells)
+    scores = np.add.reduceat(of_cells * np.sqrt(cells.beats)[:, None], harmonies.firsts)
+    return best_path(scores, np.full(len(scores), _MODULATION_COST))
+
+
+def _pull_of_the_final(cells: Cells) -> np.ndarray:
+    """For each key. A bare tune has only its last note to tell its mode from the relative major."""
+    is_tune = np.mean(cells.units.sounding.sum(axis=1) == 1) >= _LEAST_SINGLE_NOTES
+    if not is_tune:
+        return np.zeros(24)
+    is_on_final = np.arange(24) % 12 == cells.units.lowest[-1] % 12
+    return np.asarray(is_on_final * min(_FINAL_WEIGHT / len(cells), _MOST_FINAL_WEIGHT))

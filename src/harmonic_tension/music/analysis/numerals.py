@@ -1,0 +1,122 @@
+"""What each chord is called in its key, which for a chromatic chord depends on where it leads."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from harmonic_tension.music.analysis.degrees import (
+    DOMINANT,
+    LEADING_NOTE,
+    MAJOR,
+    MINOR,
+    Chord,
+    Scale,
+    root_fifths,
+    written,
+)
+from harmonic_tension.music.analysis.vocabulary import is_minor, tonic_of
+
+# All in semitones above the tonic.
+_FLAT_SECOND = 1
+_TONIC_TRIADS = ({0, 4, 7}, {0, 3, 7})
+_NEAPOLITAN_SIXTH = Chord(1, frozenset({1, 5, 8}), 5)
+# The chords that may have a dominant of their own.
+_GOALS = {
+    MAJOR: {2: "ii", 4: "iii", 5: "IV", 7: "V", 9: "vi"},
+    MINOR: {1: "N", 3: "III", 5: "iv", 7: "V", 8: "VI", 10: "VII"},
+}
+# By their notes, and then by their bass.
+_AUGMENTED_SIXTHS = {
+    frozenset({8, 0, 6}): {8: "It6", 0: "It64", 6: "It53"},
+    frozenset({8, 0, 2, 6}): {8: "Fr43", 0: "Fr42", 2: "Fr7", 6: "Fr65"},
+    frozenset({8, 0, 3, 6}): {8: "Ger65", 0: "Ger43", 3: "Ger42", 6: "Ger7"},
+}
+
+
+class Numeral(NamedTuple):
+    text: str
+    root: int  # semitones above the tonic
+    fifths: int  # from the tonic to the root, which spells it
+
+
+def numerals_of(chords: Sequence[Chord], keys: Sequence[int]) -> list[Numeral]:
+    """From the last, so that each chord knows the next one that is not merely itself in another position."""
+    numerals = []
+    goal = None
+    for place in reversed(range(len(chords))):
+        chord = chords[place]
+        following = chords[place + 1] if place + 1 < len(chords) else None
+        if following and not (following.tones <= chord.tones or following.root == chord.root):
+            goal = following
+        tonic = tonic_of(keys[place])
+        scale = MINOR if is_minor(keys[place]) else MAJOR
+        numerals.append(_numeral(chord.above(tonic), goal.above(tonic) if goal else None, scale))
+    return numerals[::-1]
+
+
+@lru_cache(maxsize=65536)
+def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
+    aim = _aim(goal)
+    if _is_tonic_six_four(chord) and chord.tones <= set(scale) and goal and goal.root == DOMINANT:
+        return Numeral("Cad64", 0, 0)
+    if chord.tones in _AUGMENTED_SIXTHS and aim != _FLAT_SECOND and _is_augmented_sixth(chord, goal):
+        return Numeral(_AUGMENTED_SIXTHS[chord.tones][chord.bass], 8, -4)
+    if chord == _NEAPOLITAN_SIXTH:
+        return Numeral("N6", _FLAT_SECOND, -5)
+
+    if chord.intervals == {0, 3, 6, 9}:
+        chord = chord._replace(root=_leading_note(chord, aim, scale))
+    target = _target(chord, goal, scale)
+    if target is None:
+        return Numeral(written(chord, scale), chord.root, root_fifths(chord, scale))
+    name = _GOALS[scale][target]
+    applied = written(chord.above(target), MINOR if name.islower() else MAJOR)
+    bare_target = Chord(target, frozenset({target}), target)
+    fifths_above_target = 5 if chord.is_diminished else 1
+    fifths = root_fifths(bare_target, scale) + fifths_above_target
+    return Numeral(f"{applied}/{name}", chord.root, fifths)
+
+
+def _aim(goal: Chord | None) -> int | None:
+    """The root that is led to. A cadential six-four stands for the dominant."""
+    if goal is None:
+        return None
+    return DOMINANT if _is_tonic_six_four(goal) else goal.root
+
+
+def _is_tonic_six_four(chord: Chord) -> bool:
+    return chord.bass == DOMINANT and chord.tones in _TONIC_TRIADS
+
+
+def _is_augmented_sixth(chord: Chord, goal: Chord | None) -> bool:
+    """The German sounds like the seventh chord on the flat sixth, and is told by leading to the dominant."""
+    keeps_sharp_fourth = goal is not None and 6 in goal.tones
+    return 3 not in chord.tones or _aim(goal) == DOMINANT or keeps_sharp_fourth
+
+
+def _leading_note(chord: Chord, aim: int | None, scale: Scale) -> int:
+    """A diminished seventh is the same from every note. Its root leads to its goal, or to a usual one."""
+    leads_to_goal = [(aim - 1) % 12] if aim in _GOALS[scale] and aim != _FLAT_SECOND else []
+    usual = [LEADING_NOTE, 6, 1 if scale == MAJOR else 4]
+    return next(root for root in leads_to_goal + usual if root in chord.tones)
+
+
+def _target(chord: Chord, goal: Chord | None, scale: Scale) -> int | None:
+    """The degree whose dominant or leading-note chord this is, if it is applied."""
+    stack = chord.stack
+    is_dominant = stack[:3] == (0, 4, 7) and stack[3:] != (11,) and 4 in chord.intervals
+    if chord.is_over_a_stranger or not (is_dominant or chord.is_diminished):
+        return None
+    target = (chord.root + (5 if is_dominant else 1)) % 12
+    if target not in _GOALS[scale]:
+        return None
+    resolves = _aim(goal) == target
+    is_seventh = len(stack) == 4
+    if {(chord.root + interval) % 12 for interval in stack} <= set(scale):
+        return target if resolves and is_dominant and is_seventh else None  # as V7/III is in minor
+    if is_dominant and chord.root in (0, 5):
+        # The sevenths of the blues, and the major IV of the Dorian mode, lead nowhere.
+        leads_on = resolves and goal is not None and goal.stack != (0, 4, 7, 10)
+        return target if leads_on and (is_seventh or chord.root == 0) else None
+    is_plain = is_seventh or chord.is_diminished or target == DOMINANT
+    return target if resolves or (is_plain and target != _FLAT_SECOND) else None

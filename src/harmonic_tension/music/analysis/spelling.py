@@ -1,0 +1,33 @@
+"""Each harmony's symbol, spelled for its place in its key."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.numerals import Numeral
+from harmonic_tension.music.analysis.vocabulary import is_minor, tonic_of
+from harmonic_tension.music.chords.names import chord_symbol, tonic_place
+
+_MOST_ACCIDENTALS = 7  # in a key signature
+
+
+def harmony_names(chords: Sequence[Chord], numerals: Sequence[Numeral], keys: Sequence[int]) -> list[str]:
+    home = int(np.bincount(keys).argmax())
+    names = []
+    for chord, numeral, key in zip(chords, numerals, keys, strict=True):
+        rooted = chord._replace(root=(tonic_of(key) + numeral.root) % 12)
+        bass = (rooted.bass - rooted.root) % 12
+        intervals = rooted.intervals - {bass} if rooted.is_over_a_stranger else rooted.intervals
+        names.append(chord_symbol(_tonic_beside(home, key) + numeral.fifths, intervals, bass))
+    return names
+
+
+def _tonic_beside(home: int, key: int) -> int:
+    """Its place on the line of fifths. Beside Db major, F# major is Gb major."""
+    shifts = [shift for shift in (0, -12, 12) if abs(_signature(key) + shift) <= _MOST_ACCIDENTALS]
+    return tonic_place(key) + min(shifts, key=lambda shift: abs(_signature(key) + shift - _signature(home)))
+
+
+def _signature(key: int) -> int:
+    return tonic_place(key) - (3 if is_minor(key) else 0)

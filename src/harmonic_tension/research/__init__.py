@@ -1,0 +1,1 @@
+"""Models tested against people: the paper's experiments, listeners' ratings, and the yardstick."""

@@ -1,0 +1,127 @@
+"""What each set of predictors explains, as the rows of tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harmonic_tension.research.ratings.correlations import both_correlations
+from harmonic_tension.research.ratings.inference import (
+    Estimate,
+    detrended_correlations,
+    gain,
+    has_enough_music,
+    plain_correlations,
+)
+from harmonic_tension.research.ratings.predictors import CUES, NAMES, RESPONSES, Piece
+from harmonic_tension.research.ratings.validation import Fits, Folds, Regression
+
+SETS = {
+    "time": ("time",),
+    "harmony": ("tension",),
+    "cues": CUES,
+    "trend": ("trend",),
+    "all": ("time", "tension", *CUES, "trend"),
+}
+
+_ALL_BUT_HARMONY = ("time", *CUES, "trend_of_cues")
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    folds: Folds
+    predictions: dict[str, list[np.ndarray]]  # by set, for each piece
+    fits: dict[str, Fits]  # by set, to all the ratings
+
+    @classmethod
+    def of(cls, pieces: Sequence[Piece]) -> "Results":
+        """A set that none of the music gives is left out."""
+        folds = Folds(pieces)
+        regression = Regression(folds, folds.ratings)
+        given = {name: names for name, names in SETS.items() if _given(pieces, names)}
+        predictions = {
+            name: [studies[0] for studies in regression.predictions(names)] for name, names in given.items()
+        }
+        return cls(folds, predictions, {name: regression.fit(names) for name, names in given.items()})
+
+    def summary(self) -> list[Row]:
+        given = {name: SETS[name] for name in self.fits}
+        plain = plain_correlations(self.folds, given)
+        del given["time"]  # a straight line leaves nothing, whatever the seams between its blocks do
+        level = detrended_correlations(self.folds, given)
+        level["time"] = Estimate(0.0, 0.0, 0.0) if has_enough_music(self.folds) else Estimate(0.0)
+        harmony_adds = gain(self.folds, SETS["all"], _ALL_BUT_HARMONY, level["all"])
+        agreement, agreement_detrended = self._agreement()
+        ratings = [piece.ratings for piece in self.folds.pieces]
+        unrated = 1 - sum(len(each.steps) for each in ratings) / sum(each.length for each in ratings)
+
+        rows = []
+        for name, names in SETS.items():
+            r = plain.get(name, Estimate())
+            r_detrended = level.get(name, Estimate())
+            adds = harmony_adds if name == "all" else Estimate()
+            has_one_weight = len(names) == 1 and name in self.fits
+            rows.append(
+                {
+                    "predictors": name,
+                    "r": r.value,
+                    "r_detrended": r_detrended.value,
+                    "r_low": r.low,
+                    "r_high": r.high,
+                    "r_detrended_low": r_detrended.low,
+                    "r_detrended_high": r_detrended.high,
+                    "agreement": agreement,
+                    "agreement_detrended": agreement_detrended,
+                    **self._response(name),
+                    "harmony_adds": adds.value,
+                    "harmony_adds_low": adds.low,
+                    "harmony_adds_high": adds.high,
+                    "p": r.p if name == "time" else r_detrended.p,
+                    "harmony_adds_p": adds.p,
+                    "weight": self._weight(name, names[0]) if has_one_weight else np.nan,
+                    "unrated": unrated,
+                }
+            )
+        return rows
+
+    def weights(self) -> list[Row]:
+        return [
+            {"predictors": name, "predictor": each, "weight": self._weight(name, each)} | self._response(name)
+            for name in self.fits
+            for each in _given(self.folds.pieces, SETS[name])
+        ]
+
+    def by_piece(self) -> list[Row]:
+        rows = []
+        for name, predictions in self.predictions.items():
+            for piece, predicted in zip(self.folds.pieces, predictions, strict=True):
+                ratings = piece.ratings
+                r, r_detrended = both_correlations(predicted, ratings.mean, ratings.seconds).tolist()
+                figures = {"predictors": name, "r": r, "r_detrended": 0.0 if name == "time" else r_detrended}
+                extent = {"listeners": len(ratings.listeners), "unrated": ratings.unrated}
+                rows.append(piece.take._asdict() | figures | extent)
+        return rows
+
+    def _agreement(self) -> list[float]:
+        agreements = np.array([piece.ratings.agreement() for piece in self.folds.pieces])
+        known = agreements[~np.isnan(agreements[:, 0])]
+        return list(known.mean(axis=0).tolist()) if len(known) else [np.nan, np.nan]
+
+    def _weight(self, name: str, predictor: str) -> float:
+        """The ratings' change in standard deviations, for one standard deviation of the predictor."""
+        return float(self.fits[name].weights[0, NAMES.index(predictor)])
+
+    def _response(self, name: str) -> Row:
+        if name == "time" or name not in self.fits:
+            return {"lag": np.nan, "smoothing": np.nan}
+        response = RESPONSES[self.fits[name].responses[0]]
+        return {"lag": response.lag, "smoothing": response.smoothing}
+
+
+def _given(pieces: Sequence[Piece], names: Sequence[str]) -> list[str]:
+    """Those of the predictors that any of the music gives."""
+    varies = np.any([piece.predictors(np.array([0]))[0].any(axis=1) for piece in pieces], axis=0)
+    return [name for name in names if varies[NAMES.index(name)]]

@@ -1,0 +1,64 @@
+"""The things compared. Each gives rows of values, one row for each of its names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from harmonic_tension.music.chords.types import NO_BASS, SETS, over_bass, pitch_classes
+from harmonic_tension.research.cadence_labels.labels import Cadences
+from harmonic_tension.research.experiments.cross_validation import cross_validate
+from harmonic_tension.tension.formula import Formula
+from harmonic_tension.tension.model import Model, scorer_of
+from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.tension.scorers.distance import DistanceScorer
+from harmonic_tension.tension.vectors.table import TableVectors
+from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.recipe import Recipe
+
+_FOLDS = 10
+
+
+class Measure(Protocol):
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
+        """The values of these units of a piece."""
+
+
+@dataclass(frozen=True, eq=False)
+class VectorMeasure:
+    """Never scores music that it was trained on: that goes to a fold's model, or gives NaN."""
+
+    names: Sequence[str]
+    scorer: Scorer
+    strangers: Mapping[str, Scorer | None] = field(default_factory=dict)  # by the digest of each seen piece
+
+    @classmethod
+    def of_model(cls, name: str, model: Model, quartets: Cadences) -> Self:
+        """A model of the paper's corpus is trained again by its own recipe, once for each fold."""
+        pieces = quartets.corpus.pieces
+        strangers: dict[str, Scorer | None] = dict.fromkeys(model.corpus["pieces"].values())
+        if strangers.keys() == {piece.digest for piece in pieces}:
+            recipe = Recipe.from_dict(model.settings)
+            recipe = replace(recipe, trainer=replace(recipe.trainer, accelerator="auto"))
+            folds = cross_validate(pieces, recipe, scorer_of(model).formula, _FOLDS, quartets.annotated)
+            strangers = {
+                piece.digest: folds.scorers[fold]
+                for piece, fold in zip(pieces, folds.held_out_in, strict=True)
+            }
+        return cls([name], scorer_of(model), strangers)
+
+    @classmethod
+    def of_pitch_classes(cls) -> Self:
+        """The paper's formula with nothing learned."""
+        sets = over_bass(np.arange(1, SETS), NO_BASS)
+        return cls(
+            ["Pitch-class vectors"], DistanceScorer(TableVectors("set", sets, pitch_classes(sets)), Formula())
+        )
+
+    def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
+        scorer = self.strangers.get(piece.digest, self.scorer)
+        return scorer.tension(piece.units)[None, units] if scorer else np.full((1, len(units)), np.nan)

@@ -1,0 +1,84 @@
+"""The answers for a typed progression."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats import entries
+from harmonic_tension.formats.midi.writing import progression_midi
+from harmonic_tension.formats.reading import Reading
+from harmonic_tension.music.chords.progressions import place_of_fault, typed_units, words_of
+from harmonic_tension.music.units import Units
+from harmonic_tension.tension.model import Model
+from harmonic_tension.views.app.views import colours_of, columns_of, render, render_curve
+from harmonic_tension.views.pages.playback import sounds
+
+MAX_CHORDS = 500
+MAX_TARGETS = 8
+
+_MAX_TEXT = 10_000  # characters
+_ANSWERS = 3
+
+
+def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
+    """Or the fault, with the text before it and the word that has it."""
+    text = _text(asked)
+    try:
+        units, _ = typed_units(text)
+    except TensionError as error:
+        start, stop = place_of_fault(text)
+        return {"fault": str(error), "before": text[:start], "word": text[start:stop]}
+    _check_length(units)
+    columns = columns_of(model.score_chords(text), is_analysed=True)
+    likely = model.next_chords(text)
+    colours = colours_of(np.array([chord.percentile for chord in likely]))
+    return {
+        "curve": render_curve(columns),
+        "next": render("next.html", chords=zip(likely, colours, strict=True), opening=_opening(text)),
+    }
+
+
+def suggestions(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
+    text = _text(asked)
+    units, _ = typed_units(text)
+    _check_length(units)
+    target = asked.get("target")
+    if not isinstance(target, list) or len(target) > MAX_TARGETS:
+        raise TensionError(f"the target is a list of at most {MAX_TARGETS} percentiles")
+    curves = model.suggest(text, target, count=_ANSWERS)
+    answers = [columns_of(answer, is_analysed=False, latest=len(target)) for answer in curves]
+    return {"suggestions": render("suggestions.html", answers=answers, opening=_opening(text))}
+
+
+def midi(asked: Mapping[str, Any]) -> bytes:
+    units, _ = typed_units(_text(asked))
+    _check_length(units, MAX_CHORDS + MAX_TARGETS)
+    return progression_midi(units)
+
+
+def notes_to_play(_: Model, asked: Mapping[str, Any]) -> dict[str, object]:
+    """Those of the MIDI file, so that what is heard is what is saved."""
+    [entry] = entries(midi(asked), ".mid")
+    return {"sounds": sounds(entry.read(Reading()))}
+
+
+def _text(asked: Mapping[str, Any]) -> str:
+    text = asked.get("text")
+    if not isinstance(text, str):
+        raise TensionError("the chords must be text")
+    if len(text) > _MAX_TEXT:
+        raise TensionError(f"that is more than the limit of {_MAX_TEXT:,} characters; open it as a piece")
+    return text
+
+
+def _check_length(units: Units, limit: int = MAX_CHORDS) -> None:
+    if len(units) > limit:
+        raise TensionError(f"that is more than the limit of {limit} chords; open it as a piece")
+
+
+def _opening(text: str) -> str:
+    """What more chords can be added to. 60 64 67 is one chord only while it stands alone."""
+    words = words_of(text)
+    return words[0] if len(words) == 1 else text.rstrip()

@@ -1,0 +1,63 @@
+"""What the page asks for when it sends a piece. The server checks it, and a worker carries it out."""
+
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, Self
+
+from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.formats import RECORDINGS, check_type
+from harmonic_tension.formats.reading import Reading
+from harmonic_tension.system.files.reading import MAX_FILE_BYTES, check_size
+
+MAX_RECORDING_BYTES = 2_000_000_000
+
+_MOST_DIGITS = 18
+
+
+class Upload(NamedTuple):
+    role: str  # "score" or "take"
+    name: str  # only ever shown
+    size: int
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+    def path_in(self, folder: Path) -> Path:
+        """Nothing in it is the sender's choice, but for which of our suffixes it has."""
+        check_type(self.suffix)
+        return folder / f"{self.role}{self.suffix}"
+
+
+class Order(NamedTuple):
+    score: Upload
+    take: Upload | None  # a performance to follow
+    piece: int  # from 1
+    reading: Reading
+
+    @classmethod
+    def of(cls, query: Mapping[str, str]) -> Self:
+        score = _upload(query, "score")
+        take = _upload(query, "take") if "take" in query else None
+        reading = Reading(symbols=query.get("symbols") == "true", repeats=query.get("repeats") == "true")
+        return cls(score, take, _number(query, "piece"), reading)
+
+    @property
+    def uploads(self) -> list[Upload]:
+        """As they follow each other in the request's body."""
+        return [self.score, self.take] if self.take else [self.score]
+
+
+def _upload(query: Mapping[str, str], role: str) -> Upload:
+    upload = Upload(role, query.get(role, ""), _number(query, f"{role}_size"))
+    with naming(upload.name):
+        check_type(upload.suffix)
+        check_size(upload.size, MAX_RECORDING_BYTES if upload.suffix in RECORDINGS else MAX_FILE_BYTES)
+    return upload
+
+
+def _number(query: Mapping[str, str], name: str) -> int:
+    text = query.get(name, "")
+    if not text.isdecimal() or len(text) > _MOST_DIGITS:
+        raise TensionError(f"{name} must be a whole number")
+    return int(text)

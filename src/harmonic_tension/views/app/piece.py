@@ -1,0 +1,108 @@
+"""A worker's program: one piece to its page and its downloads.
+
+It answers in lines of JSON: any number of `step`, the file's `titles`, perhaps an `opening`, the `page`, and
+each `download`. The last line is an `error` or `done`.
+"""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path, PurePosixPath
+
+from harmonic_tension.errors import TensionError, collected_warnings, first_line
+from harmonic_tension.formats import named_entries
+from harmonic_tension.system.files.csv_text import csv_header, csv_lines
+from harmonic_tension.system.parallel.tuning import tune_for_scoring
+from harmonic_tension.system.parallel.worker import end_with
+from harmonic_tension.system.progress import begin_step, watching_progress
+from harmonic_tension.system.settings import check_whole
+from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.model import Model, curve_of
+from harmonic_tension.tension.storage import load
+from harmonic_tension.views.app.orders import Order
+from harmonic_tension.views.exports import EXPORTS
+from harmonic_tension.views.pages.playing import NamedFile, Playing, playing_of
+from harmonic_tension.views.pages.score_page import pages_of
+
+_LONGEST_TITLE = 80  # characters, in the list of a file's pieces
+_BYTE_ORDER_MARK = "\ufeff"  # without which Excel reads a table in the computer's old encoding
+
+
+def main() -> None:
+    model_name = sys.argv[1]
+    folder = Path(sys.argv[2])
+    server = int(sys.argv[3])  # on Windows the parent is only the environment's launcher
+    end_with(server, folder)
+    tune_for_scoring()
+    try:
+        # Whatever a library prints must not get into the answer.
+        with redirect_stdout(sys.stderr), watching_progress(_tell_progress):
+            model = load(model_name)
+            order = Order.of(json.loads(input()))
+            with _blaming(order.score.name):
+                _carry_out(order, folder, model, Path(model_name).name)
+    except TensionError as error:
+        _tell("error", message=str(error))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _tell(kind: str, **details: object) -> None:
+    print(json.dumps({"kind": kind, **details}), file=sys.__stdout__, flush=True)
+
+
+def _tell_progress(step: str, percent: int | None) -> None:
+    _tell("step", step=step, percent=percent)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    """There is no terminal here for a traceback to be read on."""
+    try:
+        yield
+    except TensionError:
+        raise
+    except Exception as error:
+        raise TensionError(f"{name}: it cannot be shown ({first_line(error)})") from error
+
+
+def _carry_out(order: Order, folder: Path, model: Model, model_name: str) -> None:
+    begin_step("Reading")
+    path = order.score.path_in(folder)
+    take = NamedFile(order.take.name, order.take.path_in(folder)) if order.take else None
+    stem = PurePosixPath(order.score.name).stem
+    with collected_warnings() as warnings:
+        entries = named_entries(order.score.name, path)
+        _tell("titles", titles=[" ".join(entry.title.split())[:_LONGEST_TITLE] for entry in entries.values()])
+        check_whole("the piece", order.piece, 1, len(entries))
+        name, entry = list(entries.items())[order.piece - 1]
+        if len(entries) > 1:
+            stem = f"{stem}-{order.piece}"
+        playing = playing_of(NamedFile(name, path), entry, order.reading, take)
+        curve = curve_of(model, name, playing.played, playing.heard)
+        # A recording in the page would be sent twice.
+        for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):
+            kind = "page" if is_whole else "opening"
+            _tell(kind, text=text, warnings=warnings, name=f"{stem}-tension.html")
+    for suffix, text in _downloads(playing, curve, model):
+        _tell("download", suffix=suffix, text=text, name=f"{stem}-tension{suffix}")
+    _tell("done")
+
+
+def _downloads(playing: Playing, played: Curve, model: Model) -> Iterator[tuple[str, str]]:
+    """By suffix. What cannot be made of this piece is left out."""
+    name = playing.file.name
+    columns = played.to_dict(explain=True, cues=bool(playing.performance), analysis=True)
+    yield ".csv", _BYTE_ORDER_MARK + csv_header(columns) + csv_lines(columns.values())
+
+    written = played if playing.played is playing.written else curve_of(model, name, playing.written)
+    title = playing.written.title or Path(name).name
+    for suffix, export in EXPORTS.items():
+        with suppress(TensionError):
+            yield suffix, export.text(played if export.is_timed else written, playing.entry, title)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+"""What the page may ask the server."""
+
+import asyncio
+import json
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.formats import FORMATS, RECORDINGS
+from harmonic_tension.tension.model import Model
+from harmonic_tension.views.app import chords, live
+from harmonic_tension.views.app.bodies import json_of, save_uploads
+from harmonic_tension.views.app.guard import Guard
+from harmonic_tension.views.app.orders import Order
+from harmonic_tension.views.app.views import render
+from harmonic_tension.views.app.workers import Workers
+
+Answer = Callable[[Model, Mapping[str, Any]], dict[str, object]]
+
+_ANSWERS: dict[str, Answer] = {
+    "/chords": chords.curve,
+    "/sounds": chords.notes_to_play,
+    "/suggestions": chords.suggestions,
+    "/live": live.curve,
+}
+
+
+def application(model: Model, workers: Workers, port: int) -> ASGIApp:
+    scripts = [
+        *(files(__package__) / "scripts").iterdir(),
+        files("harmonic_tension.views.pages") / "templates/player.js",
+    ]
+    example = files("harmonic_tension.examples") / "prelude.krn"
+    routes = [
+        Route("/", partial(_page, Path(workers.model).name)),
+        Route("/example", partial(_shipped, example, "text/plain")),
+        *(Route(f"/{script.name}", partial(_shipped, script, "text/javascript")) for script in scripts),
+        Route("/check", _check, methods=["POST"]),
+        Route("/piece", _Piece(workers), methods=["POST"]),
+        Route("/midi", _midi, methods=["POST"]),
+        *(
+            Route(path, partial(_answer, answer, model), methods=["POST"])
+            for path, answer in _ANSWERS.items()
+        ),
+    ]
+    chords.curve(model, {"text": "C G7"})  # so that the first to be typed waits for nothing to be loaded
+    return Guard(Starlette(routes=routes, exception_handlers={TensionError: _refusal}), port)
+
+
+def _page(model_name: str, _: Request) -> Response:
+    page = render(
+        "app.html",
+        model=model_name,
+        recordings=RECORDINGS,
+        midi=[suffix for suffix, reader in FORMATS.items() if reader == "midi"],
+        most_targets=chords.MAX_TARGETS,
+        most_messages=live.MAX_MESSAGES,
+    )
+    return HTMLResponse(page)
+
+
+def _shipped(file: Traversable, media_type: str, _: Request) -> Response:
+    return Response(file.read_bytes(), media_type=media_type)
+
+
+async def _answer(answer: Answer, model: Model, request: Request) -> Response:
+    return _json(await run_in_threadpool(answer, model, await json_of(request)))
+
+
+async def _midi(request: Request) -> Response:
+    return Response(await run_in_threadpool(chords.midi, await json_of(request)), media_type="audio/midi")
+
+
+def _check(request: Request) -> Response:
+    """Asked before each upload, because a browser does not read a refusal that comes while it is sending."""
+    Order.of(request.query_params)
+    return _json({})
+
+
+class _Piece:
+    """Passes on a worker's answer as it comes. The page cancels by hanging up."""
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = Request(scope, receive)
+        order = Order.of(request.query_params)
+        with self._workers.take() as worker:
+            await save_uploads(request, order, worker.folder)
+            worker.start(request.query_params)
+            hanging_up = asyncio.ensure_future(receive())
+            hanging_up.add_done_callback(lambda _: worker.kill())
+            headers = [(b"content-type", b"application/x-ndjson")]
+            await send({"type": "http.response.start", "status": 200, "headers": headers})
+            while chunk := await asyncio.to_thread(worker.read):
+                await send({"type": "http.response.body", "body": chunk, "more_body": True})
+        await send({"type": "http.response.body"})
+
+
+def _refusal(_: Request, error: Exception) -> Response:
+    """Closing the connection is what stops an upload."""
+    return _json({"error": str(error)}, status=400, headers={"Connection": "close"})
+
+
+def _json(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """In ASCII, since typed text need not be valid Unicode."""
+    return Response(json.dumps(content), status, headers, media_type="application/json")

@@ -1,0 +1,80 @@
+"""A process and a scratch folder for each piece, so that its work can stop at once and leave nothing."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
+
+from harmonic_tension.system.parallel.worker import kill_with_children
+
+
+class Worker:
+    """It runs `piece`, which loads the model and then waits for its order."""
+
+    def __init__(self, model: str) -> None:
+        self._scratch = TemporaryDirectory(prefix="tension-app-", ignore_cleanup_errors=True)
+        self.folder = Path(self._scratch.name)
+        self._process = psutil.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.piece", model, self.folder, str(os.getpid())],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"TMPDIR": str(self.folder)},
+            start_new_session=True,  # so that it lives to clean up, even if the terminal kills us outright
+        )
+
+    def is_ready(self) -> bool:
+        """The system may have killed it, or swept its folder away, during a long wait."""
+        return self._process.poll() is None and self.folder.is_dir()
+
+    def start(self, query: Mapping[str, str]) -> None:
+        with suppress(OSError):  # it has died, which the page will see from the lack of an answer
+            self._process.stdin.write(json.dumps(dict(query)).encode() + b"\n")
+
+    def read(self) -> bytes:
+        """Waits for more of its answer, and gives nothing at the end."""
+        return self._process.stdout.read(2**20)
+
+    def kill(self) -> None:
+        """With the engraver or the MuseScore that it may have started."""
+        if self._process.poll() is None:
+            kill_with_children(self._process.pid)
+
+    def close(self) -> None:
+        self.kill()
+        self._process.wait()
+        self._process.stdin.close()
+        self._process.stdout.close()
+        self._scratch.cleanup()
+
+
+class Workers:
+    """One is kept waiting, so that no piece waits for Python to start."""
+
+    def __init__(self, model: str) -> None:
+        self.model = model
+        self._spare: Worker | None = Worker(model)
+
+    @contextmanager
+    def take(self) -> Iterator[Worker]:
+        if self._spare and not self._spare.is_ready():
+            self.close()
+        worker = self._spare or Worker(self.model)
+        self._spare = None
+        try:
+            with closing(worker):
+                yield worker
+        finally:  # only now, or its start would slow the work
+            self._spare = self._spare or Worker(self.model)
+
+    def close(self) -> None:
+        if self._spare:
+            self._spare.close()
+        self._spare = None

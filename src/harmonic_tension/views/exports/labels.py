@@ -1,0 +1,30 @@
+"""Timed labels, for Sonic Visualiser and Audacity: each harmony, with its start and end in seconds."""
+
+import re
+
+from harmonic_tension.formats.timelines import BEFORE_ANALYSIS
+from harmonic_tension.music.analysis.degrees import for_display
+from harmonic_tension.tension.curve import Curve, rows_of, warn_of_an_assumed_tempo
+
+_LINE = re.compile(rf"[0-9.]+\t[0-9.]+\t.+{BEFORE_ANALYSIS}.+ in \S+ (major|minor).*")
+
+
+def labels(curve: Curve) -> str:
+    """Each is like "G7 = V7 in C major"."""
+    warn_of_an_assumed_tempo(curve)
+    harmonies = rows_of(curve.by("harmony"))
+    columns = harmonies.analysis_columns()
+    lines = []
+    for start, stop, name, key, numeral, cadence in zip(
+        harmonies.seconds, harmonies.stop_seconds, harmonies.names, *columns.values(), strict=True
+    ):
+        label = " ".join(name.split()) + f"{BEFORE_ANALYSIS}{for_display(numeral)} in {key}"
+        if cadence:
+            label += f", {cadence} (model-labelled)"
+        lines.append(f"{start:.6f}\t{stop:.6f}\t{label}\n")
+    return "".join(lines)
+
+
+def is_label(line: str) -> bool:
+    """The format has no place for a credit, so our files are known by their form."""
+    return bool(_LINE.fullmatch(line))

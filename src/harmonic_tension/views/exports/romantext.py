@@ -1,0 +1,106 @@
+"""RomanText, as music21 reads it: a line of keys, beats and numerals for each bar."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.errors import TensionError
+from harmonic_tension.music.chords.names import short_key_names
+from harmonic_tension.music.notes.bars import beat_lengths
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units
+from harmonic_tension.tension.curve import Curve, rows_of
+from harmonic_tension.views.exports.credit import CREDIT
+
+_TICKS = 1024  # in a quarter note, for the lengths of beats
+
+
+class _Bar(NamedTuple):
+    number: int  # in the score
+    metre: str
+    start: Fraction  # in quarter notes. A pickup starts before the music, where a full bar would.
+    beat: Fraction
+
+    def place(self, time: Fraction) -> str:
+        beat = 1 + (time - self.start) / self.beat
+        return "b" + f"{float(beat):.3f}".rstrip("0").rstrip(".")
+
+
+def romantext(curve: Curve, title: str) -> str:
+    if not rows_of(curve).has_bars:
+        raise TensionError("it has no bars, which RomanText needs; write a .lab, which is in seconds")
+    lines = [f"Title: {' '.join(title.split())}", f"Analyst: {CREDIT}", *_body(curve)]
+    return "\n".join(lines) + "\n"
+
+
+def _body(curve: Curve) -> Iterator[str]:
+    """RomanText counts its bars in order, so a note tells wherever the score's own numbers part from that."""
+    bars = _bars(rows_of(curve).units)
+    words, cadences = _marks(curve, bars)
+    lag = 0
+    for place, bar in enumerate(bars):
+        number = max(bars[0].number, 0) + place
+        if place == 0 or bar.metre != bars[place - 1].metre:
+            yield f"\nTime Signature: {bar.metre}\n"
+        if number - bar.number != lag:
+            lag = number - bar.number
+            yield f"Note: m{number} is bar {bar.number} of the score"
+        yield " ".join([f"m{number}", *words[place]])
+        yield from (f"Note: {kind} at m{number} {beat}" for kind, beat in cadences[place])
+
+
+def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[int, list[tuple[str, str]]]]:
+    """By each bar's place: the words of its line, and its cadences with their beats."""
+    analysis = rows_of(curve).analysis
+    units = analysis.units
+
+    def placed(tick: int) -> tuple[int, str]:
+        bar = int(latest_at(units.bars["start"], tick))
+        return bar, bars[bar].place(Fraction(tick, units.resolution))
+
+    words = defaultdict(list)
+    keys = short_key_names(analysis.keys)
+    is_new_key = analysis.is_new_key
+    for harmony, tick in enumerate(analysis.edges.tolist()):
+        bar, beat = placed(tick)
+        if beat != "b1":
+            words[bar].append(beat)
+        if is_new_key[harmony]:
+            words[bar].append(f"{keys[harmony]}:")
+        words[bar].append(analysis.numerals[harmony])
+    for bar in range(len(bars)):
+        if not words[bar]:  # music21 would fill the bar itself, but not at either end
+            held = int(latest_at(analysis.edges, units.bars["start"][bar]))
+            words[bar] = [analysis.numerals[held] if held >= 0 else "NC"]
+
+    cadences = defaultdict(list)
+    for unit, kind in analysis.cadences.items():
+        bar, beat = placed(int(units.rows["onset"][unit]))
+        cadences[bar].append((kind, beat))
+    return words, cadences
+
+
+def _bars(units: Units) -> list[_Bar]:
+    """A bar that holds more than its metre allows gets one that fits."""
+    bars = units.bars[units.bars["start"] < units.end].copy()
+    lengths = [
+        Fraction(ticks, units.resolution) for ticks in np.diff(bars["start"], append=units.end).tolist()
+    ]
+    needed = [
+        math.ceil(length * unit / 4) for length, unit in zip(lengths, bars["unit"].tolist(), strict=True)
+    ]
+    bars["count"] = np.maximum(bars["count"], needed)
+    beats = beat_lengths(bars, _TICKS).tolist()
+
+    found = []
+    for place, (tick, number, count, unit) in enumerate(bars.tolist()):
+        start = Fraction(tick, units.resolution)
+        if place == 0 and len(bars) > 1:
+            start -= Fraction(4 * count, unit) - lengths[0]
+        pace = "slow " if count == 3 and unit >= 8 else ""  # or music21 takes the bar for one beat
+        found.append(_Bar(number, f"{pace}{count}/{unit}", start, Fraction(beats[place], _TICKS)))
+    return found

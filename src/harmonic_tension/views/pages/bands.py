@@ -1,0 +1,50 @@
+"""The analysis along the page's curve, in hundredths of its width: a band of keys, and the cadences."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.music.analysis import Analysis
+from harmonic_tension.music.analysis.vocabulary import is_minor
+from harmonic_tension.music.chords.names import key_names, short_key_names, tonic_place
+
+_ROOM_FOR_A_KEY = 8  # by its full name
+_ROOM_FOR_A_CADENCE = 3
+_HUES_IN_A_FIFTH = 150  # degrees, so that neighbouring keys look unlike
+
+
+class KeySpan(NamedTuple):
+    left: float
+    width: float
+    name: str
+    label: str
+    colour: str
+
+
+class CadenceMark(NamedTuple):
+    left: float
+    kind: str
+    has_room: bool  # for its name
+
+
+def key_band(analysis: Analysis, end: float) -> list[KeySpan]:
+    """`end` is the curve's, in quarter notes."""
+    firsts = np.flatnonzero(analysis.is_new_key)
+    keys = analysis.keys[firsts]
+    lefts = (100 * analysis.edges[firsts] / analysis.units.resolution / end).round(3)
+    widths = np.diff(lefts, append=100).round(3)
+    names = key_names(keys)
+    labels = np.where(widths >= _ROOM_FOR_A_KEY, names, short_key_names(keys)).tolist()
+    colours = [_colour(key, home=int(keys[0])) for key in keys.tolist()]
+    return list(map(KeySpan, lefts.tolist(), widths.tolist(), names, labels, colours))
+
+
+def cadence_marks(analysis: Analysis, end: float) -> list[CadenceMark]:
+    lefts = (100 * analysis.units.onset[list(analysis.cadences)] / end).round(3)
+    has_room = np.diff(lefts, prepend=0) >= _ROOM_FOR_A_CADENCE
+    return list(map(CadenceMark, lefts.tolist(), analysis.cadences.values(), has_room.tolist()))
+
+
+def _colour(key: int, home: int) -> str:
+    hue = (200 + _HUES_IN_A_FIFTH * (tonic_place(key) - tonic_place(home))) % 360
+    return f"hsl({hue} 30% 78%)" if is_minor(key) else f"hsl({hue} 60% 88%)"

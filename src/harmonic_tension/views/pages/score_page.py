@@ -1,0 +1,158 @@
+"""One HTML file that shows a piece's tension on its notes."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterator
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from harmonic_tension.errors import naming
+from harmonic_tension.formats import first_entry, is_recording, locate
+from harmonic_tension.formats.reading import Reading
+from harmonic_tension.music.analysis.degrees import for_display
+from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.system.progress import begin_step
+from harmonic_tension.tension.curve import Curve, rows_of, scale_of
+from harmonic_tension.tension.model import Model, curve_of
+from harmonic_tension.tension.percentiles import percentiles
+from harmonic_tension.views.pages.bands import cadence_marks, key_band
+from harmonic_tension.views.pages.chart import chart, known_cues, lanes
+from harmonic_tension.views.pages.colours import COLOURS, colour_range
+from harmonic_tension.views.pages.marks import classes, marks_of
+from harmonic_tension.views.pages.playback import sounds
+from harmonic_tension.views.pages.playing import NamedFile, Playing, playing_of
+from harmonic_tension.views.pages.reasons import reasons
+from harmonic_tension.views.pages.rendering import render
+from harmonic_tension.views.pages.ruler import Ruler
+from harmonic_tension.views.pages.sheets import engraver_for, sheets_of
+
+
+class Page(NamedTuple):
+    text: str
+    is_whole: bool
+
+
+def score_page(
+    file: Path,
+    model: Model,
+    model_name: str,
+    reading: Reading = Reading(),
+    performance: Path | None = None,
+    shows_cues: bool = False,
+) -> str:
+    name, entry = first_entry(file)
+    take = NamedFile(str(performance), performance) if performance else None
+    playing = playing_of(NamedFile(name, file), entry, reading, take)
+    curve = curve_of(model, name, playing.played, playing.heard)
+    [page] = pages_of(playing, curve, model_name, shows_cues)
+    return page.text
+
+
+def pages_of(
+    playing: Playing, curve: Curve, model_name: str, shows_cues: bool = False, opening_first: bool = False
+) -> Iterator[Page]:
+    """With `opening_first`, a long score's page is first given with only its opening engraved."""
+    file_name = Path(playing.file.name).name
+    performance = playing.performance
+    with engraver_for(playing, opening_first) as verovio:
+        recording = _recording(performance or playing.file)
+        begin_step("Analysing")
+        ruler = Ruler.of(curve)
+        harmonies = curve.by("harmony")
+        analysis = rows_of(curve).analysis
+        low, high = colour_range(curve.tension)
+        data = _data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(playing.heard)}
+        fill = partial(
+            render,
+            "score.html",
+            title=playing.played.title or file_name,
+            file=file_name,
+            model=model_name,
+            performance=Path(performance.name).name if performance else "",
+            played=playing.summary,
+            lanes=lanes(ruler),
+            shows_cues=shows_cues or bool(performance),
+            colours=COLOURS,
+            legend=percentiles(np.array([low, high]), scale_of(curve)),
+            ruler=ruler,
+            chart=chart(ruler, classes(ruler.spans.tension, low, high)),
+            keys=key_band(analysis, ruler.end),
+            cadences=cadence_marks(analysis, ruler.end),
+            recording=recording,
+            script=Markup(_script()),
+            script_hash=script_hash(),
+        )
+        begin_step("Drawing")
+        for drawings, drawn, is_whole in sheets_of(verovio, playing, marks_of(curve, harmonies), ruler):
+            sheets = [(Markup(drawing), _aspect(drawing)) for drawing in drawings]
+            yield Page(fill(sheets=sheets, data=data | {"drawn": drawn}, is_whole=is_whole), is_whole)
+
+
+def script_hash() -> str:
+    """By which a security policy lets the page's script run, and no other."""
+    return base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode()
+
+
+def _script() -> str:
+    templates = files(__package__) / "templates"
+    return "".join((templates / name).read_text("utf-8") for name in ("player.js", "score.js"))
+
+
+def _recording(file: NamedFile) -> str:
+    """As a data URL."""
+    path, _ = locate(file.path)
+    if not is_recording(path):
+        return ""
+    from harmonic_tension.formats.audio.playback import playable
+
+    begin_step("Adding the sound")
+    with naming(file.name):
+        kind, data = playable(path)
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _aspect(sheet: str) -> float:
+    """Known beforehand, so that the browser need not lay out the sheets that are out of sight."""
+    found = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', sheet)
+    return float(found[1]) / max(float(found[2]), 1) if found else 1.0
+
+
+def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
+    def plain(values: np.ndarray, digits: int) -> list[float | None]:
+        return [None if np.isnan(value) else value for value in values.round(digits).tolist()]
+
+    rows = rows_of(curve)
+    phrases, phrase_of_unit = np.unique(reasons(curve), return_inverse=True)
+    return {
+        "onset": plain(rows.units.onset, 4),
+        "performed": rows.is_performed,
+        "cues": {name: plain(values, 1) for name, values in known_cues(curve).items()},
+        "seconds": plain(curve.seconds, 3),
+        "chord": curve.chord,
+        "tension": plain(curve.tension, 3),
+        "percentile": plain(curve.percentile, 0),
+        "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
+        "reasons": phrases.tolist(),
+        "reason": phrase_of_unit.tolist(),
+        "cadence": rows.analysis.cadences,
+        "unknown": np.flatnonzero(~curve.known).tolist(),
+        "harmony": rows.analysis.of_unit.tolist(),
+        "harmonies": {
+            "chord": harmonies.chord,
+            "key": key_names(rows.analysis.keys),
+            "numeral": list(map(for_display, rows.analysis.numerals)),
+            "percentile": plain(harmonies.percentile, 0),
+        },
+        "bar": latest_at(ruler.starts, rows.units.onset).tolist(),
+        "bars": {"number": ruler.numbers.tolist(), "percentile": plain(ruler.spans.percentile, 0)}
+        if ruler.has_bars
+        else None,
+        "end": ruler.end,
+    }

@@ -1,0 +1,56 @@
+"""The notes of a page: engraved where that can be done, and otherwise as a piano roll."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import NamedTuple
+
+from harmonic_tension.errors import TensionError, warn
+from harmonic_tension.music.units import expand
+from harmonic_tension.views.pages.engraving import engrave
+from harmonic_tension.views.pages.marks import Marks, as_written
+from harmonic_tension.views.pages.piano_roll import piano_roll
+from harmonic_tension.views.pages.playing import Playing
+from harmonic_tension.views.pages.ruler import Ruler
+from harmonic_tension.views.pages.verovio_process import VerovioProcess
+
+# Bars.
+_OPENING = 24
+_LONG = 2 * _OPENING
+
+
+class Sheets(NamedTuple):
+    drawings: list[str]  # SVG
+    drawn: list[int] | None  # for each unit that is played, where a repeat is shown only once
+    is_whole: bool
+
+
+def engraver_for(playing: Playing, opening_first: bool) -> AbstractContextManager[VerovioProcess | None]:
+    notation = playing.entry.notation
+    if notation is None or playing.written.labels:
+        return nullcontext()
+    is_long = len(playing.written.bars) > _LONG
+    rounds = [_OPENING, None] if opening_first and is_long else [None]
+    return closing(VerovioProcess(*notation(), rounds))
+
+
+def sheets_of(
+    verovio: VerovioProcess | None, playing: Playing, marks: Marks, ruler: Ruler
+) -> Iterator[Sheets]:
+    """The last are whole."""
+    if verovio:
+        try:
+            yield from _engraved(verovio, playing, marks)
+            return
+        except TensionError as error:
+            warn(f"{playing.file.name}: {error}, so the page has a piano roll", stacklevel=2)
+    yield Sheets(piano_roll(playing.played, marks, ruler), drawn=None, is_whole=True)
+
+
+def _engraved(verovio: VerovioProcess, playing: Playing, marks: Marks) -> Iterator[Sheets]:
+    drawn = None
+    if playing.played.origins is not None:
+        marks, places = as_written(marks, expand(playing.written))
+        drawn = places.tolist()
+    for most_bars in verovio.rounds:
+        is_whole = most_bars is None
+        yield Sheets(engrave(verovio, playing.written, marks, is_whole), drawn, is_whole)
