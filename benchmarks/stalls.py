@@ -9,8 +9,8 @@ from pathlib import Path
 import mido
 from harness import TENSION, arguments
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from music import midi_of, played
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
+from scores import midi_of, played
 from test_limits import NOTE, TOO_MUCH, mei, mei_bar
 
 VIBRATO = [(at, mido.Message("pitchwheel", pitch=at % 2)) for at in range(8000)]

@@ -2,12 +2,12 @@ import os
 import shutil
 import sys
 import warnings
-from pathlib import Path
 
 import pytest
 from launching import launch
-from music import write_corpus
+from paths import ROOT
 from playwright.sync_api import sync_playwright
+from scores import write_corpus
 
 import harmonic_tension as ht
 from harmonic_tension.commands import cli
@@ -15,7 +15,6 @@ from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.system.files.writing import atomic
 from harmonic_tension.training.corpus import collections
 
-ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from scores import read_back
+
+import harmonic_tension as ht
+from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.harmonies import _VOICINGS
+from harmonic_tension.music.analysis.numerals import numerals_of
+from harmonic_tension.music.analysis.spelling import harmony_names
+from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.chords.qualities import QUALITIES
+from harmonic_tension.music.chords.symbols import parse_chord, root_of
+
+C_MAJOR, C_MINOR = 0, 12
+
+
+def chords_of(text):
+    found = []
+    for symbol in text.split():
+        pitches = parse_chord(symbol)
+        found.append(Chord(root_of(symbol), frozenset(pitch % 12 for pitch in pitches), pitches[0] % 12))
+    return found
+
+
+def numerals(chords, key):
+    return [numeral.text for numeral in numerals_of(chords, [key] * len(chords))]
+
+
+@pytest.mark.parametrize(
+    ("key", "chords", "expected"),
+    [
+        (C_MAJOR, "C Dm7/C G7/B C Bdim/D Fmaj7 Bm7b5 G7/D", "I ii42 V65 I viio6 IV7 viiø7 V43"),
+        (C_MAJOR, "C A7/C# Dm D7 G E Am C7/Bb F/A", "I V65/ii ii V7/V V V/vi vi V42/IV IV6"),
+        (C_MAJOR, "F F#dim7 C/G G7 C", "IV viio7/V Cad64 V7 I"),
+        (C_MAJOR, "Ddim7 Am Ddim7 C", "viio43/vi vi viio65 I"),
+        (C_MAJOR, "C C/G C/E F/C C", "I I64 I6 IV64 I"),
+        (C_MAJOR, "C Fm Ab Bb Eb C E F", "I iv bVI bVII bIII I III IV"),
+        (C_MAJOR, "C7 F7 C7 G7 F7 C7", "Ib7 IVb7 Ib7 V7 IVb7 Ib7"),
+        (C_MAJOR, "C Ab7 G C Ab7 Db Ab7 D7/A G", "I Ger65 V I bVIb7 bII Ger65 V43/V V"),
+        (C_MAJOR, "C6 Am7/C Gsus4 G9", "I[add6] vi65 V[no3][add4] V7[add9]"),
+        (C_MINOR, "Cm Db/F Cm/G G7 Ab Bb7 Eb Bdim7", "i N6 Cad64 V7 VI V7/III III viio7"),
+        (C_MINOR, "Ab7(no5) G Ab7b5 G Ab7 Cm/G G Ab7 Db", "It6 V Fr43 V Ger65 Cad64 V V7/N bII"),
+        (C_MINOR, "Cm F Bb Cm Gm Cm7 F7 Cm C Fm", "i IV VII i v i7 IV7 i V/iv iv"),
+    ],
+)
+def test_textbook_numerals(key, chords, expected):
+    assert numerals(chords_of(chords), key) == expected.split()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_music21_reads_any_chord_back_in_any_key(seed):
+    random = np.random.default_rng(seed)
+    usual = list(QUALITIES.values())
+    chords = []
+    for _ in range(200):
+        any_steps = [0, *random.choice(range(1, 12), random.integers(6), replace=False)]
+        steps = usual[random.integers(len(usual))] if random.random() < 0.7 else any_steps
+        root = int(random.integers(12))
+        tones = [int(root + step) % 12 for step in steps]
+        chords.append(Chord(root, frozenset(tones), int(random.choice(tones))))
+    keys = random.integers(24, size=len(chords))
+    for chord, numeral, key in zip(chords, numerals_of(chords, keys.tolist()), key_names(keys), strict=True):
+        assert read_back(numeral.text, key) == (chord.tones, chord.bass), (numeral, key)
+
+
+@pytest.mark.parametrize("chords", ["C G7/C C G/C C", "Am E7/A Am E/A Am", "C F/G C/D D/C C5 G7alt C:maj7/3"])
+def test_typed_chords_over_any_bass_read_back(chords):
+    for row in ht.load().score_chords(chords).to_frame(analysis=True).itertuples():
+        classes = [int(pitch) % 12 for pitch in row.pitches.split()]
+        assert read_back(row.numeral, row.local_key) == (set(classes), classes[0])
+
+
+@pytest.mark.parametrize(
+    ("keys", "heard", "spelled"),
+    [
+        ([C_MAJOR] * 4, "F#dim7 G G#dim7 C", "F#dim7 G Bdim7/Ab C"),
+        ([4] * 3, "Ab7 Dbm Gb7/Bb", "G#7 C#m F#7/A#"),
+        ([17] * 3, "C#7 C F#/A#", "Db7 C Gb/Bb"),
+        ([1, 1, 1, 6, 6], "C# G#7 C# B F#", "Db Ab7 Db Cb Gb"),
+    ],
+)
+def test_the_key_spells_the_chords(keys, heard, spelled):
+    chords = chords_of(heard)
+    assert harmony_names(chords, numerals_of(chords, keys), keys) == spelled.split()
+
+
+def test_every_chord_that_can_be_found_has_a_name_that_reads_back():
+    chords = [
+        *_VOICINGS,
+        *(_VOICINGS[place] for place in np.random.default_rng(0).permutation(len(_VOICINGS))),
+    ]
+    for key in (C_MAJOR, C_MINOR, 1, 6, 15, 20):
+        keys = [key] * len(chords)
+        for chord, name in zip(chords, harmony_names(chords, numerals_of(chords, keys), keys), strict=True):
+            [read] = chords_of(name)
+            assert (read.tones, read.bass) == (chord.tones, chord.bass), name
