@@ -17,7 +17,7 @@ class TensionWarning(UserWarning):
 
 
 def warn(message: str, stacklevel: int) -> None:
-    """For whatever happens while a piece is scored, which may be in a worker."""
+    """Issue a `TensionWarning`, or collect it inside `collected_warnings`, as a worker must."""
     collected = _collected.get()
     if collected is None:
         warnings.warn(message, TensionWarning, stacklevel=stacklevel + 1)
@@ -27,7 +27,7 @@ def warn(message: str, stacklevel: int) -> None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Those of this thread alone, which the `warnings` module cannot tell from another's."""
+    """Collect this thread's warnings in a list. The `warnings` module cannot tell threads apart."""
     collected: list[str] = []
     token = _collected.set(collected)
     try:
@@ -48,6 +48,6 @@ def naming(source: object) -> Iterator[None]:
 
 
 def first_line(error: BaseException) -> str:
-    """A library's complaint, short enough for a one-line message."""
+    """The first line of a library's error, cut short enough for a one-line message."""
     lines = str(error).strip().splitlines()
     return lines[0][:200] if lines else type(error).__name__

@@ -1,1 +1,1 @@
-"""Entry points. Hydra and argparse stop here."""
+"""The entry points. Only this package imports Hydra and argparse."""

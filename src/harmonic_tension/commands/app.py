@@ -1,4 +1,4 @@
-"""`tension app`."""
+"""`tension app`: the server on loopback."""
 
 import os
 import socket

@@ -28,7 +28,7 @@ def run(options: Namespace) -> None:
 
 
 def _contents(root: Path) -> dict[str, list[Path]]:
-    """Only files that we made: the folder may be one that the user keeps other things in."""
+    """The cache's files by kind. It lists only ours, as the user may keep others in the folder."""
     downloads = {
         root / "data" / dataset.folder / name
         for dataset in DATASETS
@@ -43,7 +43,7 @@ def _contents(root: Path) -> dict[str, list[Path]]:
 
 
 def _remove(path: Path, root: Path) -> None:
-    """With the folders that this leaves empty."""
+    """Remove a file, and the folders that this leaves empty."""
     path.unlink(missing_ok=True)
     with suppress(OSError):  # at the first folder that still holds something
         for folder in path.relative_to(root).parents[:-1]:

@@ -1,4 +1,4 @@
-"""The `callbacks` mapping, as Lightning's callbacks."""
+"""The config's `callbacks` mapping, as Lightning's callbacks."""
 
 import sys
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def build_callbacks(section: object) -> "list[Callback]":
-    """An entry set to null is left out."""
+    """Instantiate the callbacks of a config's section, leaving out any that is set to null."""
     if not section:
         return []
     if not isinstance(section, DictConfig):

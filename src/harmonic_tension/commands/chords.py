@@ -71,7 +71,7 @@ def _check_midi(options: Namespace) -> None:
 
 
 def _numbered(first: Path, count: int) -> list[Path]:
-    """a.mid, a-2.mid, a-3.mid and so on."""
+    """The paths a.mid, a-2.mid, a-3.mid and so on."""
     return [first, *(first.with_stem(f"{first.stem}-{number}") for number in range(2, count + 1))]
 
 

@@ -42,7 +42,7 @@ def main() -> None:
 
 
 def _with_defaults(words: list[str]) -> Iterator[str]:
-    """--plot and --next may stand without a value, and must not swallow the score or chord that follows."""
+    """The arguments, with a value added to a bare --plot or --next so that it swallows no score or chord."""
     for word, following in zip(words, [*words[1:], ""], strict=False):
         if word == "--next" and not following.isdecimal():
             yield f"--next={_NEXT}"
@@ -65,7 +65,7 @@ class _Version(argparse.Action):
 
 
 class _FileOrFolder(argparse.Action):
-    """A path does not keep the slash at its end."""
+    """Stores `-o`, and whether it names a folder, since a Path drops the closing slash."""
 
     def __call__(
         self, _: argparse.ArgumentParser, options: argparse.Namespace, text: Any, *__: object

@@ -1,4 +1,4 @@
-"""`--cluster ADDRESS`."""
+"""`--cluster ADDRESS`: connecting to a Dask scheduler."""
 
 import logging
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _PATIENCE = 10  # seconds, to reach the scheduler
 
 @contextmanager
 def on_cluster(address: str) -> Iterator[None]:
-    """Parallel work in this block goes to the Dask scheduler at `address`."""
+    """Send this block's parallel work to the Dask scheduler at `address`."""
     try:
         from distributed import Client
         from distributed.comm import get_address_host_port

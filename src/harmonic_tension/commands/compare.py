@@ -83,7 +83,7 @@ def run(options: Namespace) -> None:
 
 
 def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> list[T]:
-    """An offline copy of the data may lack these, and is still good for the other tests."""
+    """Read an optional test's data, or warn and return none, as an offline copy may lack it."""
     try:
         return read(root)
     except TensionError as error:
@@ -92,7 +92,7 @@ def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> 
 
 
 def _blocks(table: pd.DataFrame) -> Iterator[str]:
-    """A table for each statistic, or several if one would be wider than a terminal."""
+    """Yield a text table for each statistic, or several if one would be wider than a terminal."""
     names = list(table["measure"].unique())
     for statistic, results in table.groupby("statistic", sort=False):
         values = results.pivot(index="measure", columns="test", values="value").reindex(names)

@@ -27,7 +27,7 @@ T = TypeVar("T", bound=ModelSettings | TrainerSettings | Formula | Analysis)
 
 @dataclass(frozen=True)
 class Setup:
-    """What both scripts need. Making one checks it."""
+    """The checked settings that training and evaluation share."""
 
     recipe: Recipe
     formula: Formula
@@ -67,7 +67,7 @@ def claim_results(config: DictConfig, folder: Path, names: Iterable[str]) -> Non
 
 
 def as_typed(path: Path) -> Path:
-    """A path is relative to where the command was typed, even if hydra.job.chdir has moved the job."""
+    """A path made relative to where the command was typed, even if hydra.job.chdir has moved the job."""
     origin = Path(get_original_cwd()) if HydraConfig.initialized() else Path.cwd()
     return path if origin == Path.cwd() else origin / path
 

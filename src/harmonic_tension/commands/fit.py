@@ -1,4 +1,4 @@
-"""`tension fit`."""
+"""`tension fit`: tension and the cues, fitted to listeners' ratings."""
 
 import os
 import re

@@ -55,7 +55,7 @@ def remarks(results: Results, summary: Sequence[Row]) -> Iterator[str]:
 
 
 def cautions(results: Results, summary: Sequence[Row]) -> Iterator[str]:
-    """Those of the remarks that a reader of CSV or JSON must not miss."""
+    """Yield those of the remarks that a reader of CSV or JSON must not miss."""
     if not has_enough_music(results.folds):
         yield _TOO_LITTLE
     for row in summary:

@@ -1,4 +1,4 @@
-"""Starts a job under Hydra, and turns what goes wrong into one line."""
+"""Starting a job under Hydra, with whatever goes wrong told in one line."""
 
 import logging
 import os
@@ -31,7 +31,7 @@ _NEEDS = {"data.path": "it needs data=folder", "cadences.path": "it needs evalua
 
 
 def launch(name: str, job: Callable[[DictConfig], None], configs: Path | None = None) -> None:
-    """`configs` is a clone's conf/, to be read in place of the installed copy."""
+    """Run a job under Hydra. `configs` is a clone's conf/, to be read in place of the installed copy."""
     is_sweep = not {"-m", "--multirun"}.isdisjoint(sys.argv)
     sys.argv[1:] = [_quoted(argument, is_sweep) for argument in sys.argv[1:]]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises, where it would print a traceback
@@ -54,7 +54,7 @@ def log_warning(message: str) -> None:
 
 @contextmanager
 def _help_as_text() -> Iterator[None]:
-    """One of Hydra 1.3's help texts is an object, which argparse refuses from Python 3.14 on."""
+    """Make help texts strings. One of Hydra 1.3's is an object, which Python 3.14's argparse refuses."""
     add_argument = ArgumentParser.add_argument
 
     def add_with_text(parser: ArgumentParser, *names: str, **options: Any) -> Any:
@@ -67,7 +67,7 @@ def _help_as_text() -> Iterator[None]:
 
 
 def _quoted(argument: str, is_sweep: bool) -> str:
-    """Hydra's grammar refuses accents, brackets, a closing backslash and more in a bare path."""
+    """An override with its path quoted. Hydra's grammar refuses accents, brackets and more in a bare one."""
     found = _PATH_SETTING.fullmatch(argument)
     if not found or "${" in found[2] or (is_sweep and re.search(r"^\w+\(.*\)$|,['\"]", found[2])):
         return argument

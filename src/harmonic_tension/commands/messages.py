@@ -18,7 +18,7 @@ def tell(kind: str, message: object) -> None:
 
 
 def with_progress(results: Iterable[Result], files: int) -> Generator[Result, None, None]:
-    """On a terminal. The bar is out of the way while each result is dealt with."""
+    """Yield the results under a progress bar, if on a terminal. It is hidden while each is dealt with."""
     if files < 2 or not sys.stderr.isatty():
         yield from results
         return
@@ -34,13 +34,13 @@ def with_progress(results: Iterable[Result], files: int) -> Generator[Result, No
 
 
 def printable(text: str) -> str:
-    """A file's name or contents must not drive the terminal."""
+    """The text with control characters escaped, so that a file cannot drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager
 def reporting_warnings(report: Callable[[str], None]) -> Iterator[Collection[str]]:
-    """Reports each of our warnings once, and collects them."""
+    """Report each of our warnings once, and yield the collection of them."""
     seen: dict[str, None] = {}
 
     def show(message: Warning | str, category: type[Warning], *_: object) -> None:
@@ -72,6 +72,6 @@ def exiting_on_errors() -> Iterator[None]:
 
 
 def _is_closed_pipe(error: OSError) -> bool:
-    """Windows calls it an invalid argument."""
+    """Whether an error is from a closed pipe, which Windows calls an invalid argument."""
     is_from_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
     return isinstance(error, BrokenPipeError) or is_from_windows

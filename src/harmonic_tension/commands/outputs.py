@@ -62,7 +62,7 @@ def table_format(options: Namespace) -> str:
 
 
 def write_table(batches: Iterable[Any], options: Namespace) -> None:
-    """`batches` are from `batch_of`. With nothing to write, an existing output is left as it is."""
+    """Write batches from `batch_of` to the output. With none, an existing file is left as it is."""
     remaining = iter(batches)
     if (first := next(remaining, None)) is None:
         return

@@ -20,7 +20,7 @@ _GROUP_PIECES = 512
 
 
 def write_parquet(path: Path, tables: Iterable[Columns], metadata: Mapping[str, str] | None = None) -> None:
-    """`tables` has at least one. `metadata` is read after the last, so it may tell of them."""
+    """Write one or more tables as a Parquet file. `metadata` is read after the last of them."""
     remaining = iter(tables)
     group = [_typed(next(remaining))]
     schema = group[0].schema
@@ -48,7 +48,7 @@ def metadata_of(path: Path) -> dict[str, str]:
 
 
 def _typed(columns: Columns) -> pa.RecordBatch:
-    """NaN becomes a missing value."""
+    """Columns as an Arrow batch, in which NaN becomes a missing value."""
     arrays = {}
     for name, values in columns.items():
         is_text = bool(values) and isinstance(values[0], str)

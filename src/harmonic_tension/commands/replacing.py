@@ -72,7 +72,7 @@ def claim(path: Path, force: bool, index: Path | None = None, option: str = "--f
 
 
 def claim_folder(folder: Path, names: Iterable[str], force: bool, option: str = "--force") -> None:
-    """`claim` these files of a folder of results. The first is its main one."""
+    """Claim these files of a folder of results. The first is its main one."""
     paths = [folder / name for name in names]
     for path in paths:
         claim(path, force, paths[0], option)

@@ -1,4 +1,4 @@
-"""`tension report`."""
+"""`tension report`: a piece's page, or an export of its analysis."""
 
 from argparse import Namespace
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""`tension score`."""
+"""`tension score`: the tension of files and folders."""
 
 import sys
 from argparse import Namespace
@@ -25,7 +25,7 @@ _MOST_PLOTS = 24
 
 @dataclass(frozen=True)
 class _Columns:
-    """Which are asked for."""
+    """The options that decide a table's rows and columns."""
 
     by: str
     every: float | None
@@ -37,7 +37,7 @@ class _Columns:
 
 @dataclass(frozen=True)
 class _Finish:
-    """A curve as its part of the output, and the curve itself if it may be plotted."""
+    """Turns a curve into its part of the output, and keeps the curve if it may be plotted."""
 
     columns: _Columns
     format: str
@@ -58,7 +58,7 @@ class _Finish:
 
 @dataclass
 class _Tally:
-    """Tells of each piece's faults as it comes, and keeps what the end of the run needs."""
+    """Reports each piece's faults as it comes, and counts what the end of the run needs."""
 
     files: int = 0
     scored: int = 0

@@ -114,7 +114,7 @@ class Shards:
         self._failures: list[Sequence[str]] = []
 
     def missing(self, files: Sequence[str]) -> list[str]:
-        """Those that are still to be scored, once each. Any that failed are among them.
+        """The files that are still to be scored, once each, including any that failed.
 
         A file goes by its full path if the folder holds another file under its name.
         """
@@ -191,11 +191,11 @@ class Shards:
         return _size_in(held.record.stamp) != _size_in(_stamp(name))
 
     def _holding(self, name: str) -> _Holding | None:
-        """By its path, as it may be named another way, or by its name, as the data may have been moved."""
+        """The record of a file that is held: by its path, or by its name, as the data may have been moved."""
         return self._held.get(_path(name)) or self._held.get(name)
 
     def _failures_apart_from(self, files: Sequence[str]) -> list[Sequence[str]]:
-        """Those of an earlier run on other files."""
+        """The failures that earlier runs had on other files than these."""
         path = self._folder / _FAILURES
         if not path.exists():
             return []

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM end a command at once, with its workers gone and no half-written file left."""
+"""Signal handling: Ctrl-C and SIGTERM end a command at once, and leave no worker or half-written file."""
 
 import os
 import signal
@@ -21,12 +21,12 @@ def stop_on_signals() -> None:
 
 
 def discard_output() -> None:
-    """Rows that are still to be flushed would wait for a pager, or fail if their reader has gone."""
+    """Drop unflushed output, which would wait for a pager, or fail if its reader has gone."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_OUTPUT)
 
 
 def _stop(number: int, _: FrameType | None) -> NoReturn:
-    """A second signal would only break off the cleaning up."""
+    """Start to exit, with a deadline. Further signals are ignored, as they would break off the clean-up."""
     for other in _SIGNALS:
         signal.signal(other, lambda *_: None)
     status = 128 + number
@@ -38,6 +38,6 @@ def _stop(number: int, _: FrameType | None) -> NoReturn:
 
 
 def _give_up(status: int) -> None:
-    """The workers follow by themselves."""
+    """Exit at once. The workers notice, and end by themselves."""
     remove_unfinished()
     os._exit(status)

@@ -1,4 +1,4 @@
-"""Columns as a table for people, as CSV, as JSON, or ready for Parquet. Batches are written as they come."""
+"""Table formats: text for people, CSV, JSON, or columns for Parquet, written batch by batch."""
 
 import json
 import math
@@ -50,7 +50,7 @@ def _csv(columns: Columns) -> Batch:
 
 
 def _json(columns: Columns) -> Batch:
-    """One list of rows, with null for a missing value."""
+    """Columns as part of one JSON list of rows, with null for a missing value."""
     rows = (
         [None if _is_missing(value) else value for value in row]
         for row in zip(*columns.values(), strict=True)
@@ -59,7 +59,7 @@ def _json(columns: Columns) -> Batch:
 
 
 def _table(batch: Columns) -> Batch:
-    """Each file is a heading, and a meter shows each percentile."""
+    """Columns as a text table, with the file as a heading and a meter for each percentile."""
     columns = {
         name: values
         for name, values in batch.items()
@@ -77,7 +77,7 @@ def _table(batch: Columns) -> Batch:
 
 
 def _summaries(columns: Columns) -> Batch:
-    """A line for each piece. Later ones are not yet known, so widths are fixed and the file comes last."""
+    """A piece's summary as a line. Later ones are unknown, so widths are fixed and the file is last."""
     cells = {name: _shown(name, values[0]) for name, values in columns.items()}
     file = cells.pop("file")
     header = [name.rjust(_NARROWEST) for name in cells]
@@ -116,5 +116,5 @@ WRITERS = {
 
 
 def batch_of(columns: Columns, table_format: str) -> Batch | Columns:
-    """All of the writing that a worker can do."""
+    """Columns formatted for output, which is all of the writing that a worker can do."""
     return columns if table_format == "parquet" else WRITERS[table_format].batch(columns)

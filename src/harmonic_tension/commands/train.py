@@ -91,7 +91,7 @@ def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corp
 
 
 def _start(config: DictConfig, folder: Path, fingerprint: str) -> Checkpoint | None:
-    """`resume` is true for this folder's checkpoint if it fits, false for none, or a path."""
+    """The checkpoint to resume from, if any. `resume` is true for this folder's, false, or a path."""
     named = None if isinstance(config.resume, bool) else path_in(config, "resume")
     path = named or folder
     path = path / _CHECKPOINT if path.is_dir() else path

@@ -1,4 +1,4 @@
-"""A score on the clock of a performance of it.
+"""Score following: a score aligned with a performance of it, as audio or MIDI.
 
 `features` says what the two are compared by. On a coarse `sketch` of each, `manner` finds the key and the
 speed, and `route` the way through the score, which `passages` reads off. `attacks` then times every unit, and
@@ -41,7 +41,7 @@ def follow(
     tolerance: float | None = None,
     content: Path | None = None,
 ) -> Performed:
-    """`performance` is a recording or a MIDI file. `content` is what to read, if that is only its name."""
+    """Align a score with a recording or a MIDI file, which is at `content` if `performance` only names it."""
     if not isinstance(performance, str | os.PathLike):
         raise TensionError(f"expected the path of a performance, not {type(performance).__name__}")
     with naming(score_name):

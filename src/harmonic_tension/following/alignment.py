@@ -1,4 +1,4 @@
-"""From what is heard to the score as it is played."""
+"""The alignment of a score with a performance, step by step, from features to the score as played."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -79,7 +79,7 @@ def _route(heard: Heard, units: Units, form: Form, manner: Manner) -> list[Run]:
 
 
 def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
-    """When the route reaches each of these times of the unfolded score."""
+    """The frame at which the route reaches each of these ticks of the unfolded score."""
     frames = np.empty(len(ticks))
     start = 0
     for run in runs:
@@ -95,7 +95,7 @@ def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
 def _best_voicing(
     frames: Features, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
 ) -> Voicing:
-    """The octave, and then whether the notes ring on for long."""
+    """The octave, and then the ringing time, at which the score matches the performance best."""
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
     def match(voicing: Voicing) -> float:
@@ -108,7 +108,7 @@ def _best_voicing(
 
 
 def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:
-    """Through these times, with no two at once. An opening rest goes at the pace of what follows it."""
+    """A clock through these times, made strictly rising. An opening rest takes the pace of what follows."""
     least = _LEAST_GAP * np.arange(len(seconds))
     seconds = np.maximum.accumulate(seconds - least) + least
     if quarters[0] > 0:

@@ -1,4 +1,4 @@
-"""The frame at which each unit is struck, near where the route puts it.
+"""Onset alignment by dynamic time warping: the frame at which each unit is struck, near the route.
 
 Dynamic programming places the units one after another. A unit gains for how well its strike and the frames
 that it lasts match it, and loses for lasting longer or shorter than the tempo around it would have it.
@@ -24,7 +24,7 @@ _THRESHOLD = 0.2  # of the correlation, above which a frame at either end is tak
 def strike_frames(
     heard: Features, units: Features, written: np.ndarray, rough: np.ndarray, step: float
 ) -> np.ndarray:
-    """For each unit and then the end. `written` has their seconds in the score, and `rough` their frames."""
+    """The frame of each unit's onset and of the end, from their `written` seconds and `rough` frames."""
     frames = rough
     for reach, seconds in zip(_REACHES, _TEMPO_SECONDS, strict=True):
         lows, highs = _bands(frames, reach / step, _FURTHEST / step, len(heard.sounding))
@@ -34,7 +34,7 @@ def strike_frames(
 
 
 def _bands(frames: np.ndarray, reach: float, furthest: float, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The first frame that each may take, and the one past its last. Each reaches its neighbours' places."""
+    """The warping band: each unit's first possible frame and one past its last, up to its neighbours'."""
     earlier = np.append(frames[0], frames[:-1])
     later = np.append(frames[1:], frames[-1])
     lows = np.maximum(earlier - reach, frames - furthest).astype(int)
@@ -43,7 +43,7 @@ def _bands(frames: np.ndarray, reach: float, furthest: float, count: int) -> tup
 
 
 def _expected_lengths(written: np.ndarray, frames: np.ndarray, reach: float) -> np.ndarray:
-    """In frames, at the tempo around each unit."""
+    """Each unit's expected length in frames, at the tempo around it."""
     frames = _without_pauses(written, frames, reach)
     firsts = np.searchsorted(frames, frames[:-1] - reach)
     lasts = np.searchsorted(frames, frames[1:] + reach, side="right") - 1
@@ -55,7 +55,7 @@ def _expected_lengths(written: np.ndarray, frames: np.ndarray, reach: float) -> 
 
 
 def _without_pauses(written: np.ndarray, frames: np.ndarray, slack: float) -> np.ndarray:
-    """A pause says nothing of the tempo on either side of it."""
+    """The frames with pauses cut short, since a pause says nothing of the tempo on either side of it."""
     lengths = np.diff(frames)
     paces = np.pad(lengths / np.diff(written), _NEIGHBOURS, mode="reflect")
     usual = np.median(sliding_window_view(paces, 2 * _NEIGHBOURS + 1), axis=1) * np.diff(written)
@@ -92,6 +92,6 @@ def _best_frames(
 
 
 def _rhythm_costs(gaps: np.ndarray, expected: float) -> np.ndarray:
-    """It grows slowly for a great difference, as at a fermata."""
+    """The cost of each length against the expected one. It grows slowly, to allow for fermatas."""
     ratios = np.log((gaps.clip(min=0) + _SLACK) / (expected + _SLACK)) / _SPREAD
     return np.where(gaps < 0, np.inf, _RHYTHM_WEIGHT * np.log1p(ratios**2))

@@ -1,4 +1,4 @@
-"""What a performance and a score are compared by: the keys that sound, and those that are struck.
+"""Chroma, pitch and onset features, by which a performance and a score are compared.
 
 A row of features has the 12 pitch classes, and then each of HEARD_KEYS. It has a mean of 0 and a length of
 at most 1, so that the product of two is a correlation. Silence has short rows, which count for little.
@@ -37,7 +37,7 @@ _STRIKE_SHAPE = np.array([0.3, 0.7, 1, 0.7, 0.3], np.float32)  # through frames
 
 
 class Heard(NamedTuple):
-    """A performance, as (frames, HEARD_KEYS)."""
+    """How strongly each pitch sounds and is struck in a performance, as (frames, HEARD_KEYS)."""
 
     sounding: np.ndarray
     struck: np.ndarray
@@ -45,21 +45,21 @@ class Heard(NamedTuple):
 
 
 class Features(NamedTuple):
-    """A row for each frame of a performance, or for each unit of a score."""
+    """Features of what sounds and what is struck, for each frame of a performance or unit of a score."""
 
     sounding: np.ndarray
     struck: np.ndarray
 
 
 class Voicing(NamedTuple):
-    """How a performance sounds the score's notes."""
+    """How a performance sounds the score's notes: their transposition, and how long they ring."""
 
     semitones: int = 0
     ringing: float = _RINGING
 
 
 def frame_features(heard: Heard) -> Features:
-    """Strikes are measured against the strongest nearby, since most frames have none."""
+    """The features of each frame. Onsets are scaled by the strongest nearby, since most frames have none."""
     struck = _rows(heard.struck)
     strongest = _around(np.linalg.norm(struck, axis=1), round(_LEVEL_SECONDS / heard.step)).max(axis=-1)
     struck /= strongest.clip(min=_FAINT)[:, None]
@@ -67,7 +67,7 @@ def frame_features(heard: Heard) -> Features:
 
 
 def unit_features(score: Score, units: Units, seconds: np.ndarray, voicing: Voicing) -> Features:
-    """`seconds` has the units' starts and the end. Chord symbols say nothing of the octave."""
+    """The features of each unit, given their starts and the end in `seconds`. Symbols get chroma alone."""
     sounding = _rows(sounding_keys(units, seconds, voicing))
     struck = _rows(_struck_keys(score, units, voicing.semitones))
     if score.labels:
@@ -77,13 +77,13 @@ def unit_features(score: Score, units: Units, seconds: np.ndarray, voicing: Voic
 
 
 def transposed(features: np.ndarray, semitones: int) -> np.ndarray:
-    """The highest keys come round to the bottom."""
+    """Features transposed by so many semitones. The highest pitches wrap round to the bottom."""
     classes = np.roll(features[:, :CLASSES], semitones, axis=1)
     return np.hstack([classes, np.roll(features[:, CLASSES:], semitones, axis=1)])
 
 
 def heard_in_sound(levels: np.ndarray, step: float) -> Heard:
-    """`levels` is amplitudes, as (frames, HEARD_KEYS)."""
+    """The salience of a recording, from its amplitudes as (frames, HEARD_KEYS)."""
     colour = _around(np.sqrt(np.square(levels).mean(axis=0)), _TIMBRE_KEYS).mean(axis=-1)
     levels = levels / (colour + _WEAKEST_BAND * colour.max())
     peaks = levels.max(axis=1)
@@ -116,7 +116,7 @@ def heard_in_notes(score: Score) -> Heard:
 
 
 def sounding_keys(units: Units, seconds: np.ndarray, voicing: Voicing = Voicing()) -> np.ndarray:
-    """(units, HEARD_KEYS), with what rings on from earlier units. `seconds` has their starts and the end."""
+    """Each unit's levels at HEARD_KEYS, with what rings on. `seconds` has the starts and the end."""
     levels = units.sounding.astype(np.float32)
     middles = (seconds[:-1] + seconds[1:]) / 2
     for unit, fade in enumerate(np.exp(-np.diff(middles) / voicing.ringing).tolist(), 1):
@@ -132,7 +132,7 @@ def _struck_keys(score: Score, units: Units, semitones: int = 0) -> np.ndarray:
 
 
 def chroma_of(keys: np.ndarray) -> np.ndarray:
-    """The pitch classes alone."""
+    """The chroma of levels at HEARD_KEYS: their sum over octaves, centred on 0."""
     return _centred(keys.reshape(len(keys), -1, CLASSES).sum(axis=1))
 
 
@@ -141,7 +141,7 @@ def directions(chroma: np.ndarray) -> np.ndarray:
 
 
 def _with_overtones(levels: np.ndarray, semitones: int) -> np.ndarray:
-    """From every MIDI pitch to HEARD_KEYS. Partials that meet add their powers."""
+    """Levels at every MIDI pitch as a spectrum at HEARD_KEYS. Partials that meet add their powers."""
     intervals = np.array(HEARD_KEYS) - np.arange(PITCHES)[:, None] - semitones
     powers = np.zeros(intervals.shape, np.float32)
     for interval, amplitude in _OVERTONES.items():
@@ -154,7 +154,7 @@ def _rows(keys: np.ndarray) -> np.ndarray:
 
 
 def _shortened(rows: np.ndarray, faint: float = 1e-6) -> np.ndarray:
-    """To a length of 1, but for those shorter than `faint`."""
+    """Rows scaled to a length of 1, except for those shorter than `faint`."""
     return np.asarray(rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(min=faint))
 
 
@@ -163,6 +163,6 @@ def _centred(rows: np.ndarray) -> np.ndarray:
 
 
 def _around(rows: np.ndarray, reach: int) -> np.ndarray:
-    """Each row's neighbours and itself, along a new last axis."""
+    """A sliding window: each row with its neighbours, along a new last axis."""
     padded = np.pad(rows, [(reach, reach)] + [(0, 0)] * (rows.ndim - 1))
     return sliding_window_view(padded, 2 * reach + 1, axis=0)

@@ -1,4 +1,4 @@
-"""The key and the rough speed of a performance, found by trying each on a sample of it."""
+"""The transposition and rough speed of a performance, found by trying each on a sample of it."""
 
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ def _sample(frames: np.ndarray, count: int) -> np.ndarray:
 
 
 def _totals(frames: np.ndarray, states: States) -> np.ndarray:
-    """In each key, of the best path that may leave the score and come back anywhere."""
+    """The best path's log likelihood in each transposition. It may leave the score and return anywhere."""
     away = np.zeros(len(_SEMITONES), np.float32)
     totals = np.full((len(_SEMITONES), 2 + len(states)), -np.inf, np.float32)  # two pad the start
     in_keys = np.stack([np.roll(frames, -semitones, axis=1) for semitones in _SEMITONES], axis=1)

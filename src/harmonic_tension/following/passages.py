@@ -21,7 +21,7 @@ class Run(NamedTuple):
 
 
 def runs_of(path: np.ndarray, states: States, ways: Ways, attacks: np.ndarray, end: int) -> list[Run]:
-    """The first starts at one of the `attacks`, and the last stops at one or at the `end`."""
+    """The passages that a path plays. They start at one of the `attacks`, and stop at one or at `end`."""
     frames = np.flatnonzero(path != AWAY)
     visited = path[frames]
     jumps = _jumps(frames, visited, states, ways, end)
@@ -58,7 +58,7 @@ def _stop(state: int, states: States, ways: Ways, attacks: np.ndarray, end: int)
 def _jumps(
     frames: np.ndarray, visited: np.ndarray, states: States, ways: Ways, end: int
 ) -> dict[int, tuple[int, int]]:
-    """From which tick to which, by the place in `visited` that each lands at."""
+    """The path's jumps as (from, to) in ticks, by the index in `visited` at which each lands."""
     lines = np.append(ways.bar_lines, end)
     jumps = {}
     for place, (origin, target) in enumerate(pairwise(visited.tolist()), 1):

@@ -1,4 +1,4 @@
-"""Which passages of a score a performance plays, and roughly when: the best path, by Viterbi's method.
+"""The route: which passages a performance plays and roughly when, by the Viterbi algorithm on chroma.
 
 From one frame to the next the path stays, or goes on by up to three states, or jumps where the score's signs
 allow. At a far greater cost it may leave the score at any bar line and come back at any other, as many scores
@@ -32,7 +32,7 @@ LONGEST_MOVE = len(_MOVE_COSTS) - 1
 
 @dataclass(frozen=True, eq=False)
 class Ways:
-    """Where the path may jump. A jump leaves from the state before its sign."""
+    """Where the path may jump, start and end. A jump leaves from the state before its sign."""
 
     signed: dict[tuple[int, int], tuple[int, int]]  # each jump's two states, and its two ticks
     bar_lines: np.ndarray  # ticks
@@ -43,7 +43,7 @@ class Ways:
 
     @classmethod
     def of(cls, states: States, form: Form, bar_lines: np.ndarray, first: int, last: int) -> "Ways":
-        """`first` and `last` are the ticks of the first and the last attack."""
+        """The jumps that a form allows. `first` and `last` are the ticks of the first and the last attack."""
         signed = {}
         for jump in [(form.end, 0), *sorted(form.jumps())]:  # a song may go round for each verse
             origin, target = states.nearest(np.array(jump)).tolist()
@@ -60,7 +60,7 @@ class Ways:
 
 
 def best_path(frames: np.ndarray, states: States, ways: Ways) -> np.ndarray:
-    """Each frame's state.
+    """The Viterbi path: the score's state at each frame of the performance.
 
     A path that leaves the score may be piecing other music together from its bars. So it is then found again,
     asking nearly as good a match of all of it as its best stretches have.
@@ -79,7 +79,7 @@ def best_path(frames: np.ndarray, states: States, ways: Ways) -> np.ndarray:
 
 class _Search:
     def __init__(self, frames: np.ndarray, states: States, ways: Ways, asked: np.ndarray) -> None:
-        """`asked` is the match at which each frame is as well followed as not."""
+        """Prepare a search. `asked` is the match at which following a frame scores as well as leaving it."""
         self._frames = frames
         self._states = states
         self._ways = ways
@@ -89,7 +89,7 @@ class _Search:
         self._exits = np.append(ways.entries[ways.entries > 0], len(states)) - 1
 
     def path(self) -> np.ndarray:
-        """Totals are kept only at the start of each block of frames, and worked out again on the way back."""
+        """The best path. To save memory, totals are kept once a block, and recomputed when backtracking."""
         size = math.isqrt(len(self._frames)) + 1
         blocks = [range(at, min(at + size, len(self._frames))) for at in range(0, len(self._frames), size)]
         # A row is padding, each state's total, and then that of being away, which is so at AWAY.
@@ -117,7 +117,7 @@ class _Search:
         return path
 
     def _totals(self, opening: np.ndarray, block: range) -> np.ndarray:
-        """The row before the block, and one for each of its frames."""
+        """The forward pass over a block of frames: the row of totals before it, and one for each frame."""
         gains = SHARPNESS * (self._frames[block] @ self._states.chroma.T - self._asked[block, None])
         rows = np.full((len(block) + 1, len(opening)), -np.inf, np.float32)
         rows[0] = opening
@@ -134,7 +134,7 @@ class _Search:
         return rows
 
     def _source(self, last: np.ndarray, frame: int, state: int) -> int | None:
-        """The state before this one, by the last frame's totals. None where the path starts."""
+        """One step of backtracking: the state before this one, or None where the path starts."""
         before = last[LONGEST_MOVE:AWAY]
         options: list[tuple[float, int | None]]
         if state == AWAY:
@@ -151,7 +151,7 @@ class _Search:
         return max(options, key=lambda option: option[0])[1]
 
     def _move_costs(self, frame: int) -> list[float]:
-        """A pause may last as long as it likes."""
+        """The cost of advancing by 0 to 3 states at a frame. Staying is free in silence."""
         clearness = float(self._clearness[frame])
         staying, *moving = _MOVE_COSTS
         return [staying * clearness, *(cost + _SILENT_MOVE_COST * (1 - clearness) for cost in moving)]

@@ -1,4 +1,4 @@
-"""A performance and a score in steps of about a fifth of a second, which is enough to find the way."""
+"""Coarse chroma of a performance and of a score, in steps of about a fifth of a second."""
 
 from dataclasses import dataclass
 
@@ -14,21 +14,21 @@ _SAMPLE = 100  # states, that stand for them all
 
 
 def coarse_frames(heard: Heard, size: int) -> np.ndarray:
-    """The pitch classes of every `size` frames. A row is shorter than 1 where they are faint."""
+    """A performance's chroma, averaged over `size` frames. A row is shorter than 1 where it is faint."""
     chroma = np.add.reduceat(chroma_of(heard.sounding), np.arange(0, len(heard.sounding), size)) / size
     return np.asarray(chroma / np.linalg.norm(chroma, axis=1, keepdims=True).clip(min=_FAINT))
 
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """The score in even steps of its own clock."""
+    """A score's chroma in even steps of its own clock: the states of the Viterbi search."""
 
     chroma: np.ndarray  # (states, CLASSES)
     ticks: np.ndarray  # where each starts, and then the end
 
     @classmethod
     def of(cls, units: Units, end: int, step: float, speed: float) -> "States":
-        """For frames of `step` seconds, at so many times the score's speed. A unit lasts through any rest."""
+        """The states for frames of `step` seconds, at `speed` times the tempo. Units last through rests."""
         edges = units.clock.seconds(np.append(units.onset, end / units.resolution)) / speed
         sounding = directions(chroma_of(sounding_keys(units, edges)))
         times = np.linspace(0, edges[-1], max(round(edges[-1] / step), 1) + 1)
@@ -41,12 +41,12 @@ class States:
         return len(self.chroma)
 
     def nearest(self, ticks: np.ndarray) -> np.ndarray:
-        """The state that starts nearest to each time, or one past the last."""
+        """The state that starts nearest to each tick, or one past the last state."""
         return np.asarray(np.interp(ticks, self.ticks, np.arange(len(self.ticks))).round().astype(int))
 
 
 def best_matches(frames: np.ndarray, chroma: np.ndarray) -> np.ndarray:
-    """How well each frame matches any of the states, in any key."""
+    """Each frame's best correlation with any of the states, in any key."""
     sample = chroma[np.linspace(0, len(chroma) - 1, _SAMPLE).astype(int)]
     in_keys = [(frames @ np.roll(sample, key, axis=1).T).max(axis=1) for key in range(CLASSES)]
     return np.asarray(np.max(in_keys, axis=0))

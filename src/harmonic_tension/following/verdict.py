@@ -1,4 +1,4 @@
-"""Whether a performance is of the score at all, and where it may not be.
+"""Checks of an alignment: whether the performance is of this score at all, and where it may not be.
 
 The fit is how far the match goes from chance, at 0, to the best that any chord of the score has in any key,
 at 1. So a dim recording or a sparse score is not held against it.
@@ -44,7 +44,7 @@ _LEAST_MUSIC = 0.3  # of the frames there
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For evenly spaced frames of the whole performance."""
+    """How well an alignment matches, at evenly spaced frames of the whole performance."""
 
     step: float  # seconds
     is_music: np.ndarray
@@ -55,7 +55,7 @@ class Evidence:
 
     @classmethod
     def of(cls, heard: np.ndarray, step: float, units: np.ndarray, strikes: np.ndarray) -> "Evidence":
-        """From the features of what sounds. `strikes` is each unit's frame, and then the end."""
+        """Gather the evidence from the sounding features. `strikes` has each unit's frame, and the end's."""
         frames = heard[::_EVERY]
         unit = latest_at(strikes, _EVERY * np.arange(len(frames)))
         is_followed = (unit >= 0) & (unit < len(units))
@@ -70,11 +70,11 @@ class Evidence:
 
     @property
     def seconds_followed(self) -> float:
-        """Silence before a performance fits any score, and does not count."""
+        """The seconds that are aligned, without opening silence, which would fit any score."""
         return float(np.sum(self.is_followed & (self.best > 0)) * self.step)
 
     def fits(self, size: int) -> np.ndarray:
-        """Of the `size` frames around each."""
+        """The local fit, over the `size` frames around each frame."""
         window = np.ones(size)
         middle = slice(size // 2, size // 2 + len(self.matches))
         shortfall = np.convolve((self.best - self.matches) * self.is_followed, window)[middle]
@@ -109,7 +109,7 @@ def check_piece(evidence: Evidence, runs: Sequence[Run], form: Form, score: Scor
 def doubts_of(
     evidence: Evidence, runs: Sequence[Run], form: Form, score: Score, step: float
 ) -> Iterator[str]:
-    """`step` is the seconds in a frame of the runs."""
+    """Yield a warning for each doubtful stretch and unmarked jump. `step` is a run's seconds a frame."""
     followed = np.flatnonzero(evidence.is_followed)
     for first, past in ((0, followed[0]), (followed[-1] + 1, len(evidence.is_music))):
         music = first + np.flatnonzero(evidence.is_music[first:past])
@@ -129,7 +129,7 @@ def doubts_of(
 
 
 def _free_jumps(runs: Sequence[Run], form: Form) -> dict[int, tuple[int, int]]:
-    """By the place of the run that each leads to."""
+    """The jumps that the score has no sign for, by the index of the run that each leads to."""
     signed = form.jumps()
     jumps = [(one.passage.stop, other.passage.start) for one, other in pairwise(runs)]
     return {place: jump for place, jump in enumerate(jumps, 1) if jump not in signed}

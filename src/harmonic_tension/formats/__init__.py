@@ -52,7 +52,7 @@ def pieces(file: str | os.PathLike[str]) -> list[str]:
 
 
 def named_entries(file: str | os.PathLike[str], content: Path | Held | None = None) -> dict[str, Entry]:
-    """`content` is what to read, if `file` is only its name."""
+    """A file's pieces by name, not yet read. `content` is what to read, if `file` is only its name."""
     name = os.fspath(file)
     check_name(name)
     with naming(name):
@@ -71,7 +71,7 @@ def named_entries(file: str | os.PathLike[str], content: Path | Held | None = No
 
 
 def locate(name: str | os.PathLike[str]) -> tuple[Path, int | None]:
-    """The file and the piece of FILE#N. A file that really has such a name comes first."""
+    """Split FILE#N into the file and the piece's number. A file that really has such a name comes first."""
     found = re.fullmatch(r"(.+)#([0-9]{1,9})", os.fspath(name), re.DOTALL)
     if found and not os.path.lexists(name):
         return Path(found[1]), int(found[2])
@@ -79,7 +79,7 @@ def locate(name: str | os.PathLike[str]) -> tuple[Path, int | None]:
 
 
 def first_entry(source: Source, content: Path | None = None) -> tuple[str, Entry]:
-    """`content` is what to read, if `source` is only its name."""
+    """The name and entry of a source's first piece. `content` is the file, if `source` only names it."""
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         found = named_entries(name, content)
@@ -100,7 +100,7 @@ def read(source: Source, reading: Reading = Reading()) -> Score:
 
 
 def read_named(source: Source, reading: Reading) -> tuple[str, Score]:
-    """With the name for its curve, which for a file is as it was given."""
+    """Read a piece, and return it after the name for its curve, which for a file is as it was given."""
     name, entry = first_entry(source)
     given = os.fspath(source) if isinstance(source, str | os.PathLike) else name
     return given, read_entry(name, entry, reading)

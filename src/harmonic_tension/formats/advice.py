@@ -29,7 +29,7 @@ def check_readable(suffix: str) -> None:
 
 
 def check_name(name: str) -> None:
-    """The same for a name as the user gives it, which may be a link. It comes before any other fault."""
+    """Refuse an iReal link or another program's format by its name, before any other fault is found."""
     if IREAL_LINK.match(name):
         raise TensionError(f"{name[:40]}...: {ABOUT_IREAL_LINKS}")
     with naming(name):

@@ -63,14 +63,14 @@ def _read(text: str) -> Score:
 
 
 def _ending_signs(endings: dict[Fraction, str]) -> Iterator[Sign]:
-    """A note table marks its endings, but not its repeats."""
+    """Yield the signs of the endings. A note table marks those, but not its repeats."""
     for (_, before), (start, ending) in pairwise(sorted(endings.items())):
         if ending != before:
             yield Sign(start, Kind.ENDING, ending) if ending else Sign(start, Kind.ENDING_STOP)
 
 
 def onsets(rows: Sequence[Row], notes: Sequence[Row], doubts: Doubts) -> list[Fraction]:
-    """Quarter notes from the start, through every ending, for the rows of any table of the piece."""
+    """Each row's onset in quarter notes, through every ending, for any table of the piece."""
     for column in (_THROUGH, _SKIPPING):
         if all(row.cells.get(column) for row in (*rows, *notes)):
             return [row.number(column) for row in rows]
@@ -86,7 +86,7 @@ def onsets(rows: Sequence[Row], notes: Sequence[Row], doubts: Doubts) -> list[Fr
 
 
 def _bar_starts(notes: Sequence[Row], doubts: Doubts) -> dict[int, Fraction]:
-    """Older tables time only the last ending, or nothing. The other bars are timed by their metre."""
+    """Each bar's start. Older tables time only the last ending, or nothing, and the metre times the rest."""
     firsts: dict[int, Row] = {}
     filled: dict[int, Fraction] = {}
     for row in notes:

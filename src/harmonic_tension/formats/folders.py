@@ -17,7 +17,7 @@ _GUITAR_PRO_MARKS = (b"PK", b"BCF")
 
 
 def files_in(name: str | os.PathLike[str]) -> Iterator[str]:
-    """The files to be scored for a name that a user gives: those in it, or else itself."""
+    """Yield the files to be scored for a name that a user gives: those in a folder, or the name itself."""
     is_empty = True
     passed_over: dict[str, str] = {}  # each with the reason
     if os.path.isdir(name):  # noqa: PTH112 (Path.is_dir raises on an overlong name)
@@ -53,7 +53,7 @@ def find_scores(folder: Path) -> list[Path]:
 
 
 def _walk(folder: Path) -> Iterator[Path]:
-    """In order of name, but for what is hidden, Markdown, and tables and text that are not music."""
+    """Yield a folder's music in order of name, but not hidden files, Markdown, or other tables and text."""
     try:
         names = sorted(os.listdir(folder))  # noqa: PTH208 (names take far less memory than paths)
     except OSError as error:

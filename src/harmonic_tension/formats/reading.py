@@ -1,4 +1,4 @@
-"""What a user may say about how to read, and what a format gives for each piece in a file."""
+"""The user's options for reading, and the entry that a format gives for each piece in a file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

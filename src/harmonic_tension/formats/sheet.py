@@ -45,7 +45,7 @@ class Sheet:
         return self.score(reading.symbols)
 
     def score(self, with_symbols: bool = False) -> Score:
-        """Symbols sound if they are asked for, or if there is nothing else."""
+        """The score of the notes, with the chord symbols if they are asked for or there is nothing else."""
         chords: list[Note] = []
         labels: list[str] = []
         if with_symbols or not self.notes:
@@ -75,7 +75,7 @@ class Sheet:
         return min((pitch for _, _, pitch, _ in self.notes), default=PITCHES)
 
     def _chords(self) -> tuple[list[Note], list[str]]:
-        """Each lasts until the next. Of two at once, as an alternative or another part's copy, the first."""
+        """The notes and labels of the symbols, each lasting until the next. Of two at once, the first."""
         distinct = {symbol.onset: symbol for symbol in reversed(self.symbols) if symbol.onset < self.end}
         symbols = sorted(distinct.values())
         floor = self._lowest
@@ -98,12 +98,12 @@ class Sheet:
 
 @lru_cache(maxsize=4096)
 def _sounded(symbol: str) -> tuple[tuple[int, ...], str]:
-    """Its pitches, and its label."""
+    """A chord symbol's pitches and its label."""
     pitches = () if is_no_chord(symbol) else parse_chord(symbol)
     return pitches, chord_label(symbol)
 
 
 def _octaves_to_drop(pitches: tuple[int, ...], floor: int) -> int:
-    """For a chord to lie under the lowest written note, as far as MIDI's range allows."""
+    """The octaves to lower a chord by, to lie under the lowest written note within MIDI's range."""
     needed = max(math.ceil((pitches[-1] + 1 - floor) / 12), 0)
     return min(needed, pitches[0] // 12)

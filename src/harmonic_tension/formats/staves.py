@@ -35,7 +35,7 @@ def whole(time: Time) -> Time:
 
 
 def lengthening(dots: int) -> Fraction:
-    """By a count of dots that a file states, which may be any number."""
+    """The factor by which a file's count of dots, which may be any number, lengthens a note."""
     return dotted(min(max(dots, 0), _MOST_DOTS))
 
 
@@ -44,7 +44,7 @@ def apart(one: Time, other: Time) -> Time:
 
 
 def signature(terms: Sequence[tuple[int, int]]) -> Signature | None:
-    """Of one or more fractions added up, as in 3/8 + 2/4."""
+    """The time signature of one or more fractions added up, as in 3/8 + 2/4, or None."""
     if not terms or not all(beats > 0 and 0 < unit <= SHORTEST_UNIT for beats, unit in terms):
         return None
     common = math.lcm(*(unit for _, unit in terms))
@@ -55,7 +55,7 @@ def signature(terms: Sequence[tuple[int, int]]) -> Signature | None:
 
 
 def full_length(metre: Signature | None) -> Time:
-    """0 where there is no metre."""
+    """A full bar's length in ticks, or 0 where there is no metre."""
     if metre is None:
         return 0
     length, rest = divmod(4 * QUARTER * metre[0], metre[1])
@@ -63,7 +63,7 @@ def full_length(metre: Signature | None) -> Time:
 
 
 def bar_number(label: str) -> int | None:
-    """Notation programs number the uncounted half of a split bar X1, X2..."""
+    """The number in a bar's label, or None. Programs label the uncounted half of a split bar X1, X2..."""
     found = re.search("[0-9]{1,9}", label)
     return int(found[0]) if found and "X" not in label else None
 
@@ -114,7 +114,7 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
 
 
 def bar_starts(parts: Sequence[Part], doubts: Doubts, share_bars: bool = True) -> list[list[Time]]:
-    """Of each part. Parts that share bar lines start each together, so a fault in one shifts no other."""
+    """Each part's bar starts. Parts that share bar lines start each together, so no fault shifts one."""
     columns = [[bar for bar in column if bar] for column in zip_longest(*parts)]
     if share_bars and not any(map(_is_polymetric, columns)):
         return [_starts(columns, doubts)] * len(parts)
@@ -139,7 +139,7 @@ def _is_polymetric(column: Part) -> bool:
 
 
 def _starts(columns: Sequence[Part], doubts: Doubts) -> list[Time]:
-    """Of each bar, and then the end."""
+    """The start of each bar, and then the end."""
     return list(accumulate(_lengths(columns, doubts), initial=0))
 
 

@@ -19,7 +19,7 @@ _SYMBOLS = {repeat.Segno: Kind.SEGNO, repeat.Coda: Kind.CODA}
 
 
 def stream_signs(music: stream.Stream, timed: Sequence[tuple[Fraction, object]]) -> list[Sign]:
-    """`timed` is every element with its onset, a measure before what it holds."""
+    """A stream's signs. `timed` is every element with its onset, a measure before what it holds."""
     onsets = {id(element): onset for onset, element in timed}
     signs = []
     bar_start = bar_stop = Fraction(0)

@@ -53,7 +53,7 @@ def entries(data: bytes, suffix: str) -> Iterator[Entry]:
 
 
 def _tiny_notation(text: str) -> Sheet:
-    """Barred here, since music21 takes time that is quadratic in the bars."""
+    """Read TinyNotation, and bar it here, since music21 takes time that is quadratic in the bars."""
     with _music21_errors("tinynotation"):
         part = tinyNotation.Converter(text, makeNotation=False).parse().stream
     sheet = sheet_of(part)
@@ -67,7 +67,7 @@ def _entry(music: stream.Stream) -> Entry:
 
 @contextmanager
 def _music21_errors(format_name: str) -> Iterator[None]:
-    """music21 meets bad input with errors of every type."""
+    """Turn any error of music21's into a `TensionError`. It meets bad input with every type."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -139,7 +139,7 @@ def _add_notes(element: note.NotRest, onset: Fraction, sheet: Sheet) -> None:
 
 
 def _symbol_text(symbol: harmony.Harmony) -> str:
-    """Its notes, since music21 spells its symbols in a way of its own."""
+    """A chord symbol as a list of its notes, since music21 spells its symbols in a way of its own."""
     names = [pitch.name.replace("-", "b") for pitch in sorted(symbol.pitches)]
     return f"[{' '.join(names)}]" if names else "N.C."
 
@@ -171,7 +171,7 @@ def _sections(music: stream.Stream) -> Iterator[tuple[Fraction, stream.Stream]]:
 
 
 def _column_length(column: Sequence[stream.Measure]) -> Fraction:
-    """A silent part often has a full bar's rest beside a pickup, so parts with notes decide."""
+    """A bar's length, by the parts that have notes. A silent one often has a full rest beside a pickup."""
     deciding = [measure for measure in column if measure.recurse().notes] or column
     return max(Fraction(measure.highestTime) for measure in deciding)
 
@@ -190,5 +190,5 @@ def _pitched_members(element: note.NotRest) -> list[note.Note]:
 
 
 def _bar_number(measure: stream.Measure) -> int | None:
-    """Notation programs number the uncounted half of a split bar X1, X2..."""
+    """A measure's number, or None for the uncounted half of a split bar, which is labelled X1, X2..."""
     return None if "X" in (measure.numberSuffix or "") else measure.number

@@ -56,14 +56,14 @@ def is_timeline(text: str) -> bool:
 
 
 def names_mostly_chords(text: str) -> bool:
-    """Timed labels may as well mark beats, keys or sections."""
+    """Whether timed labels are mostly chords, since they may as well mark beats, keys or sections."""
     lines = _opening_lines(text)
     pattern = _pattern(text)
     return 2 * sum(is_chord(found["label"]) for line in lines if (found := _row(line, pattern))) > len(lines)
 
 
 def read_timeline(text: str) -> Score:
-    """Equal neighbours are one chord, so that labels by the beat read as labels by the chord do."""
+    """Read timed labels. Equal neighbours are merged, so labels by the beat read as those by the chord."""
     check_note_count(text.count("\n"))
     sheet = Sheet(_TICKS, tempos=[(0, 60)])
     labels = _labels(text, sheet.doubts)
@@ -94,7 +94,7 @@ def _row(line: str, pattern: re.Pattern[str]) -> re.Match[str] | None:
 
 
 def _pattern(text: str) -> re.Pattern[str]:
-    """One for the whole file, since `1,5 C` could be read by either."""
+    """The pattern of a file's lines, with or without ends. `1,5 C` alone could be read by either."""
     lines = _opening_lines(text)
     with_end = [found for line in lines if (found := _row(line, _WITH_END))]
     start_alone = [found for line in lines if (found := _row(line, _START_ALONE))]
@@ -108,7 +108,7 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 
 def _labels(text: str, doubts: Doubts) -> list[_Label]:
-    """One with no end stops where it starts."""
+    """A file's labels. One with no end stops where it starts."""
     pattern = _pattern(text)
     labels: list[_Label] = []
     backward: list[_Label] = []
@@ -142,7 +142,7 @@ def _ticks(seconds: str) -> int:
 
 
 def _lasting_to_the_next(labels: list[_Label], doubts: Doubts) -> list[_Label]:
-    """The last lasts as long as is usual in the file."""
+    """The labels, each lasting until the next. The last gets the median length."""
     labels = sorted(labels, key=lambda label: label.start)
     starts = [label.start for label in labels]
     lengths = [later - start for start, later in pairwise(starts) if later > start]

@@ -30,7 +30,7 @@ def xml_text(data: bytes) -> str:
 
 
 def parse_xml(text: str) -> ElementTree.Element:
-    """Tags lose their namespace."""
+    """Parse XML within limits, and drop the tags' namespace."""
     if "<!ENTITY" in text:
         raise TensionError("the file declares XML entities; the limit is none, as no score needs them")
     check_note_count(text.count("<note>") + text.count("<note "))

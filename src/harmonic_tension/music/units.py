@@ -35,12 +35,12 @@ class Units:
 
     @property
     def onset(self) -> np.ndarray:
-        """Quarter notes from the start, through any repeats that are unfolded."""
+        """Each unit's onset in quarter notes from the start, through any repeats that are unfolded."""
         return self.rows["onset"] / self.resolution
 
     @property
     def written_ticks(self) -> np.ndarray:
-        """Where each unit starts in the score as it is written."""
+        """The tick at which each unit starts in the score as it is written."""
         if self.origins is None:
             return self.rows["onset"]
         bar = self._bar_places
@@ -60,7 +60,7 @@ class Units:
         return int(self.rows["onset"][-1] + self.rows["duration"][-1])
 
     def finer(self, factor: int) -> "Units":
-        """The same, with `factor` ticks for each."""
+        """The same units at `factor` times the resolution."""
         return replace(
             self,
             rows=_scaled(self.rows, factor, "onset", "duration"),
@@ -84,19 +84,19 @@ class Units:
 
     @property
     def offset(self) -> np.ndarray:
-        """Quarter notes from the bar line."""
+        """Each unit's offset in quarter notes from its bar line."""
         ticks = self.rows["onset"] - self.bar["start"]
         if self.origins is not None:
             ticks += self.origins["offset"][self._bar_places]
         return ticks / self.resolution
 
     def at(self, ticks: int | np.ndarray) -> np.ndarray:
-        """The latest unit to have started by each time, or -1 before the first."""
+        """The index of the latest unit to have started by each tick, or -1 before the first."""
         return latest_at(self.rows["onset"], ticks)
 
     @property
     def sounding(self) -> np.ndarray:
-        """Booleans, a row for each unit and a column for each MIDI pitch."""
+        """A piano roll of booleans, with a row for each unit and a column for each MIDI pitch."""
         return np.unpackbits(self.rows["keys"], axis=1).view(bool)
 
     @property
@@ -118,7 +118,7 @@ class Units:
 
     @property
     def pitch_texts(self) -> list[str]:
-        """The same with spaces between, such as "60 64 67"."""
+        """Each unit's MIDI numbers as text, such as "60 64 67"."""
         # A mark after each unit's pitches ends its line, so that all are joined at once.
         marked = np.column_stack([self.sounding, np.ones(len(self), bool)])
         words = _PITCH_WORDS[np.flatnonzero(marked) % (PITCHES + 1)]
@@ -154,7 +154,7 @@ def expand(score: Score) -> Units:
 
 
 def _keys(pitches: np.ndarray, first: np.ndarray, past: np.ndarray, count: int) -> np.ndarray:
-    """(count, 16) for notes that sound from unit `first` until unit `past`."""
+    """The bits of each unit's pitches, (count, 16), for notes that sound from unit `first` to `past`."""
     # With the pitches' timelines laid end to end, a note is cut to what it adds to those before it.
     timeline = pitches.astype(np.int64) * (count + 1)
     order = np.argsort(timeline + first)

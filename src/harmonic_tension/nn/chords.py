@@ -27,7 +27,7 @@ class Chords(NamedTuple):
 
     @property
     def rows(self) -> Tensor:
-        """(batch, steps, 24), as the network takes them."""
+        """The bass and pitch classes side by side, (batch, steps, 24), as the network takes them."""
         return torch.cat([self.bass, self.classes], dim=-1)
 
     def look_up(self, table: Tensor) -> Tensor:
@@ -50,7 +50,7 @@ def chords_of(rolls: Tensor) -> Chords:
 
 
 def above_bass(rows: Tensor) -> Tensor:
-    """(..., 24) to (..., 12)."""
+    """The pitch classes counted up from the bass, (..., 12), for chords as rows of 24."""
     classes = torch.arange(12, device=rows.device)
     from_each_up = (classes[:, None] + classes) % 12
     turned = rows[..., 12:].index_select(-1, from_each_up.flatten()).unflatten(-1, (12, 12))
@@ -58,7 +58,7 @@ def above_bass(rows: Tensor) -> Tensor:
 
 
 def shape_chances(above: Tensor, shapes: Tensor) -> Tensor:
-    """Of each of these shapes. Silence has none of them."""
+    """The probability that a soft chord has each of these shapes. Silence has none of them."""
     lower, upper = _halves(above)
     intervals = shapes // 2  # without the bass
     of_lower = (above[..., :1] * lower).index_select(-1, intervals % _LOWER_SETS)
@@ -67,24 +67,24 @@ def shape_chances(above: Tensor, shapes: Tensor) -> Tensor:
 
 
 def sameness(these: Tensor, those: Tensor) -> Tensor:
-    """For each pair of rows, 1 if they are the same chord, falling smoothly to 0 a whole note apart."""
+    """The similarity of each pair of chords: 1 if equal, falling smoothly to 0 when a whole note differs."""
     # 1 less the squared distance, multiplied out so that no difference is ever stored.
     near = 1 - these.square().sum(-1, keepdim=True) - those.square().sum(-1)[..., None, :]
     return near.add_(2 * these @ those.mT).relu_().square()
 
 
 def _by_octave(keys: Tensor, padding: int) -> Tensor:
-    """(..., 128) to (..., 11, 12)."""
+    """Fold the 128 keys into octaves, as (..., 11, 12)."""
     return functional.pad(keys, (0, -PITCHES % 12), value=padding).unflatten(-1, (-1, 12))
 
 
 def _halves(above: Tensor) -> tuple[Tensor, Tensor]:
-    """The chance of each set of the lower intervals, and of the upper."""
+    """The probability of each set of the lower intervals, and of each set of the upper ones."""
     return _combinations(above[..., 1:6]), _combinations(above[..., 6:])
 
 
 def _combinations(chances: Tensor) -> Tensor:
-    """Of every set of these, with the first as the lowest bit."""
+    """The probability of every subset of independent events, with the first as the lowest bit."""
     found = torch.ones_like(chances[..., :1])
     for chance in chances[..., None].unbind(-2):
         found = torch.cat([found * (1 - chance), found * chance], dim=-1)

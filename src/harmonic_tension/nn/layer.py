@@ -24,7 +24,7 @@ _SLACK = 1e-3  # beyond 0 and 1, for rounding and for numerical gradients
 
 
 class Tension(nn.Module):
-    """The tension of piano rolls, one chord a step. `model` is a Model, or what `load` takes."""
+    """A differentiable layer from piano rolls to tension. `model` is a Model, or what `load` takes."""
 
     def __init__(self, model: str | os.PathLike[str] | Model = "listener") -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class Tension(nn.Module):
     def forward(self, rolls: Tensor, parts: Literal[True]) -> dict[str, Tensor]: ...
 
     def forward(self, rolls: Tensor, parts: bool = False) -> Tensor | dict[str, Tensor]:
-        """(batch, steps, 128) to (batch, steps), or to a mapping of parts that sum to that.
+        """The tension of (batch, steps, 128) rolls as (batch, steps), or a mapping of parts that sum to it.
 
         As in the library, the first chord has NaN, and so does silence. No gradient comes from those steps.
         """
@@ -66,7 +66,7 @@ class Tension(nn.Module):
 
     @property
     def _table(self) -> Tensor:
-        """Any of the layer's, for its device and its dtype."""
+        """One of the layer's buffers, which shows its device and its dtype."""
         return self.parts.distance.weights
 
     def _check(self, rolls: Tensor) -> None:

@@ -123,7 +123,7 @@ class ListenerParts(nn.Module):
         return dict(zip(PARTS, parts.unbind(-1), strict=True))
 
     def _follow(self, rows: Tensor, is_new: Tensor) -> tuple[Tensor, Tensor]:
-        """Each step's surprise, by what was expected after the step before, and the chance of each key."""
+        """Each step's surprise, by what was expected after the step before, and each key's probability."""
         seen = views_of(rows, is_new, rows.new_tensor(VIEWS))
         before = functional.pad(seen[:, :-1, :LONGEST_CONTEXT], (0, 0, 0, 0, 1, 0))  # a step later
         contexts, followed = recall(rows, before, is_new, self.memory)
@@ -139,7 +139,7 @@ class ListenerParts(nn.Module):
 
 
 def _in_blocks(values: Tensor) -> tuple[Tensor, ...]:
-    """The steps of all the rows, end to end."""
+    """Split the steps of all the rows, laid end to end, into blocks."""
     return values.flatten(0, 1).split(_BLOCK)
 
 

@@ -1,4 +1,4 @@
-"""Looking back over steps, of which some count only in part or not at all.
+"""Sums over past steps, of which some count only in part or not at all.
 
 A step that half sounds counts for half, and ages those before it by half a step. Each row looks only at the
 steps that count in it, so that silence and padding cost no more than chords do.
@@ -27,7 +27,7 @@ class Reach(NamedTuple):
     ages: Tensor  # (batch, now, remembered): how much that counts lies between
 
     def remembered(self, values: Tensor) -> Tensor:
-        """(batch, steps, width) to (batch, remembered, width)."""
+        """Gather the remembered steps, from (batch, steps, width) to (batch, remembered, width)."""
         batch, steps, _ = values.shape
         row_starts = steps * torch.arange(batch, device=values.device)
         places = (row_starts[:, None] + self.past).flatten()
@@ -35,7 +35,7 @@ class Reach(NamedTuple):
 
 
 def looking_back(function: Callable[..., Tensor], counts: Tensor, oldest: int, *inputs: Tensor) -> Tensor:
-    """`function(reach, *inputs)` for each block, joined along the steps. `counts` is (batch, steps)."""
+    """Apply `function(reach, *inputs)` to each block of steps, and join the results."""
 
     def of_block(now: slice, past: Tensor, counts: Tensor, ends: Tensor, *inputs: Tensor) -> Tensor:
         places = torch.arange(now.start, now.stop, device=past.device)
@@ -58,7 +58,7 @@ def looking_back(function: Callable[..., Tensor], counts: Tensor, oldest: int, *
 
 
 def _within_reach(counts: Tensor, ends: Tensor, now: slice, oldest: int) -> Tensor:
-    """A row with fewer than the others is filled up with steps that are silent or too old to matter."""
+    """The steps that a block can remember. A short row is padded with silent or too old steps."""
     start = ends[:, now.start] - counts[:, now.start]
     matters = (counts[:, : now.stop] > 0) & (start[:, None] - ends[:, : now.stop] < oldest)
     most = now.stop if matters.is_meta else int(matters.sum(1).max())
@@ -84,12 +84,12 @@ def _weighted_sum(reach: Reach, values: Tensor, weights: Tensor) -> Tensor:
 
 
 def eased(share: Tensor) -> Tensor:
-    """From 0 to 1 with no slope at either end, so that gradients are smooth at whole numbers of chords."""
+    """Smoothstep: from 0 to 1 with no slope at either end, so gradients are smooth at whole chords."""
     return share * share * (3 - 2 * share)
 
 
 def views_of(rows: Tensor, is_new: Tensor, views: Tensor) -> Tensor:
-    """(batch, steps, views, 24): after each step, these sums over the window of the latest new chords."""
+    """After each step, weighted sums over the window of latest new chords: (batch, steps, views, 24)."""
     batch, _, width = rows.shape
     window = rows.new_zeros(views.shape[1], batch, width)  # the newest first
     seen = []

@@ -17,7 +17,7 @@ from harmonic_tension.tension.scorers.terms import LEAST_CHANCE
 
 
 class LogExpectation(NamedTuple):
-    """An `Expectation` with the logarithms of its chances, which training needs."""
+    """The network's output for each window, in log probabilities, which training needs."""
 
     hidden: Tensor  # (windows, 12 pitch classes, width)
     log_bass: Tensor  # (windows, 12)
@@ -35,7 +35,7 @@ class TorchPredictor(nn.Module):
         self.register_load_state_dict_pre_hook(_supply_shapes)
 
     def expect(self, seen: Tensor) -> LogExpectation:
-        """`seen` is (windows, VIEWS, CHORD), and so starts with each window's latest chords."""
+        """Run the network on (windows, VIEWS, CHORD), whose first views are each window's latest chords."""
         count = len(seen)
         hidden = self._first_layer(seen).relu_().flatten(0, 1)
         hidden = self._layer("second", hidden).relu_()
@@ -47,7 +47,7 @@ class TorchPredictor(nn.Module):
     def surprise(
         self, expected: LogExpectation, chords: Tensor, contexts: Tensor, followed: Tensor
     ) -> Tensor:
-        """-log of the chance of the chord after each window, given the two counts that recall has for it."""
+        """The negative log probability of the chord after each window, given recall's two counts for it."""
         bass = chords[:, :12]
         above = above_bass(chords)
         pooled = torch.stack([bass, torch.full_like(bass, 1 / 12)], dim=1) @ expected.hidden
@@ -66,7 +66,7 @@ class TorchPredictor(nn.Module):
         return -(chances + LEAST_CHANCE).log()
 
     def _first_layer(self, seen: Tensor) -> Tensor:
-        """(windows, 12, width). Its terms are added in place, since they are large."""
+        """The first layer, as (windows, 12, width). Its terms are added in place, since they are large."""
         count = len(seen)
         classes = torch.arange(12, device=seen.device)
         intervals = ((classes[:, None] - classes) % 12).flatten()  # at 12 * i + j, from j up to i
@@ -88,7 +88,7 @@ class TorchPredictor(nn.Module):
         return hidden
 
     def _shape_chances(self, hidden: Tensor, above: Tensor) -> Tensor:
-        """Of each shape, from the hidden layer at its bass: as a common one, or interval by interval."""
+        """Each shape's probability over its bass, as a common shape or interval by interval."""
         scores = self._layer("above", hidden)
         choices = scores[:, :-INTERVALS].softmax(1)  # each common shape, and then any other
         odds = scores[:, -INTERVALS:]
@@ -102,7 +102,7 @@ class TorchPredictor(nn.Module):
 
 
 def _supply_shapes(network: TorchPredictor, state: dict[str, Tensor], prefix: str, *_: Any) -> None:
-    """An older state dict has the weights alone, and goes with the shapes that the network was made with."""
+    """Add `shapes` to an older state dict, which has the weights alone."""
     weights = state.get(f"{prefix}weights.first")
     if weights is not None:
         state.setdefault(f"{prefix}shapes", torch.tensor(network.initial_shapes, device=weights.device))

@@ -1,4 +1,4 @@
-"""`tension/scorers/recall.py` on soft chords."""
+"""Recall on soft chords: the torch form of `tension/scorers/recall.py`."""
 
 from functools import partial
 

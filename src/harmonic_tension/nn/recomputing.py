@@ -1,4 +1,4 @@
-"""Trades a little time for much memory.
+"""Gradient checkpointing, which trades a little time for much memory.
 
 torch's checkpoint would do, but it imports the compiler, which costs both, and fails under `torch.func`.
 """
@@ -11,7 +11,7 @@ from torch import Tensor
 
 
 def recomputed(function: Callable[..., Tensor], *inputs: Tensor) -> Tensor:
-    """`function(*inputs)`, which keeps nothing for the backward pass, and is run again for it.
+    """Call `function(*inputs)` without keeping its activations, and call it again for the backward pass.
 
     Every tensor that it uses must be among the inputs.
     """

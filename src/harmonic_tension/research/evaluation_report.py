@@ -1,4 +1,4 @@
-"""Everything that an evaluation leaves in its folder."""
+"""The report, tables and figures that an evaluation writes to its folder."""
 
 import base64
 import math

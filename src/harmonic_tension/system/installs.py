@@ -1,4 +1,4 @@
-"""What to install, where the light install or a missing extra stands in the way."""
+"""Advice on what to install, when the light install or a missing extra lacks a library."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,12 +14,12 @@ _LIGHT_MARK = "+lite"  # ends its version
 
 
 class NotInstalledError(TensionError, ModuleNotFoundError):
-    """A command reports it as any other error, and a program can catch it as any other failed import."""
+    """A missing library. Commands report it as a `TensionError`, and programs catch an ImportError."""
 
 
 @contextmanager
 def needing_the_full_install(purpose: str) -> Iterator[None]:
-    """Around imports. `purpose` starts the message."""
+    """Turn a failed import in the block into advice to get the full install for `purpose`."""
     try:
         yield
     except ModuleNotFoundError as error:
@@ -31,7 +31,7 @@ def needing_the_full_install(purpose: str) -> Iterator[None]:
 
 
 def how_to_add(extra: str) -> str:
-    """To the install that is here. The full one's command would bring a light one torch as well."""
+    """Advice on adding an extra to this install. The full one's command would give a light one torch."""
     from importlib.metadata import distributions
 
     is_light = any(found.version.endswith(_LIGHT_MARK) for found in distributions(name="harmonic-tension"))

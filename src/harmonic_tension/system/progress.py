@@ -1,4 +1,4 @@
-"""How far long work has come, for whoever is watching it."""
+"""Progress of long work, reported to whoever is watching, such as the app."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def begin_step(step: str) -> None:
 
 
 def reach_share(share: float) -> None:
-    """Of the step that was last begun, from 0 to 1."""
+    """Report the share of the current step that is done, from 0 to 1."""
     percent = min(int(100 * share), 100)
     watcher = _watcher.get()
     if watcher and percent != watcher.percent:

@@ -1,4 +1,4 @@
-"""Checks for settings, worded for whoever typed them."""
+"""Validation of settings, with errors worded for whoever typed them."""
 
 import math
 from collections.abc import Iterable

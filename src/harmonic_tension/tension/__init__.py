@@ -1,1 +1,1 @@
-"""From chord vectors to the tension of a piece."""
+"""The models of tension, and the `Model` and `Curve` that users meet."""

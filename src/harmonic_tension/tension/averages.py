@@ -12,7 +12,7 @@ from harmonic_tension.tension.scorers.base import Profile
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """The spans, and the slices of units that fill them."""
+    """Spans of time, such as bars, and the slices of units that fill them."""
 
     units: Units  # a row for each span, with the pitches of its longest slice
     span: np.ndarray  # of each slice
@@ -20,14 +20,14 @@ class Spans:
     length: np.ndarray
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """Weighted by duration, and leaving out NaN."""
+        """The mean of the units' values in each span, weighted by duration and leaving out NaN."""
         sliced = values[self.unit]
         weights = np.where(np.isnan(sliced), 0, self.length)
         with np.errstate(invalid="ignore"):
             return np.asarray(self._sum(weights * np.nan_to_num(sliced)) / self._sum(weights))
 
     def prevailing(self, labels: np.ndarray) -> np.ndarray:
-        """Of the units' labels, which count from 0, the one that is heard longest; -1 in silence."""
+        """The label that is heard longest in each span, or -1 in silence. The units' labels count from 0."""
         count = labels.max() + 1
         pairs, first, which = np.unique(
             self.span * count + labels[self.unit], return_index=True, return_inverse=True
@@ -48,7 +48,7 @@ class Spans:
         )
 
     def names(self, of_units: np.ndarray) -> list[str]:
-        """The name that is heard longest in each."""
+        """The name that is heard longest in each span."""
         names, labels = np.unique(of_units, return_inverse=True)
         return list(np.append(names, "N.C.")[self.prevailing(labels)].tolist())
 
@@ -65,7 +65,7 @@ def gather(units: Units, step: str) -> Spans:
 
 
 def between(units: Units, edges: np.ndarray, keep_silent: bool = False, by_seconds: bool = False) -> Spans:
-    """A span from each of these ticks to the next. Units weigh by their quarter notes, or `by_seconds`."""
+    """The spans between these ticks. Units are weighted by their quarter notes, or `by_seconds`."""
     stops = units.stops
     cuts = distinct(np.concatenate([edges, units.rows["onset"], stops]))
     starts = cuts[:-1]  # of the slices

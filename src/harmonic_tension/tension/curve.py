@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Curve:
-    """One value for each harmonic unit, or each beat, bar, harmony or step of time. Made by `Model.score`."""
+    """A piece's tension, by unit, beat, bar, harmony or step of time. Made by `Model.score`."""
 
     def __init__(self, file: str, rows: Rows, profile: Profile, quantiles: Quantiles, cues: Cues) -> None:
         self.file = file
@@ -42,7 +42,7 @@ class Curve:
 
     @property
     def onset(self) -> np.ndarray:
-        """Quarter notes from the start of the file. It goes back where a repeat is played."""
+        """Each row's start in quarter notes as written. It goes back where a repeat is played."""
         return self._units.written_ticks / self._units.resolution
 
     @property
@@ -51,17 +51,17 @@ class Curve:
 
     @property
     def seconds(self) -> np.ndarray:
-        """From the start of the file."""
+        """Each row's start in seconds from the start of the file."""
         return self._rows.seconds
 
     @property
     def measure(self) -> np.ndarray:
-        """NaN where there are no bars."""
+        """Each row's written bar number, or NaN where there are no bars."""
         return self._units.measure if self._rows.has_bars else np.full(len(self), np.nan)
 
     @property
     def offset(self) -> np.ndarray:
-        """Quarter notes from the bar line."""
+        """Each row's start in quarter notes from its bar line, or NaN where there are no bars."""
         return self._units.offset if self._rows.has_bars else np.full(len(self), np.nan)
 
     @property
@@ -91,7 +91,7 @@ class Curve:
             return self._cues.means(self.seconds, self._rows.stop_seconds)
 
     def by(self, step: str) -> "Curve":
-        """Averaged by "beat", "bar" or "harmony", weighted by duration, and named by its main harmony."""
+        """This curve averaged by "beat", "bar" or "harmony", weighted by duration."""
         check_choice("the step", step, BY)
         if self._rows.are(step):
             return self
@@ -103,7 +103,7 @@ class Curve:
         return Curve(self.file, rows, spans.profile(self._profile), self._quantiles, self._cues)
 
     def every(self, seconds: float) -> "Curve":
-        """Averaged over even steps of time, from 0. A step in which nothing sounds has NaN."""
+        """This curve averaged over even steps of time, from 0. A step in which nothing sounds has NaN."""
         check_interval(seconds)
         with naming(self.file):
             rows, spans = self._rows.every(seconds)
@@ -171,17 +171,17 @@ class Curve:
 
     @property
     def _scale(self) -> np.ndarray:
-        """A harmony is ranked among beats, which are about as long."""
+        """The quantiles that percentiles come from. A harmony is ranked among beats, being about as long."""
         return self._quantiles["beat" if self._rows.step == "harmony" else self._rows.step]
 
 
 def rows_of(curve: Curve) -> Rows:
-    """For the package's pages and writers. It is no member, as those are public."""
+    """A curve's rows, for the package's own use. A member would be public."""
     return curve._rows  # noqa: SLF001
 
 
 def scale_of(curve: Curve) -> np.ndarray:
-    """The quantiles that its percentiles come from."""
+    """The quantiles that a curve's percentiles come from."""
     return curve._scale  # noqa: SLF001
 
 

@@ -32,7 +32,7 @@ class Formula:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """w(1) to w(n)."""
+        """The formula's weights w(1) to w(n), from the latest unit back."""
         age = np.arange(self.context) / self.context
         if self.decay == "paper":
             return np.append(1, 1 - np.exp(1 - 1 / age[1:]))
@@ -41,7 +41,7 @@ class Formula:
         return np.ones(self.context)
 
     def distances(self, directions: np.ndarray, sequence: np.ndarray) -> np.ndarray:
-        """The formula for each unit of a piece, given as rows of `directions`."""
+        """The formula's value at each unit of a piece, whose `sequence` indexes rows of `directions`."""
         n = self.context
         sums = np.empty(len(sequence))
         for start in range(0, len(sequence), _BLOCK):
@@ -53,20 +53,20 @@ class Formula:
         return sums * self._scales[np.arange(len(sequence)).clip(max=n)]
 
     def distances_after(self, heard: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-        """The formula for each candidate, if it came next. Both are rows of directions, the oldest first."""
+        """The formula's value for each candidate, if it came next. Rows are unit vectors, oldest first."""
         recent = heard[::-1][: self.context]
         return candidates @ (self.weights[: len(recent)] @ recent) * self._scales[len(recent)]
 
     @cached_property
     def _scales(self) -> np.ndarray:
-        """What multiplies the sum, by the number of units behind it."""
+        """The factor on the weighted sum, indexed by the number of units before it."""
         available = np.cumsum(self.weights)
         opening = available[-1] / available if self.scale_opening else np.ones(self.context)
         return np.append(np.nan, -opening / self.context)
 
     @cached_property
     def _band(self) -> np.ndarray:
-        """Each unit of a block weighs the n columns before its column."""
+        """A band matrix of the weights, with which each unit of a block sums the n units before it."""
         band = np.zeros((_BLOCK, self.context + _BLOCK))
         for row in range(_BLOCK):
             band[row, row : row + self.context] = self.weights[::-1]

@@ -1,4 +1,4 @@
-"""Many sources to curves, in this process or in others. Both the library and the command use it."""
+"""Batch scoring: many sources to curves, in this process or in workers, for the library and the command."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -26,7 +26,7 @@ class Input(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Of one piece."""
+    """The result of scoring one piece, with its warnings."""
 
     name: str
     warnings: list[str]
@@ -64,12 +64,12 @@ class Job:
 
 
 def outcomes(job: Job, sources: Iterable[Source], jobs: int | None) -> Generator[list[Outcome], None, None]:
-    """For each source, those of its pieces."""
+    """For each source in order, the outcomes of its pieces."""
     return in_order(job, map(_input, sources), _fatal, jobs)
 
 
 def curves(job: Job, sources: Source | Iterable[Source], jobs: int | None) -> Iterator[Curve | TensionError]:
-    """For each piece, with its warnings raised here. A folder stands for the music in it."""
+    """A curve or an error for each piece, with its warnings issued here. Folders are searched."""
     if isinstance(sources, str | os.PathLike) or is_music(sources):
         sources = [sources]
     if isinstance(sources, bytes) or not isinstance(sources, Iterable):
@@ -95,7 +95,7 @@ def _with_folders_opened(sources: Iterable[Source]) -> Iterator[Source]:
 
 
 def _input(source: Source) -> Input:
-    """Music in memory is copied now, as its owner may go on to change it."""
+    """Make a source ready for a worker. Music in memory is copied, as its owner may go on to change it."""
     if isinstance(source, str | os.PathLike):
         size = 0
         with suppress(OSError, ValueError):
@@ -109,7 +109,7 @@ def _input(source: Source) -> Input:
 
 
 def _attempt(name: str, step: Callable[..., Any], *arguments: Any) -> Outcome:
-    """No one piece may end the run. An error is made anew, as its traceback would hold on to the piece."""
+    """Run a step, and return its result or its error, without a traceback that would keep the piece alive."""
     with collected_warnings() as warnings:
         try:
             result = step(*arguments)

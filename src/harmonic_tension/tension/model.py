@@ -34,7 +34,7 @@ class NextChord(NamedTuple):
 
 
 class Model:
-    """Made by `load`. `settings` and `corpus` tell how it was trained, and on what."""
+    """A trained model, made by `load`. `settings` and `corpus` tell how it was trained, and on what."""
 
     def __init__(
         self, scorer: Scorer, quantiles: Quantiles, training: Mapping[str, Any], corpus: Mapping[str, Any]
@@ -121,7 +121,7 @@ class Model:
         last: Chord | None = None,
         only: str | None = None,
     ) -> list[Curve]:
-        """`count` ways to carry `chords` on, best first, with one more chord for each percentile in `target`.
+        """The best `count` continuations of `chords`, with one new chord for each percentile in `target`.
 
         `last` fixes the last chord, and `only` keeps to "triads" or "sevenths". It needs a `listener`.
         """
@@ -155,14 +155,14 @@ def quantiles_of(model: Model) -> Quantiles:
 
 
 def curve_of(model: Model, name: str, score: Score, heard: Score | None = None) -> Curve:
-    """For notes that have been read already. The cues are those of `heard`, if there is a performance."""
+    """The curve of a score that is already read. Its cues come from `heard`, if there is a performance."""
     return _curve(model, name, expand(score), score.labels, heard or score)
 
 
 def performed_curve(
     model: Model, name: str, score: Score, performance: str | os.PathLike[str] | None, reading: Reading
 ) -> Curve:
-    """As the score is written, if there is no performance."""
+    """The curve of a score, aligned with the performance if there is one."""
     if performance is None:
         return curve_of(model, name, score)
     from harmonic_tension.following import follow

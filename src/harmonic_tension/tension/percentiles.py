@@ -1,4 +1,4 @@
-"""Tension as a rank among the values of a model's training corpus."""
+"""Percentiles: tension as a rank among the values of a model's training corpus."""
 
 from collections.abc import Mapping
 

@@ -94,7 +94,7 @@ def draw(
 
 
 def telling_apart(files: Sequence[str]) -> list[str]:
-    """For titles: each file's name, with as many of its folders as it takes to differ from the others."""
+    """A title for each file: its name, with as many folders as it takes to differ from the others."""
     paths = [Path(file).parts for file in files]
     titles = []
     for path in paths:
@@ -115,7 +115,7 @@ def _summary(trace: _Trace) -> _Trace:
 
 
 def _stack(trace: _Trace, ax: Axes) -> None:
-    """What adds tension is piled up from 0, and what takes it away is piled down."""
+    """Draw the parts stacked: those that add tension up from 0, and those that take it away down."""
     above, below = np.zeros((2, len(trace.rows.units)))
     for (name, part), colour in zip(trace.profile.parts.items(), _PART_COLOURS, strict=False):
         values = np.nan_to_num(part)
@@ -129,7 +129,7 @@ def _stack(trace: _Trace, ax: Axes) -> None:
 
 
 def _lanes(trace: _Trace, cues: Cues, ax: Axes) -> list[Axes]:
-    """One under another, in room taken from `ax`. A cue that the input cannot give has none."""
+    """Draw a lane for each cue that has values, one under another, in room taken from `ax`."""
     known = cues.known_means(trace.rows.seconds, trace.rows.stop_seconds)
     place = ax.get_subplotspec()
     if place is None:

@@ -1,4 +1,4 @@
-"""What a curve's values belong to: units, beats, bars, harmonies or steps of time."""
+"""The rows of a curve: units, beats, bars, harmonies or steps of time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Names and the analysis take time, so each is found when it is first asked for."""
+    """A curve's rows. Their names and the analysis are slow, so each is computed on first use."""
 
     units: Units  # one for each row
     step: str = "unit"  # of BY
@@ -49,7 +49,7 @@ class Rows:
 
     @cached_property
     def names(self) -> list[str]:
-        """A beat, a bar or a harmony is named by its harmony."""
+        """Each row's chord name. A beat or a bar takes that of its main harmony."""
         if self.source is None:
             return chord_names(chord_types(self.units), self.labels)
         if self.interval:
@@ -58,7 +58,7 @@ class Rows:
 
     @cached_property
     def analysis(self) -> "Analysis":
-        """Of the whole piece, whatever these rows are."""
+        """The analysis of the whole piece, whatever step these rows are in."""
         from harmonic_tension.music.analysis import analyse
 
         if self.source:
@@ -66,7 +66,7 @@ class Rows:
         return analyse(self.units, self.names if self.labels else ())
 
     def analysis_columns(self) -> dict[str, list[str]]:
-        """A silent row has no key and no numeral."""
+        """The columns `local_key`, `numeral` and `cadence`. A silent row has no key and no numeral."""
         harmonies = self._harmonies
         return {
             "local_key": key_names(np.append(self.analysis.keys, -1)[harmonies]),
@@ -83,7 +83,7 @@ class Rows:
         return np.maximum(self.source.spans.prevailing(from_zero) - 1, -1)
 
     def _cadences(self) -> list[str]:
-        """Of two that arrive in one row, the later."""
+        """Each row's cadence, or "". Of two that arrive in one row, it is the later."""
         analysed = self.analysis.units
         finer = self.units.resolution // analysed.resolution
         arrivals = self.units.at(analysed.rows["onset"][list(self.analysis.cadences)] * finer)
@@ -113,7 +113,7 @@ class Rows:
         return self.step == step and not self.interval
 
     def by(self, step: str) -> tuple["Rows", Spans]:
-        """From units: the new rows, and how these fall into them."""
+        """Rows by beat, bar or harmony, and the spans by which these units fall into them."""
         if step == "harmony":
             spans = between(self.units, self.analysis.edges)
             units = replace(spans.units, rows=self.analysis.rows)
@@ -125,7 +125,7 @@ class Rows:
         return Rows(units, step, source=Source(self, spans)), spans
 
     def every(self, interval: float) -> tuple["Rows", Spans]:
-        """Even steps of time from 0, and how these rows fall into them."""
+        """Rows in even steps of time from 0, and the spans by which these rows fall into them."""
         units = self.units.finer(max(_FINEST // self.units.resolution, 1))
         length = units.clock.seconds(np.array(units.end / units.resolution))
         count = max(np.ceil(length / interval - 1e-6), 1)  # rounding must not add a step

@@ -1,4 +1,4 @@
-"""Models on disk, and those that ship in the package."""
+"""Loading and saving models, and finding those that ship in the package."""
 
 import json
 import os
@@ -19,7 +19,7 @@ _FORMAT = Format("harmonic-tension model", version=2)
 
 
 def load(model: str | os.PathLike[str] = DEFAULT) -> Model:
-    """A model by name ("listener", "invariant" or "paper"), or from a model.npz or its run folder."""
+    """Load a model by name ("listener", "invariant" or "paper"), or from a model.npz or its run folder."""
     with _FORMAT.open(_locate(model)) as (header, arrays):
         scorer = KINDS[header["kind"]](arrays, header["settings"]["tension"])
         if not {"name", "pieces", "digest"} <= header["corpus"].keys():
@@ -34,7 +34,7 @@ def save(model: Model, path: Path) -> None:
 
 
 def digest_of(model: Model) -> str:
-    """The same for models that score alike, wherever they are kept."""
+    """A hash that is the same for models that score alike, wherever they are kept."""
     from hashlib import sha256
 
     digest = sha256(json.dumps(model.settings["tension"], sort_keys=True).encode())

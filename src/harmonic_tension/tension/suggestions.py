@@ -41,7 +41,7 @@ class _Line:
 
 
 class _Option(NamedTuple):
-    """A line and one more chord."""
+    """A progression in the beam, with one more chord that it might take."""
 
     cost: float
     line: _Line
@@ -138,7 +138,7 @@ def _search(
 
 
 def _may_follow(line: _Line, types: np.ndarray, earlier: list[tuple[int, ...]]) -> np.ndarray:
-    """A chord must change unless it is the only choice, and must not complete an earlier answer."""
+    """Which chords may come next: not the last again if there is a choice, nor an earlier answer's end."""
     is_change = (types != line.past.changes[-1]) | (len(types) == 1)
     endings = [answer[-1] for answer in earlier if answer[:-1] == line.types]
     return np.asarray(is_change & (types[:, None] != endings).all(axis=1))

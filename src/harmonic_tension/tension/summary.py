@@ -9,7 +9,7 @@ from harmonic_tension.tension.rows import Rows
 
 
 def summarise(rows: Rows, tension: np.ndarray, others: Mapping[str, np.ndarray]) -> dict[str, float]:
-    """Each row counts for as long as it lasts, and steps of time count alike. `others` get a mean each."""
+    """A curve's length, and its mean, spread and peak weighted by duration, with the mean of `others`."""
     weights = np.ones(len(tension)) if rows.interval else rows.units.duration
     mean = _mean(tension, weights)
     return {

@@ -1,4 +1,4 @@
-"""Tension as the music arrives."""
+"""Streaming: tension chord by chord, as the music arrives."""
 
 import math
 
@@ -8,7 +8,7 @@ from harmonic_tension.tension.scorers import Scorer
 
 
 class Tracker:
-    """Takes one chord at a time, and gives what `Model.score_chords` would. Made by `Model.tracker`."""
+    """Scores one chord at a time, as `Model.score_chords` would. Made by `Model.tracker`."""
 
     def __init__(self, scorer: Scorer) -> None:
         self._scorer = scorer

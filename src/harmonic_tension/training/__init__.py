@@ -1,1 +1,1 @@
-"""Learning models. The only package that imports Lightning and numba."""
+"""Training of each model, and the corpora that they learn from."""

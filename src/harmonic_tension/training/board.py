@@ -1,4 +1,4 @@
-"""TensorBoard's hyperparameter view and projector, written without torch."""
+"""TensorBoard's hyperparameter view and embedding projector, written without torch."""
 
 import time
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""How tense is usual: what turns a model's tension into percentiles."""
+"""Calibration: the quantiles of a corpus's tension, which turn a model's values into percentiles."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ _LEVELS = np.linspace(0, 1, 1001)
 
 
 def calibrate(scorer: Scorer, corpus: Corpus, training: Mapping[str, object]) -> Model:
-    """`training` is the record of how the scorer was made."""
+    """A model made of a scorer and its quantiles on the corpus. `training` records how it was made."""
     pieces = [piece.units for piece in corpus.pieces]
     values: dict[str, list[np.ndarray]] = {step: [] for step in STEPS}
     for units, profile in zip(pieces, scorer.profiles(pieces), strict=True):

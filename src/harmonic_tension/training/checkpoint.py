@@ -1,4 +1,4 @@
-"""What a run holds after its last whole epoch. Epochs are seeded by number, so that is enough."""
+"""The checkpoint of a run after its last whole epoch. Epochs are seeded by number, so that is enough."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,7 @@ _FORMAT = Format("harmonic-tension checkpoint", version=3)
 
 
 class Patience(NamedTuple):
-    """Where an EarlyStopping stands."""
+    """The state of an EarlyStopping callback."""
 
     best: float
     waited: int  # epochs

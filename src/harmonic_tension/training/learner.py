@@ -1,4 +1,4 @@
-"""What the runner needs of every kind of model's LightningModule."""
+"""The base class of our LightningModules: what the runner needs of every kind of model."""
 
 import numpy as np
 import pytorch_lightning as pl
@@ -11,14 +11,14 @@ HELD_OUT_LOSS = "loss/held_out"
 
 
 class Learner(pl.LightningModule):
-    """A `network` in training. An epoch's batches must depend on the seed and its number alone."""
+    """A LightningModule that trains a `network`. Its batches depend on the seed and the epoch alone."""
 
     network: torch.nn.Module
     rate_setting: str  # what to lower if training diverges
     steps_between_logs = 1
 
     def snapshot(self) -> dict[str, np.ndarray]:
-        """All that is needed to carry on."""
+        """The arrays that are needed to resume training."""
         return {name: weights.detach().cpu().numpy() for name, weights in self.network.named_parameters()}
 
     def restore(self, arrays: Arrays) -> None:

@@ -1,4 +1,4 @@
-"""Everything that decides what training produces, checked as soon as it is given."""
+"""The recipe: every setting that decides what training produces, checked as soon as it is given."""
 
 import hashlib
 import json
@@ -59,7 +59,7 @@ class ModelSettings:
                 )
 
     def marks(self, piece: Piece) -> object:
-        """All that training sees of a piece."""
+        """All that training sees of a piece, for the fingerprint."""
         return piece.digest
 
 
@@ -131,6 +131,6 @@ class Recipe:
         )
 
     def fingerprint(self, pieces: Sequence[Piece]) -> str:
-        """Equal only for the same recipe on the same music."""
+        """A hash that is equal only for the same recipe on the same music."""
         text = json.dumps([asdict(self), [self.model.marks(piece) for piece in pieces]], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]

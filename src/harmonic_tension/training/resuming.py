@@ -1,4 +1,4 @@
-"""A Trainer's progress to a checkpoint of ours, and back.
+"""Callbacks that save a Trainer's progress to our checkpoint, and restore it.
 
 Lightning restores its counts of epochs and steps only from a checkpoint in its private layout, which it
 pickles. So we set them by hand, here alone, and `pyproject.toml` pins the minor version that was tested.
@@ -18,7 +18,7 @@ from harmonic_tension.training.learner import Learner
 
 
 class Keeper(callbacks.Checkpoint):
-    """Saves each whole epoch. Lightning calls its kind last, when EarlyStopping has had its say."""
+    """Saves a checkpoint after each whole epoch. Lightning calls its kind last, after EarlyStopping."""
 
     def __init__(self, path: Path, fingerprint: str, watchers: Sequence[pl.Callback]) -> None:
         self._path = path
@@ -62,7 +62,7 @@ class Resumer(pl.Callback):
             count.load_state_dict(dict.fromkeys(count.state_dict(), self._start.epochs))
 
     def on_train_start(self, trainer: pl.Trainer, _: pl.LightningModule) -> None:
-        """Only now is the number of batches known, which an older checkpoint needs."""
+        """Restore the count of steps. An older checkpoint needs the number of batches, known only now."""
         steps = self._start.steps
         if steps is None:
             steps = self._start.epochs * int(trainer.num_training_batches)

@@ -1,4 +1,4 @@
-"""What goes with one run of a recipe, and is no part of the recipe."""
+"""The options of one training run that are no part of its recipe."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -27,7 +27,7 @@ _LARGEST_SANE_WEIGHT = 1e4
 def train(
     learner: Learner, data: pl.LightningDataModule, settings: TrainerSettings, run: Run, fingerprint: str
 ) -> None:
-    """`settings.accelerator` is taken as it stands."""
+    """Run Lightning's Trainer. `settings.accelerator` is passed on as it stands."""
     _check_callbacks(learner, run)
     resumer = Resumer(run.start, run.callbacks) if run.start else None
     watchers = [*run.callbacks, _Reporter(logging.INFO if run.logger else logging.DEBUG)]
@@ -95,7 +95,7 @@ def has_gpu() -> bool:
 
 
 class _Reporter(pl.Callback):
-    """Ends each epoch with a check and a line."""
+    """Checks for divergence, and logs a line, at the end of each epoch."""
 
     def __init__(self, level: int) -> None:
         self._level = level
@@ -145,7 +145,7 @@ def _torch_threads(count: int) -> Iterator[None]:
 
 @contextmanager
 def _quiet_lightning() -> Iterator[None]:
-    """Its hints are about loaders and services that this training does not use."""
+    """Silence Lightning's hints, which are about loaders and services that this training does not use."""
     for name in ("pytorch_lightning", "lightning_fabric"):
         logging.getLogger(name).setLevel(logging.ERROR)
     with warnings.catch_warnings():

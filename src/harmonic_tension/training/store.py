@@ -1,4 +1,4 @@
-"""What was learned, kept by recipe and music, so that nothing is trained twice. Jobs may share a store."""
+"""A cache of trained weights by recipe and music, which jobs may share, so nothing is trained twice."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -21,7 +21,7 @@ class Entry:
         self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}-{VERSION}.npz"
 
     def recall(self) -> Arrays | None:
-        """None if the entry is missing or damaged."""
+        """The cached arrays, or None if the entry is missing or damaged."""
         try:
             with _FORMAT.open(self._path) as (_, arrays):
                 return arrays
@@ -29,7 +29,7 @@ class Entry:
             return None
 
     def recall_or_train(self, train: Callable[[], Arrays]) -> Arrays:
-        """A job that finds another at work on the entry waits for its result."""
+        """The cached arrays, or else those of `train`. It waits for another job that is at work on them."""
         lock = FileLock(self._path.with_suffix(".lock"))
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)

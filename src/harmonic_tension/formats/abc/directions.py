@@ -16,7 +16,7 @@ _ORDER = re.compile(r"[A-Z()0-9. ]{1,200}")
 
 
 def bar_line_signs(text: str) -> list[Sign]:
-    """At the start of the bar that it opens."""
+    """The signs in a bar line, timed at the start of the bar that it opens."""
     found = _BAR_LINE.fullmatch(text)
     if not found:
         return []
@@ -41,7 +41,7 @@ def decoration_signs(text: str, time: Time) -> list[Sign]:
 
 
 def order_of_parts(text: str) -> list[Sign]:
-    """Of a header's P: field, such as A(BC)2."""
+    """The order of parts that a header's P: field gives, such as A(BC)2."""
     if not _ORDER.fullmatch(text):
         return []
     groups: list[str] = [""]

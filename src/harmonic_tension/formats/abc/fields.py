@@ -1,4 +1,4 @@
-"""The values of the fields that bear on pitch and time."""
+"""The values of the ABC fields that bear on pitch and time."""
 
 import re
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ _LAYOUT_WORDS = ("merge", "up", "down")
 
 @dataclass(frozen=True)
 class Staff:
-    """What K: and V: say."""
+    """The key, clef and transposition that K: and V: fields set."""
 
     key: tuple[tuple[str, int], ...] = ()  # each letter's sharps
     transpose: int = 0
@@ -94,7 +94,7 @@ def metre_of(value: str) -> Signature | None:
 
 
 def length_of(value: str) -> Fraction:
-    """In whole notes."""
+    """The unit length of an L: field, in whole notes."""
     found = re.fullmatch(rf"{_FRACTION}|([1-9])", value)
     if not found or not int(found[1] or found[3]):
         raise TensionError(f"{value[:20]!r} is not a note length")
@@ -102,13 +102,13 @@ def length_of(value: str) -> Fraction:
 
 
 def default_length(metre: Signature | None) -> Fraction:
-    """Of a unit, where there is no L: field."""
+    """The unit length where there is no L: field, which depends on the metre."""
     is_short = metre is not None and Fraction(*metre) < Fraction(3, 4)
     return Fraction(1, 16) if is_short else Fraction(1, 8)
 
 
 def tempo_of(value: str, unit: Fraction) -> float:
-    """Quarter notes a minute, or 0 for words alone. An older form counts unit lengths."""
+    """A Q: field's quarter notes a minute, or 0 for words alone. An older form counts unit lengths."""
     beat, _, count = re.sub(r'"[^"]*"', "", value).rpartition("=")
     if not (found := re.match(r"\s*([0-9]{1,5}(\.[0-9]+)?)(?![0-9/])", count)):
         return 0

@@ -17,7 +17,7 @@ def without_comment(line: str) -> str:
 
 
 def content_of(lines: list[Line], doubts: Doubts) -> Iterator[Line]:
-    """Fields and music. A blank line ends a tune, but what follows it is still read if it has bar lines."""
+    """Yield a tune's fields and music. What follows a blank line is still read if it has bar lines."""
     has_key = has_notes = has_ended = is_text = False
     for number, line in lines:
         if line.startswith(("%%begin", "%%end")):

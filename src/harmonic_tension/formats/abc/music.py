@@ -1,4 +1,4 @@
-"""What each sign in a line of music does to its voice."""
+"""What each token in a line of music does to its voice."""
 
 import re
 
@@ -15,7 +15,7 @@ _NOTE_F = re.compile(r"\W*f(?:[#+/0-9]\S*)?\W*")  # as a bass note or a chord in
 
 
 class Music:
-    """Counts the signs of all the voices."""
+    """Applies tokens to their voices, and keeps counts over the whole tune."""
 
     def __init__(self, doubts: Doubts) -> None:
         self._doubts = doubts

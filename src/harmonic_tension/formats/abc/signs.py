@@ -1,4 +1,4 @@
-"""The signs in a line of music, and what the text of each says."""
+"""The tokens in a line of ABC music, and what the text of each says."""
 
 import math
 import re
@@ -57,7 +57,7 @@ class Head(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def heads_in(text: str) -> tuple[list[Head], bool]:
-    """Of a note, a chord or grace notes, and whether any was a microtone."""
+    """The noteheads of a note, a chord or grace notes, and whether any was a microtone."""
     heads = []
     has_microtones = False
     for sign, letter, marks, length, tie in _HEAD.findall(re.sub(_DECORATION, "", text)):
@@ -74,7 +74,7 @@ def heads_in(text: str) -> tuple[list[Head], bool]:
 
 @lru_cache(maxsize=4096)
 def length_in(text: str) -> Time:
-    """3/2 is a fraction, and each slash without a number halves."""
+    """A written length in unit lengths: 3/2 is a fraction, and each slash without a number halves."""
     top, *divisors = text.split("/")
     bottom = math.prod(int(divisor or 2) for divisor in divisors)
     if not bottom:
@@ -83,7 +83,7 @@ def length_in(text: str) -> Time:
 
 
 def tuplet_in(text: str) -> tuple[int, int, int]:
-    """(3:2:4 puts 3 notes in the time of 2, for the next 4 notes. What is left out is 0."""
+    """A tuplet's three numbers, with 0 for any left out: (3:2:4 is 3 in the time of 2, for 4 notes."""
     count, _, rest = text[1:].partition(":")
     space, _, notes = rest.partition(":")
     return int(count), int(space or 0), int(notes or 0)

@@ -21,7 +21,7 @@ class Tuplet:
 
 @dataclass
 class Strand:
-    """What passes from one note to the next. A voice has one, and one more for each overlay."""
+    """The ties that pass from one note to the next. A voice has one strand, plus one for each overlay."""
 
     ties: dict[Degree, int] = field(default_factory=dict)  # each one's sharps
     last: dict[Degree, int] = field(default_factory=dict)
@@ -49,11 +49,11 @@ class Voice:
 
     @property
     def shift(self) -> int:
-        """Semitones from a written note to its sound."""
+        """The semitones from a written note to its sound."""
         return self.staff.shift + self.midi_shift
 
     def sound(self, heads: list[Head], length: Time, place: str) -> None:
-        """A note, a chord or, with no heads, a rest. It lasts `length` unit lengths."""
+        """Add a note, a chord or, with no heads, a rest. It lasts `length` unit lengths."""
         scale = self._scale()
         bar = self._open(place)
         self.previous = (self.now, len(bar.notes))
@@ -74,7 +74,7 @@ class Voice:
         self.now += whole(length * scale)
 
     def grace(self, heads: list[Head]) -> None:
-        """Takes no time, but its accidentals hold."""
+        """Add grace notes, which take no time, though their accidentals hold."""
         for head in heads:
             self._sharps(head)
 
@@ -99,7 +99,7 @@ class Voice:
         self.previous = None
 
     def start_tuplet(self, count: int, space: int, notes: int) -> None:
-        """Where `space` or `notes` is 0, it is the usual one."""
+        """Start a tuplet. Where `space` or `notes` is 0, it takes the usual value."""
         is_compound = self.metre is not None and self.metre[0] in (6, 9, 12)
         space = space or _TUPLET_SPACES.get(count, 3 if is_compound else 2)
         self.tuplets.append(Tuplet(Fraction(space, count), notes or count))
@@ -120,7 +120,7 @@ class Voice:
         self.strands += [Strand() for _ in range(self.overlay + 1 - len(self.strands))]
 
     def end_bar(self, is_at_repeat: bool = False) -> None:
-        """Two bar lines with nothing between are one. A symbol before a bar line belongs after it."""
+        """End the bar, unless it is empty. A chord symbol just before the bar line goes to the next bar."""
         bar = self.bar
         bar.length = max(bar.length, self.now)
         if bar.length:
@@ -138,7 +138,7 @@ class Voice:
         self.accidentals = {}
 
     def finish(self) -> None:
-        """Signs after the last bar line belong to the end."""
+        """End the voice, placing any signs after its last bar line at the end."""
         self.end_bar()
         if self.bars:
             self.bars[-1].signs += [sign._replace(time=BAR_END) for sign in self.bar.signs]
@@ -150,7 +150,7 @@ class Voice:
         return self.bar
 
     def _scale(self) -> Time:
-        """Ticks in a unit length, for the note that comes now."""
+        """The ticks in a unit length for the next note, which uses up one note of each tuplet."""
         scale = ticks(4 * self.unit * self.stretch)
         self.stretch = 1
         for tuplet in self.tuplets:

@@ -38,7 +38,7 @@ def recording_entry(path: Path) -> Entry:
 
 
 def listen(path: Path) -> "Spectrum":
-    """For following, which needs no transcription."""
+    """A recording's spectrogram and loudness, for score following, which needs no transcription."""
     check_file(path)
     with _needing_the_extra():
         from harmonic_tension.formats.audio.spectrum import spectrum_of

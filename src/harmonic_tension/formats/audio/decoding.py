@@ -1,4 +1,4 @@
-"""A sound file, a block at a time, so that memory does not grow with its length."""
+"""Decoding a sound file a block at a time, so that memory does not grow with its length."""
 
 import re
 from collections import deque
@@ -32,10 +32,10 @@ _CLOCK_TIME = re.compile(r"([0-9]{1,3}):([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)")
 
 
 class Decoder:
-    """One pass through a file. Its `seconds` and `doubts` are whole once `blocks` has ended."""
+    """One pass through a sound file. Its `seconds` and `doubts` are complete once `blocks` has ended."""
 
     def __init__(self, path: Path, rate: int = RATE, meter: Meter | None = None) -> None:
-        """`meter` hears the sound at its own rate, before any of it is lost."""
+        """Prepare to decode at `rate`. `meter` hears the sound at its own rate, before resampling."""
         self.format = ""  # by FFmpeg's name
         self.seconds = 0.0
         self.is_as_stated = True  # whether a player would find the same length, and all in one part
@@ -46,7 +46,7 @@ class Decoder:
         self._lost = 0.0  # seconds
 
     def blocks(self) -> Iterator[np.ndarray]:
-        """Each is (samples, channels). The channels may change from one to the next."""
+        """Yield the sound in blocks of (samples, channels). The channels may change between blocks."""
         with self._path.open("rb") as file:
             parts = parts_of(file, self._path.stat().st_size)
             self.is_as_stated = len(parts) == 1
@@ -94,7 +94,7 @@ class Decoder:
             self.doubts.add(self._place, "the recording lacks its end, and may be truncated")
 
     def _check_packets(self, file: BinaryIO, part: Part, index: int) -> None:
-        """The true length, from a walk that is far quicker than decoding."""
+        """Refuse a recording that is too long by its packets, which is far quicker than decoding them."""
         with opened(file, part, self._path.suffix) as container:
             seconds = self.seconds
             for packet in container.demux(container.streams[index]):
@@ -102,7 +102,7 @@ class Decoder:
                 _check_length(seconds)
 
     def _frames(self, container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame | float]:
-        """In order, with the seconds of any silence that keeps later ones at their times."""
+        """Yield the frames in order, and the seconds of any silence that keeps later ones at their times."""
         is_film = bool(container.streams.video) and container.format.name != "mp3"
         due = (container.start_time or 0) / av.time_base if is_film else None
         for frame in self._decoded(container, stream):
@@ -120,7 +120,7 @@ class Decoder:
             yield frame
 
     def _decoded(self, container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
-        """Tags between or after joined files do not decode either, and are no damage."""
+        """Yield the frames that decode, and note the damage. Tags between joined files are not damage."""
         skip_to = 0  # the byte at which such a tag ends
         for packet in container.demux(stream):
             if packet.pos is not None and packet.pos < skip_to:
@@ -148,7 +148,7 @@ class Decoder:
 
 
 def frames(samples: Iterable[np.ndarray], size: int, hop: int, lead: int = 0) -> Iterator[np.ndarray]:
-    """Overlapping stretches, after `lead` samples of silence. The last are filled up with silence."""
+    """Yield overlapping frames, after `lead` samples of silence. The last are padded with silence."""
     waiting = np.zeros(lead, np.float32)
     for block in samples:
         waiting = np.append(waiting, block)
@@ -161,7 +161,7 @@ def frames(samples: Iterable[np.ndarray], size: int, hop: int, lead: int = 0) ->
 
 
 def _ahead(decoded: Iterator[av.AudioFrame | float], thread: Executor) -> Iterator[av.AudioFrame | float]:
-    """Decodes on another core while the last blocks are measured."""
+    """Yield the same frames, decoded ahead in another thread while the last are measured."""
     coming = deque(thread.submit(next, decoded, None) for _ in range(_AHEAD))
     while (frame := coming.popleft().result()) is not None:
         coming.append(thread.submit(next, decoded, None))
@@ -191,7 +191,7 @@ def _resampled(decoded: Iterable[av.AudioFrame | float], rate: int) -> Iterator[
 def _converted(
     decoded: Iterable[av.AudioFrame | float], rate: int | None, size: int
 ) -> Iterator[av.AudioFrame | float]:
-    """A resampler takes one form of frame, and a joined file may change it."""
+    """Yield the frames as floats at `rate`, with a new resampler wherever a joined file changes form."""
     for form, run in groupby(decoded, key=_form):
         resampler = av.AudioResampler("flt", rate=rate, frame_size=size)
         for frame in run:
@@ -216,7 +216,7 @@ def _samples(frame: av.AudioFrame) -> np.ndarray:
 
 
 def _stated_seconds(file: BinaryIO, container: InputContainer, stream: av.AudioStream) -> float:
-    """0 where FFmpeg's figure is a guess, or is only what the file's size allows."""
+    """The length that a file states, or 0 where FFmpeg's figure is a guess or comes from its size."""
     name = container.format.name
     if name == "mp3" and stream.rate:
         frame = (1152 if stream.rate >= 32_000 else 576) / stream.rate

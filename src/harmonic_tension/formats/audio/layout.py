@@ -54,7 +54,7 @@ def parts_of(file: BinaryIO, size: int) -> list[Part]:
 
 
 def stated_mp3_frames(file: BinaryIO) -> int:
-    """0 if it has no Xing or VBRI header, and any length is a guess from the first frames."""
+    """The count of frames in an MP3's Xing or VBRI header, or 0 if it has none."""
     found = _MP3_FRAME_COUNT.search(_read(file, tag_end(_read(file, 0, 10)), 200))
     return int.from_bytes(found[1]) if found else 0
 
@@ -74,7 +74,7 @@ def _read(file: BinaryIO, at: int, count: int) -> bytes:
 
 
 def _ogg_parts(file: BinaryIO, size: int) -> Iterator[Part]:
-    """FFmpeg follows a chain only while its codec, rate and channels stay the same."""
+    """Yield the links of a chained Ogg file. FFmpeg stops where the codec, rate or channels change."""
     start = at = 0
     last_flags = _FIRST_PAGE
     while at < size:

@@ -38,7 +38,7 @@ class Meter:
         self._firsts: list[int] = []  # the first of those steps
 
     def push(self, samples: np.ndarray, rate: int, channels: Sequence[str]) -> None:
-        """`samples` is (channels, samples), and `channels` has FFmpeg's names for them."""
+        """Measure a block of (channels, samples). `channels` has FFmpeg's names for them."""
         count = samples.shape[1]
         power = _weights(channels) @ np.square(self._filtered(samples, rate))
         first = int(self._seconds / _STEP)
@@ -54,7 +54,7 @@ class Meter:
         self._seconds += seconds
 
     def loudness(self) -> Track:
-        """In LUFS. Each step has what a meter shows at its end."""
+        """The loudness so far in LUFS. Each step has what a meter shows at its end."""
         energies = np.zeros(int(self._seconds / _STEP) + 2)
         for first, of_block in zip(self._firsts, self._energies, strict=True):
             energies[first : first + len(of_block)] += of_block
@@ -74,7 +74,7 @@ class Meter:
 
 
 def _weights(channels: Sequence[str]) -> np.ndarray:
-    """Channels at the back count as surrounds only where there are none at the sides."""
+    """Each channel's weight. Back channels count as surrounds only where there are none at the sides."""
     if "FL" not in channels:
         channels = _USUAL_CHANNELS.get(len(channels), channels)
     weights = dict(_CHANNEL_WEIGHTS)
@@ -85,7 +85,7 @@ def _weights(channels: Sequence[str]) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def _response(rate: int) -> np.ndarray:
-    """Of the K-weighting at each frequency of a block, whatever its rate."""
+    """The K-weighting's frequency response, at each bin of a block with this sample rate."""
     hertz = np.fft.rfftfreq(BLOCK + _RINGING, 1 / rate).clip(max=_FILTER_RATE / 2)
     z = np.exp(2j * np.pi * hertz / _FILTER_RATE)
     response = np.ones(len(hertz), complex)

@@ -1,4 +1,4 @@
-"""A recording's channels as one."""
+"""Downmixing a recording's channels to mono."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -18,7 +18,7 @@ def mono(block: np.ndarray, channel: int | None) -> np.ndarray:
 
 
 class Mixer:
-    """Notices where channels of opposite phase cancel each other."""
+    """Mixes blocks to mono, and notices where channels of opposite phase cancel each other."""
 
     def __init__(self, channel: int | None) -> None:
         self._channel = channel
@@ -33,7 +33,7 @@ class Mixer:
             yield mono(block, self._channel)
 
     def better_channel(self) -> int | None:
-        """The loudest, if the mix has lost nearly all of it."""
+        """The loudest channel, if the mix has lost nearly all of it. Otherwise None."""
         if self._channel is None and self._mixed_power < _CANCELLED * max(self._powers.values(), default=0):
             return self._powers.most_common(1)[0][0]
         return None

@@ -19,7 +19,7 @@ _SEALED = {
 
 
 class _Slice(io.RawIOBase):
-    """The bytes of a part, as a file."""
+    """The bytes of one part of a sound file, as a file."""
 
     def __init__(self, file: BinaryIO, part: Part, suffix: str) -> None:
         self.name = f"recording{suffix}"  # a hint, where the bytes leave the format in doubt
@@ -50,7 +50,7 @@ class _Slice(io.RawIOBase):
 
 @contextmanager
 def opened(file: BinaryIO, part: Part, suffix: str) -> Iterator[InputContainer]:
-    """It has at least one stream of sound."""
+    """Open a part of a sound file, and check that it has a stream of sound."""
     options = _SEALED | ({"ignore_length": "1"} if part.runs_past_header else {})
     try:
         with av.open(

@@ -1,4 +1,4 @@
-"""The network's activations as notes, timed in frames of about 12 ms."""
+"""Note picking: the network's activations as notes, timed in frames of about 12 ms."""
 
 from collections.abc import Iterator
 
@@ -31,7 +31,7 @@ _AHEAD = 40  # notes
 
 
 def pick_notes(sounding: np.ndarray, struck: np.ndarray) -> list[Span]:
-    """Both are (frames, piano keys)."""
+    """The notes in the frame and onset activations, which are both (frames, piano keys)."""
     scale = np.float32(FULL_SCALE)
     notes = sorted(
         (start, stop, _LOWEST_KEY + key)
@@ -69,7 +69,7 @@ def _rise(sounding: np.ndarray, strike: int) -> float:
 
 
 def _swells(sounding: np.ndarray, strikes: np.ndarray) -> list[int]:
-    """Where a bow or a voice starts a note, which has no strike."""
+    """The frames at which a bow or a voice starts a note, which has no strike."""
     crossings = 1 + np.flatnonzero((sounding[1:] >= _SWELLS_TO) & (sounding[:-1] < _SWELLS_TO))
     is_unstruck = strikes.searchsorted(crossings - _SWELL) == strikes.searchsorted(crossings + _SWELL)
     swells = []
@@ -82,7 +82,7 @@ def _swells(sounding: np.ndarray, strikes: np.ndarray) -> list[int]:
 
 
 def _replaced(notes: list[Span], index: int) -> int:
-    """A note rings on through the next ones, but is heard to end where its voice moves. A bass is not."""
+    """The frame at which a ringing note is heard to end, as its voice moves on. A bass rings on."""
     start, stop, pitch = notes[index]
     if all(other >= pitch for _, _, other in notes[max(index - _AROUND, 0) : index + _AROUND]):
         return stop

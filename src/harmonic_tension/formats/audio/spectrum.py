@@ -1,4 +1,4 @@
-"""How strongly each piano key's frequency sounds in a recording, moment by moment, in one quick pass."""
+"""A pitch spectrogram: how strongly each piano key's frequency sounds, in one quick pass."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -58,7 +58,7 @@ def spectrum_of(path: Path, channel: int | None = None) -> Spectrum:
 
 
 def _filters() -> np.ndarray:
-    """(frequencies, _PITCHES). Each falls off in a straight line on either side of its pitch."""
+    """A bank of triangular filters, as (frequencies, _PITCHES)."""
     hertz = 440 * 2 ** ((_PITCHES - 69) / 12)
     bins = np.fft.rfftfreq(_WINDOW, 1 / _RATE)
     widths = np.maximum(hertz * (2 ** (0.6 / 12) - 1), bins[1])
@@ -67,7 +67,7 @@ def _filters() -> np.ndarray:
 
 
 def _turns(levels: np.ndarray) -> np.ndarray:
-    """Where each moment's power lies round the circle of a semitone."""
+    """Each moment's tuning as a phasor: its power summed round the circle of a semitone."""
     is_tuned = _PITCHES >= _LOWEST_TUNED
     powers = np.square(levels[::_FRAMES_IN_MOMENT, is_tuned], dtype=float)
     turns = powers @ np.exp(2j * np.pi * _PITCHES[is_tuned]) / (powers.sum(axis=1) + 1e-12)
@@ -75,7 +75,7 @@ def _turns(levels: np.ndarray) -> np.ndarray:
 
 
 def _in_tune(levels: np.ndarray, cents: np.ndarray) -> np.ndarray:
-    """From _PITCHES to the keys, in the tuning of each frame."""
+    """The levels at the piano's keys, interpolated from _PITCHES in the tuning of each frame."""
     places = (np.array(HEARD_KEYS) - _LOWEST + cents[:, None] / 100) * _DIVISIONS
     lower = places.astype(int)
     share = (places - lower).astype(np.float32)

@@ -60,7 +60,7 @@ def survey(path: Path, channel: int | None = None) -> Survey:
 
 
 def _moments(stretches: Iterator[np.ndarray]) -> Iterator[tuple[float, float, float, float]]:
-    """Each one's level, its share of steady partials, and where those lie round the circle of a semitone."""
+    """Yield each frame's level, its share of steady partials, and the phasor of their tuning."""
     before = np.zeros(0)
     for samples in stretches:
         spectrum = abs(np.fft.rfft(samples * _WINDOW))[_LOWEST - 1 : _HIGHEST + 1] + 1e-12

@@ -1,4 +1,4 @@
-"""Sound through the network of Basic Pitch (Bittner et al. 2022), which is downloaded on first use."""
+"""Transcription by the network of Basic Pitch (Bittner et al. 2022), downloaded on first use."""
 
 import math
 import sys
@@ -30,7 +30,7 @@ _STRUCK = "StatefulPartitionedCall:2"
 
 
 def activations(path: Path, sound: Survey) -> tuple[np.ndarray, np.ndarray]:
-    """For each frame and piano key, from 0 to 255: whether it sounds, and whether it is struck.
+    """The frame and onset activations from 0 to 255, each as (frames, piano keys).
 
     The frames are those of the sound in tune. `frame_seconds` gives their times in the recording.
     """

@@ -33,7 +33,7 @@ class Warp(NamedTuple):
 
 
 def follow_tuning(turns: np.ndarray) -> np.ndarray:
-    """The cents at each moment. A turn is the sum of a moment's steady partials round a semitone's circle."""
+    """The tuning in cents at each moment, from phasors of its steady partials round a semitone's circle."""
     steps = np.add.reduceat(turns, np.arange(0, len(turns), _MOMENTS_IN_STEP))
     directions = np.exp(-2j * np.pi * _CENTS / 100)
     states = np.arange(len(_CENTS))
@@ -59,7 +59,7 @@ def follow_tuning(turns: np.ndarray) -> np.ndarray:
 
 
 def warp_for(cents: np.ndarray, moment: int) -> Warp:
-    """`moment` is the samples that each of the cents lasts. Sound that is sharp is drawn out."""
+    """The time warp that brings these cents into tune. Each of them lasts `moment` samples."""
     lengths = moment * 2 ** (cents / 1200)
     return Warp(moment * np.arange(len(cents) + 1.0), np.append(0, np.cumsum(lengths)))
 
@@ -81,7 +81,7 @@ def in_tune(blocks: Iterable[np.ndarray], warp: Warp) -> Iterator[np.ndarray]:
 
 
 def _between_samples(samples: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Catmull and Rom's cubic through the four around each place."""
+    """Interpolate between samples, by Catmull and Rom's cubic through the four around each place."""
     index = places.astype(int)
     share = (places - index).astype(np.float32)
     before, left, right, after = (samples[index + offset] for offset in (-1, 0, 1, 2))

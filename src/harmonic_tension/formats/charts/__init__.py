@@ -75,7 +75,7 @@ def is_chart(opening: str) -> bool:
 
 
 def _songs(text: str) -> list[_SongText]:
-    """At least one, so that an empty file is refused as a song without chords is."""
+    """A file's songs. There is at least one, so that an empty file is refused as a song without chords is."""
     songs = []
     line = 1
     for song in _NEW_SONG.split(_OTHER_LINE_BREAKS.sub("\n", text)):
@@ -113,13 +113,13 @@ def _lines(song: _SongText) -> tuple[list[Line], Notation]:
 
 
 def _chords(lines: Sequence[Line], notation: Notation) -> list[Written]:
-    """In the order written."""
+    """A song's chords, in the order written."""
     names = [word.text for line in lines for word in line.words if word.role == Role.CHORD]
     return [chord for name in names if (chord := written_chord(name, notation))]
 
 
 def _any_is_german(songs: Sequence[_SongText]) -> bool:
-    """In a songbook with an H in one song, B is B flat in the songs that have no need of H."""
+    """Whether any song of a songbook has an H. B is then B flat in the songs that have no need of H."""
     if len(songs) == 1:
         return False
     for song in songs:

@@ -19,7 +19,7 @@ _BEFORE_SYLLABLE = re.compile(r"[^\W\d]\[|\][^\W\d]")
 
 @lru_cache(maxsize=4096)
 def bracketed_row(line: str, notation: Notation) -> Row | None:
-    """None if no bracket holds anything to play, or anything that might be."""
+    """The row of a line's bracketed chords, or None if no bracket holds anything that might be played."""
     parts = BRACKETED.split(line)
     outside = parts[::2]
     inside = [_in_brackets(part, notation) for part in parts[1::2]]
@@ -78,12 +78,12 @@ def _has_lyrics(words: tuple[Word, ...]) -> bool:
 
 
 def _between_brackets(words: tuple[Word, ...]) -> list[Word]:
-    """On a line with no lyrics, as in `| [A] / / D |`."""
+    """The chords and signs between brackets on a line with no lyrics, as in `| [A] / / D |`."""
     return [word for word in words if word.role in (Role.CHORD, Role.SIGN)]
 
 
 def _unclosed_chords(text: str, notation: Notation) -> list[str]:
-    """Such as `[C} gold` and `the G]sun`."""
+    """The chords that lack one of their brackets, as in `[C} gold` and `the G]sun`."""
     return [word for word in _UNCLOSED.findall(text) if _starts_as_chord(word.strip("[]"), notation)]
 
 

@@ -40,7 +40,7 @@ def _sample(lines: Sequence[Line]) -> list[str]:
 
 
 def _votes(texts: Sequence[str], notation: Notation) -> tuple[float, int]:
-    """The chords that are sure, and then those that may be words."""
+    """How much a notation reads as chords: the count that is sure, and the count that may be words."""
     sure: list[str] = []
     possible: list[str] = []
     is_under_row = False
@@ -80,5 +80,5 @@ def _row(text: str, notation: Notation) -> Row:
 
 
 def _marks_minor_in_capitals(chords: Sequence[Written]) -> bool:
-    """Beside Am, a bare `a` is neither A nor A minor. It is more likely a single note."""
+    """Whether any chord is like Am. Beside that, a bare `a` is more likely a single note than a chord."""
     return any(chord.says_minor and chord.suffix[0] in "m-" and not chord.is_lower_case for chord in chords)

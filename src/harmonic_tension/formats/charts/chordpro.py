@@ -71,7 +71,7 @@ def _plain(text: str) -> str:
 
 
 def _has_round_chords(song: str) -> bool:
-    """Ukulele clubs write (G)so, and not [G]so. One or two may be a row's optional chords."""
+    """Whether chords stand in round brackets, as in (G)so. One or two may be a row's optional chords."""
     before_syllables = [name for name in _ROUND_BEFORE_SYLLABLE.findall(song) if is_chord(name)]
     return len(before_syllables) > 2 and 2 * len(before_syllables) > len(_IN_ROUND_BRACKETS.findall(song))
 
@@ -86,7 +86,7 @@ class _Reader:
         self.stated: set[str] = {_INSTRUMENT}  # what a selector can match
 
     def read(self, number: int, text: str) -> Iterator[Line]:
-        """A line for each directive, and one for any other text."""
+        """Yield a line for each directive in this text, and one for any other text."""
         if text.lstrip().startswith("#") and not re.match(r" *#[1-7IV]", text):
             yield Line(number, "", Kind.REMARK)
             return
@@ -152,7 +152,7 @@ class _Reader:
 
 
 def _block(name: str, start: Line, is_selected: bool) -> _Block | None:
-    """None for a section of lyrics, which any name that is not known is."""
+    """The block that a directive opens, or None for a section of lyrics, which any unknown name is."""
     if name in _NOT_MUSIC:
         return _Block(name, start, Kind.REMARK, is_quiet=True)
     if not is_selected:

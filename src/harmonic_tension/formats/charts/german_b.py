@@ -82,7 +82,7 @@ def _may_use_h(chords: Sequence[Written], text: str) -> bool:
 
 
 def _odds_of_flat(chords: Sequence[Written]) -> float:
-    """How much better the chords go together with B flat than with B natural."""
+    """The odds that B is B flat, by how much better the chords go together with it than with B natural."""
     triads = {(chord.root.lower(), chord.looks_minor) for chord in chords}
     odds = _fit_to_a_key(triads, _B_FLAT) / _fit_to_a_key(triads, _B_NATURAL)
     moves = {(one.root.lower(), other.root.lower()) for one, other in pairwise(chords)}

@@ -35,7 +35,7 @@ def read_grid_line(line: Line, notation: Notation) -> None:
 
 
 def _bar(cells: list[str], notation: Notation) -> list[Word]:
-    """The chords of `C~G` share a cell, so every cell is cut as finely as the fullest."""
+    """The words of a grid's bar. The chords of `C~G` share a cell, so all cells are cut as finely."""
     split_cells = [cell.split("~") for cell in cells]
     fineness = min(math.lcm(*map(len, split_cells)), _FINEST)
     words = []

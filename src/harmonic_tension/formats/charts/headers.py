@@ -34,7 +34,7 @@ def find_headers(song: Song) -> None:
 
 
 def find_chord_lists(song: Song) -> None:
-    """What follows `Chords:` is a list if the song plays those chords, and otherwise is the song."""
+    """Mark the rows after `Chords:` as a header, if the song goes on to play those chords."""
     lists = list(_rows_after_list_labels(song))
     rows = [look for look in song.looks if look.line.kind == Kind.CHORDS]
     heard = Counter(word.text for look in rows for word in look.row.chords)
@@ -46,7 +46,7 @@ def find_chord_lists(song: Song) -> None:
 
 
 def _may_hide_music(header: Look, has_begun: bool) -> bool:
-    """As `Song: G D` and `Rhythm: G D Em` may, or a singer called Tom."""
+    """Whether a header may hold chords, as `Song: G D` and `Rhythm: G D Em` may, or a singer called Tom."""
     chords = header.row.chords
     if len(chords) < 2:
         return False
@@ -69,7 +69,7 @@ def _is_value_of(header: Look, look: Look) -> bool:
 
 
 def _is_unknown_header(look: Look, is_among_headers: bool) -> bool:
-    """One chord before the music, as in `Choir: D` or `Her key [C]`."""
+    """Whether a line is a header with one chord, as in `Choir: D` or `Her key [C]`."""
     text = look.line.text
     if len(look.row.chords) != 1 or look.row.has_bars:
         return False

@@ -1,4 +1,4 @@
-"""Gives each line of a song its kind, by the lines around it where its own look leaves doubt."""
+"""Classifying a song's lines, by the lines around each where its own look leaves doubt."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -18,7 +18,7 @@ from harmonic_tension.music.chords.symbols import is_no_chord
 
 
 def give_kinds(lines: Sequence[Line], notation: Notation) -> None:
-    """And give each line of chords its words."""
+    """Give each line its kind, and each line of chords its words."""
     looks = [look_at(line, notation) for line in lines]
     _find_diagrams(looks)
     _find_tables_of_fingerings(looks)
@@ -35,7 +35,7 @@ def give_kinds(lines: Sequence[Line], notation: Notation) -> None:
 
 
 def _find_diagrams(looks: Sequence[Look]) -> None:
-    """Names that each stand over a fingering, with no lyrics below, are not played."""
+    """Mark chord diagrams as tablature: names that each stand over a fingering, with no lyrics below."""
     for names, under, after in zip(looks, looks[1:], [*looks[2:], EDGE], strict=False):
         if names.is_bare_row and under.line.kind == Kind.TABLATURE and not after.is_text:
             frets = under.line.text
@@ -45,7 +45,7 @@ def _find_diagrams(looks: Sequence[Look]) -> None:
 
 
 def _find_tables_of_fingerings(looks: Sequence[Look]) -> None:
-    """Such a table has the strings' names at its head, and then a fret for each string in every row."""
+    """Mark tables of fingerings as tablature: the strings' names, and then rows with a fret for each."""
     written = [look for look in looks if any(map(str.isalnum, look.line.text))]
     strings = 0  # of the table that is open
     for before, look in pairwise(written):
@@ -79,7 +79,7 @@ def _settle_the_rest(song: Song) -> None:
 
 
 def _kind_of_wordlike_chords(song: Song, at: int) -> Kind:
-    """Such as `Am`, `Go` or `La Mi`."""
+    """The kind of a line whose chords are also words, such as `Am`, `Go` or `La Mi`."""
     look = song.at(at)
     is_under_row = _is_under_row(song, at)
     if look.topic == Topic.SECTION or not (song.has_lyrics or song.is_inline):
@@ -101,7 +101,7 @@ def _kind_of_wordlike_chords(song: Song, at: int) -> Kind:
 
 
 def _kind_of_chords_with_text(song: Song, at: int) -> Kind:
-    """Such as `Am   very gently`, `A   long time ago` or `Plan B`."""
+    """The kind of a line of chords and text, such as `Am   very gently`, `A   long time ago` or `Plan B`."""
     look = song.at(at)
     row = look.row
     has_letter = not all(map(could_be_sung, row.chords))
@@ -121,7 +121,7 @@ def _kind_of_chords_with_text(song: Song, at: int) -> Kind:
 
 
 def _kind_of_signs(look: Look, last_played: Row | None) -> Kind:
-    """A line with no chords may carry the music on. More often it draws a rule, or the stems of a rhythm."""
+    """The kind of a line of signs alone. It may carry the music on, but more often draws a rule."""
     signs = [word.text for word in look.row.words]
     if any(len(sign) > 1 and is_no_chord(sign) for sign in signs):
         return Kind.CHORDS
@@ -138,7 +138,7 @@ def _kind_of_signs(look: Look, last_played: Row | None) -> Kind:
 
 
 def _is_under_row(song: Song, at: int) -> bool:
-    """One that may have lyrics, as a row with bars or a label seldom does."""
+    """Whether a line is under a row that may have lyrics, as one with bars or a label seldom does."""
     before = song.at(at - 1)
     return before.is_bare_row and not before.row.has_bars and before.topic == Topic.NONE
 

@@ -86,7 +86,7 @@ def labelled(line: str, notation: Notation) -> Labelled:
 
 
 def settings_in(header: str) -> list[tuple[str, str]]:
-    """Those that bear on the music, by ChordPro's names for them. One line may have several."""
+    """The settings in a header that bear on the music, by ChordPro's names. A line may have several."""
     header = header[:_LONGEST_HEADER]
     settings = []
     if key := _IN_KEY.fullmatch(header):
@@ -119,7 +119,7 @@ def _topic_before_colon(label: str, line: str, notation: Notation) -> Topic:
 
 
 def _known_topic(label: str) -> Topic:
-    """A section's name outweighs the word chords, and a setting outweighs both."""
+    """A label's topic. A section's name outweighs the word chords, and a setting outweighs both."""
     if _TOPICS[Topic.SETTING].match(label) and not label.lower().endswith(("change", "strum")):
         return Topic.SETTING
     if _SECTION.match(label):
@@ -128,7 +128,7 @@ def _known_topic(label: str) -> Topic:
 
 
 def _is_label_in_brackets(found: re.Match[str], notation: Notation) -> bool:
-    """One that touches a word stands where a chord would, and so must be a section's name that we know."""
+    """Whether opening brackets hold a label. If they touch a word, only a known section's name is one."""
     if _is_played(found[1], notation) or names_a_chord(found[1]):
         return False
     touches_word = found.string[found.end() : found.end() + 1].isalpha()
@@ -141,7 +141,7 @@ def _is_played(text: str, notation: Notation) -> bool:
 
 
 def _is_bare_header(line: str, notation: Notation) -> bool:
-    """With no colon: `Capo 2`, `Standard tuning`, `My Song (key of G)`."""
+    """Whether a line is a header with no colon: `Capo 2`, `Standard tuning`, `My Song (key of G)`."""
     key = _KEY.search(line)
     if key and _BARE_KEY.match(line) and not line[key.end() :].strip()[:1].isalpha():
         return True

@@ -32,7 +32,7 @@ class Line:
         return f"line {self.number}"
 
     def pass_over(self, text: str) -> None:
-        """Say that this text of the line is not played."""
+        """Warn that this text of the line is not played."""
         shown = " ".join(text[:200].split())
         if len(shown) > 40:
             shown = f"{shown[:37]}..."

@@ -25,7 +25,7 @@ class Look:
 
     @property
     def is_bare_row(self) -> bool:
-        """Whether it is, or may be, a row of chords with no lyrics of its own."""
+        """Whether the line is, or may be, a row of chords with no lyrics of its own."""
         is_open = self.line.kind in (None, Kind.CHORDS)
         return is_open and bool(self.row.chords) and not (self.is_bracketed or self.row.starts_with_text)
 
@@ -35,7 +35,7 @@ class Look:
 
 
 def look_at(line: Line, notation: Notation) -> Look:
-    """Sets the line's kind too, unless the lines around it must."""
+    """What a line looks like on its own. This sets its kind too, unless the lines around it must."""
     if line.kind == Kind.GRID:
         read_grid_line(line, notation)
     elif line.kind is not None:
@@ -50,7 +50,7 @@ def look_at(line: Line, notation: Notation) -> Look:
 
 
 def _check_unplayed(line: Line, notation: Notation) -> None:
-    """A comment, or a line of a block that is not played."""
+    """Take the key from a comment or an unplayed block, and warn if it has chords."""
     if not line.text or _is_tablature(line.text, notation):
         return
     label = labelled(line.text, notation)
@@ -94,7 +94,7 @@ def _look_at_text(line: Line, notation: Notation) -> Look:
 
 
 def _label(text: str, notation: Notation) -> Labelled:
-    """A letter before a row names its section, as in `[A] C G` and `A || C | G |`."""
+    """A line's label. A letter before a row names its section, as in `[A] C G` and `A || C | G |`."""
     if found := _BEFORE_DOUBLE_BAR.match(text):
         return Labelled(Topic.SECTION, text[found.end() :])
     found = BRACKETED.match(text)

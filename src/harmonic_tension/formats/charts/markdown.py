@@ -51,7 +51,7 @@ def plain_sheet(markdown: str) -> str:
 
 
 def _directives(front_matter: re.Match[str]) -> str:
-    """Its title, key, tempo and time as ChordPro's directives, and its other lines left empty."""
+    """The front matter's title, key, tempo and time as ChordPro's directives, with other lines empty."""
     settings = map(_SETTING.fullmatch, front_matter[0].split("\n"))
     return "\n".join(f"{{{found[1]}: {found[2]}}}" if found else "" for found in settings)
 
@@ -73,7 +73,7 @@ def _without_markup(line: str) -> str:
 
 
 def _unstyled(found: re.Match[str]) -> str:
-    """A style sets a chord off from its lyrics, as brackets do in ChordPro."""
+    """The text without its style. A styled chord gets ChordPro's brackets, to set it off from its lyrics."""
     text = found[2]
     is_in_brackets = found.string[found.start() - 1 : found.start()] == "["
     is_italic = found[1] in ("*", "_")

@@ -51,7 +51,7 @@ class Written(NamedTuple):
 
     @property
     def says_minor(self) -> bool:
-        """Or diminished."""
+        """Whether the suffix makes the chord minor or diminished."""
         return bool(_MINOR.match(self.suffix))
 
     @property
@@ -111,12 +111,12 @@ def written_chord(word: str, notation: Notation) -> Written | None:
 
 
 def names_a_chord(word: str) -> bool:
-    """In any notation that needs no key."""
+    """Whether a word is a chord in any notation that needs no key."""
     return any(written_chord(word, notation) for notation in NOTATIONS if not notation.needs_key)
 
 
 def note_place(name: str, system: System) -> int:
-    """B is B natural here: whether it is flat depends on the whole file."""
+    """A note's place on the line of fifths. B is B natural: whether it is flat depends on the whole file."""
     if system in (System.NASHVILLE, System.ROMAN):
         return place_of("CDEFGAB"[degree_of(name) - 1], sharps_in(name))
     if system == System.LATIN:
@@ -129,6 +129,6 @@ def note_place(name: str, system: System) -> int:
 
 
 def degree_of(name: str) -> int:
-    """Of a number or a numeral, from 1."""
+    """The scale degree of a number or a numeral, from 1."""
     bare = name.strip("b#").lower()
     return int(bare) if bare.isdecimal() else _NUMERALS.index(bare) + 1

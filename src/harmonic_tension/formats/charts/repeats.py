@@ -20,7 +20,7 @@ def bar_line_signs(written: str, time: Time) -> list[Sign]:
 
 
 def with_count(signs: list[Sign], row: str, start: Time, stop: Time) -> list[Sign]:
-    """A row's signs. A count is that of a repeat sign before it, or else of the whole row."""
+    """A row's signs with any count such as x2, which is that of a repeat sign or else of the whole row."""
     found = _COUNT.search(row[-20:])
     if not found or stop == start:
         return signs

@@ -82,7 +82,7 @@ def _without_chords(words: Sequence[Word], notation: Notation) -> Row:
 
 
 def _barred(words: Sequence[Word], notation: Notation) -> Row:
-    """Between bar lines, a word that is not known is a slip."""
+    """The row of a line with bar lines, between which an unknown word is a slip."""
     bar_lines = [at for at, word in enumerate(words) if is_bar_line(word.text)]
     played = []
     for at, word in enumerate(words):
@@ -94,7 +94,7 @@ def _barred(words: Sequence[Word], notation: Notation) -> Row:
 
 
 def _set_off(cells: Sequence[Sequence[Word]], notation: Notation) -> Row:
-    """Chords that have the line to themselves, or stand apart from a label, a remark or their lyrics."""
+    """The row of chords that have the line to themselves, or stand apart from a label, remark or lyrics."""
     played: list[Word] = []
     left_out: list[str] = []
     for cell in cells:
@@ -120,7 +120,7 @@ def _set_off(cells: Sequence[Sequence[Word]], notation: Notation) -> Row:
 
 
 def _among_text(words: Sequence[Word], notation: Notation) -> Row:
-    """Chords with no more than a space between them and other words."""
+    """The row of chords that have no more than a space between them and other words."""
     chords = _chords(words)
     texts = count(words, Role.TEXT)
     slips = count(words, Role.SLIP)
@@ -154,7 +154,7 @@ def _cells(words: Sequence[Word]) -> list[list[Word]]:
 
 
 def _end_of_chords(cell: Sequence[Word]) -> int:
-    """A cell with text in it may open with chords, as `G D and so on` does."""
+    """How many of a cell's first words are chords and signs, as two are in `G D and so on`."""
     if not count(cell, Role.TEXT):
         return len(cell)
     if count(cell, Role.CHORD) > 2 * count(cell, Role.TEXT) and any(map(_is_unmistakable, _chords(cell))):
@@ -174,11 +174,11 @@ def _strays(remark: Sequence[Word], notation: Notation) -> list[str]:
 
 
 def _asides_with_chords(words: Sequence[Word], notation: Notation) -> tuple[str, ...]:
-    """Such as (2nd time: Am G)."""
+    """The bracketed asides that name chords, such as (2nd time: Am G)."""
     asides = [word.text for word in words if word.role == Role.MARK and word.text.startswith(("(", "["))]
     return tuple(aside for aside in asides if names_chords(aside[1:-1], notation))
 
 
 def _is_unmistakable(chord: Word) -> bool:
-    """A letter alone may be a vitamin or a plan, and G7 may not."""
+    """Whether a chord can be nothing else. A letter alone may be a vitamin or a plan, and G7 may not."""
     return len(chord.text) > 1 and not could_be_sung(chord)

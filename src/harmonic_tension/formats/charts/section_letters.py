@@ -53,13 +53,13 @@ def _letter_over_row(song: Song, at: int) -> str:
 
 
 def _is_chord_with_remark(letter: str, remark: str, seen: set[str]) -> bool:
-    """A section's letter comes in the order of the alphabet, or has the section's name for its remark."""
+    """Whether a letter is a chord. A section's comes in alphabetical order, or before a section's name."""
     is_in_turn = letter == "A" or _LETTERS[_LETTERS.index(letter) - 1] in seen
     return bool(remark) and not (is_in_turn or _SECTIONS_NAME.fullmatch(remark))
 
 
 def _is_surely_a_name(song: Song, at: int) -> bool:
-    """It is such as A', or stands over bars, or is in brackets where chords are not."""
+    """Whether a letter names a section: it is like A', or over bars, or bracketed where chords are not."""
     look = song.at(at)
     if look.is_bracketed and song.is_inline:
         return False
@@ -70,7 +70,7 @@ def _is_surely_a_name(song: Song, at: int) -> bool:
 
 
 def _is_over_stanza(song: Song, at: int) -> bool:
-    """Whether it opens a stanza whose first line has chords of its own."""
+    """Whether a letter opens a stanza whose first line has chords of its own."""
     before = song.at(at - 1)
     after = _next_written(song, at)
     if before.is_bare_row or before.line.kind == Kind.HEADING or song.at(at).line.indent:
@@ -85,7 +85,7 @@ def _next_written(song: Song, at: int) -> Look:
 
 
 def _find_letters_in_margin(song: Song) -> None:
-    """Each is before a row's first bar line, and the next row starts right under that line."""
+    """Drop a section's letter before a row's first bar line, where the next row starts under that line."""
     for look, after in pairwise(song.looks):
         margin, bar_line, _ = look.line.text.partition("|")
         column = look.line.indent + len(margin)

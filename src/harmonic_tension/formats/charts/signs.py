@@ -13,7 +13,7 @@ _THIRDS = (4, -3)  # major and minor, in fifths
 
 
 def with_plain_signs(words: Sequence[Word], notation: Notation) -> list[Word]:
-    """`D / F#` becomes one chord, `| x |` a repeated bar, and the dashes of `| G - - D |` beats."""
+    """The words with plain signs: `D / F#` is one chord, `| x |` a repeat, and `| G - - D |` has beats."""
     words = _with_basses(words, notation)
     neighbours = list(zip([_EDGE, *words], words, [*words[1:], _EDGE], strict=False))
     dashes_are_beats = any(is_bar_line(word.text) for word in words) and any(
@@ -33,7 +33,7 @@ def with_plain_signs(words: Sequence[Word], notation: Notation) -> list[Word]:
 
 
 def with_every_bar_filled(words: Sequence[Word]) -> list[Word]:
-    """An empty bar holds its chord. A repeat sign fills its bar, and `%%` an empty one after it too."""
+    """The words with a beat in each empty bar. A repeat sign fills its bar, and `%%` the next one too."""
     filled: list[Word] = []
     bars_filled = 0  # by a repeat sign, counting the bar that is open
     for word in words:
@@ -72,7 +72,7 @@ def _with_basses(words: Sequence[Word], notation: Notation) -> list[Word]:
 
 
 def _is_spaced_slash_chord(words: Sequence[Word], at: int, notation: Notation) -> bool:
-    """The slash may as well be a beat. Not if the note is the chord's third, or gaps set them off."""
+    """Whether `D / F#` is one chord and no beat: the note is the chord's third, or gaps set them off."""
     if at + 2 >= len(words) or words[at].role != Role.CHORD or words[at + 1].text != "/":
         return False
     upper, slash, lower = words[at : at + 3]

@@ -18,7 +18,7 @@ _OF_A_CHORD = re.compile(
 
 
 class Song:
-    """Tablature is left out, so that a sheet reads the same with and without it."""
+    """A song's lines and habits. Tablature is left out, so that a sheet reads the same without it."""
 
     def __init__(self, looks: Sequence[Look], notation: Notation) -> None:
         self.looks = [look for look in looks if look.line.kind != Kind.TABLATURE]
@@ -31,7 +31,7 @@ class Song:
         self.has_chords_in_margin = any(look.row.starts_with_text for look in sure)
 
     def at(self, index: int) -> Look:
-        """Blank beyond either end."""
+        """The line at an index, or a blank one beyond either end."""
         return self.looks[index] if 0 <= index < len(self.looks) else EDGE
 
 
@@ -50,7 +50,7 @@ def remark_of(look: Look) -> str:
 
 
 def _could_name_a_section(letter: str, remark: str, look: Look) -> bool:
-    """A letter could before "(slowly)" or "x2", and not before chords, lyrics or "(let it ring)"."""
+    """Whether a letter may name a section: before "(slowly)" or "x2", but not chords or "(let it ring)"."""
     has_more_chords = [word.text for word in look.row.words] not in ([], [letter]) or bool(look.row.left_out)
     if has_more_chords or look.topic != Topic.NONE or _OF_A_CHORD.search(remark):
         return False

@@ -33,7 +33,7 @@ class Key(NamedTuple):
 
 class Speller:
     def __init__(self, notation: Notation, chords: list[Written], text: str, b: NoteB) -> None:
-        """`chords` are all the song's, and `text` is the song."""
+        """Decide what a song's names mean, from all of its `chords` and its `text`."""
         self.notation = notation
         self._b = b
         self._chords = set(chords)
@@ -51,7 +51,7 @@ class Speller:
         self._counts_from_major = notation.needs_key and self._is_minor_on(6) and not self._is_minor_on(1)
 
     def symbol(self, word: str, key: Key | None, semitones: int) -> str:
-        """Raised by `semitones`."""
+        """A chord as a symbol in letters, raised by `semitones`."""
         chord = written_chord(word, self.notation)
         if chord is None:  # a list of notes
             return word
@@ -95,7 +95,7 @@ class Speller:
         return ""
 
     def key(self, text: str) -> Key | None:
-        """As a header gives it: Bb, F# minor, a-moll, Sol."""
+        """The key that a header gives, such as Bb, F# minor, a-moll or Sol, or None."""
         found = _KEY.fullmatch(text[:40])
         if found is None:
             return None
@@ -134,7 +134,7 @@ class Speller:
         return f"({suffix})" if suffix.startswith(("b", "#")) else suffix
 
     def _is_applied(self, chord: Written) -> bool:
-        """V/ii is the dominant of ii. V/VII and V/IV are chords over a bass."""
+        """Whether a numeral is applied, as V/ii is. V/VII and V/IV are chords over a bass."""
         if (
             self.notation.system != System.ROMAN
             or chord.root not in ("V", "vii")

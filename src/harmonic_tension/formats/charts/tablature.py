@@ -34,7 +34,7 @@ _OTHER_INSTRUMENTS = ((5, 4, 5), (5, 5, 5), (7, 7, 7), (7, 5, 4, 3), (5, 5, 5, 5
 
 
 def is_string_line(line: str) -> bool:
-    """One string of a tablature. It is judged alone, so that a staff reads the same with lines missing."""
+    """Whether a line is one string of a tablature. It is judged alone, as a staff may have lines missing."""
     parts = _STAFF_LINE.fullmatch(line)
     assert parts is not None  # every part of the pattern is optional
     frets = parts["frets"]
@@ -54,7 +54,7 @@ def is_string_line(line: str) -> bool:
 
 
 def count_fingerings(line: str) -> int:
-    """Such as x32010 and 3-2-0-0-0-3. Each has an open or a muted string, or a name and six frets."""
+    """The number of fingerings such as x32010: with an open or muted string, or a name and six frets."""
     found = _FINGERING.findall(line)
     is_named = bool(re.match(r"\W?[A-H]", line))
     with_open = [frets for frets in found if re.search("[0xX]", frets)]
@@ -69,7 +69,7 @@ def without_fingerings(line: str) -> str:
 
 
 def is_rhythm(line: str) -> bool:
-    """A strumming pattern, the initials of note values, or the beats counted out."""
+    """Whether a line is a strumming pattern, the initials of note values, or the beats counted out."""
     return any(pattern.fullmatch(line) for pattern in (_STRUM, _NOTE_VALUES, _COUNTING))
 
 
@@ -82,7 +82,7 @@ def string_names(line: str) -> list[int]:
 
 
 def is_usual_tuning(line: str) -> bool:
-    """Standard or dropped, at any pitch, once or for several diagrams. D A D G A D could be chords."""
+    """Whether a line names the strings in standard or dropped tuning. D A D G A D could be chords."""
     strings = string_names(line)
     if line.count("|") > len(strings) > 0 and not line.strip("| ")[-1].islower():  # a chord to a bar
         return False
@@ -98,7 +98,7 @@ def count_strings(line: str) -> int:
 
 
 def count_frets(line: str) -> int:
-    """Of a row in a table of fingerings, written apart or run together as in x32010. A staff has none."""
+    """The number of frets in a row of a table of fingerings, apart or run together as in x32010."""
     if "--" in line:
         return 0
     run_together = re.search(r"\b[0-9xXoO]{4,7}\b", line)
@@ -106,7 +106,7 @@ def count_frets(line: str) -> int:
 
 
 def _is_tuned_as(strings: list[int], tunings: tuple[tuple[int, ...], ...]) -> bool:
-    """From the lowest string or from the highest."""
+    """Whether strings have the intervals of one of these tunings, from the lowest or from the highest."""
     for order in (strings, strings[::-1]):
         if tuple((upper - lower) % 12 for lower, upper in pairwise(order)) in tunings:
             return True

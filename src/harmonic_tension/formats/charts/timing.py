@@ -35,7 +35,7 @@ def timed_sheet(lines: Sequence[Line], speller: Speller) -> Sheet:
 
 
 def _opening_key(lines: Sequence[Line], speller: Speller) -> Key | None:
-    """The first that is stated, wherever that is. An original key counts only if there is no other."""
+    """The first key that is stated, wherever that is. An original key counts only if there is no other."""
     for wanted in ("key", "original_key"):
         for line in lines:
             for name, value in line.settings:

@@ -20,14 +20,14 @@ class UnmarkedMinors(NamedTuple):
 
 
 def is_unmarked(chord: Written) -> bool:
-    """Whether it is a 2, 3 or 6 that says nothing of its third, by its suffix or by its bass."""
+    """Whether a chord is a 2, 3 or 6 that says nothing of its third, by its suffix or by its bass."""
     if chord.root not in _MAJOR_THIRDS or chord.bass in _MAJOR_THIRDS[chord.root]:
         return False
     return not (chord.says_minor or _STATES_ITS_THIRD.match(chord.suffix))
 
 
 def guess_minors(chords: Sequence[Written]) -> UnmarkedMinors | None:
-    """What a chart with these chords leaves unsaid. None if it marks a minor 1, 2, 3 or 6, by the book."""
+    """Whether a chart leaves its minors unmarked. None if it marks a minor 1, 2, 3 or 6, by the book."""
     if any(chord.says_minor and chord.root in ("1", *_MAJOR_THIRDS) for chord in chords):
         return None
     if any(chord.root in _MAJOR_THIRDS and _MAJOR.match(chord.suffix) for chord in chords):

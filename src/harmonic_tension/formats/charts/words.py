@@ -89,7 +89,7 @@ def could_be_sung(word: Word) -> bool:
 
 
 def is_more_often_sung(word: Word, notation: Notation) -> bool:
-    """Whether it is a rare chord and a common word, as Go, Ama and am are."""
+    """Whether a word is a rare chord and a common word, as Go, Ama and am are."""
     chord = written_chord(word.text, notation)
     if chord is None or not could_be_sung(word):
         return False
@@ -98,7 +98,7 @@ def is_more_often_sung(word: Word, notation: Notation) -> bool:
 
 
 def _completes(last: Word, text: str, notation: Notation) -> bool:
-    """As in `La m`."""
+    """Whether text is the detached suffix of the last chord, as in `La m`."""
     if last.role != Role.CHORD or notation.needs_key or not _LOOSE_SUFFIX.fullmatch(text):
         return False
     return written_chord(last.text + text, notation) is not None
@@ -140,7 +140,7 @@ def _beats(marks: str) -> Word:
 
 
 def _is_bracketed(token: str) -> bool:
-    """As a whole, which (C)(G) is not."""
+    """Whether a token is bracketed as a whole, which (C)(G) is not."""
     return token[0] + token[-1] in ("()", "[]") and ")(" not in token and len(token) <= _LONGEST_ASIDE
 
 
@@ -151,7 +151,7 @@ def _is_sign(token: str, notation: Notation) -> bool:
 
 
 def _joined_chords(token: str, notation: Notation) -> tuple[Word, ...]:
-    """Those of G///, D-A-Bm, G/D/Em or (Am). None unless chords and their signs make up the whole token."""
+    """The chords of G///, D-A-Bm, G/D/Em or (Am), or none unless chords and signs make up the token."""
     parts = token.split("/")
     if len(parts) > 1 and all(written_chord(part, notation) for part in parts):
         if len(parts) == 2:  # D/F#m may be one chord or two

@@ -38,7 +38,7 @@ def notation_of(text: str) -> tuple[str, str]:
 
 
 def _with_plain_rhythms(lines: list[str]) -> list[str]:
-    """The lines from one bar line to the next, with false triplets written as plain notes."""
+    """The lines from one bar line to the next, with false triplets rewritten as plain notes."""
     if not any(map(_MAY_HAVE_A_PAIR.search, lines)) or not lines[0].startswith(("=", "*")):
         return lines
     rows = [line.split("\t") for line in lines[1:]]
@@ -53,7 +53,7 @@ def _with_plain_rhythms(lines: list[str]) -> list[str]:
 
 
 def _timed_spines(rows: list[list[str]]) -> list[Spine] | None:
-    """None unless every token is a note or a rest that takes time, and the spines end together."""
+    """Each spine's tokens by time, or None unless all take time and the spines end together."""
     if len({len(row) for row in rows}) != 1:
         return None
     spines = []
@@ -75,7 +75,7 @@ def _timed_spines(rows: list[list[str]]) -> list[Spine] | None:
 
 
 def _respelled(spine: Spine) -> Spine:
-    """No attack moves: the second of a pair is a rest, or the end of a tie."""
+    """A spine with its false triplets as plain notes. No attack moves, as the second is a rest or tied."""
     plain = dict(spine)
     for (start, first), (second_start, second) in pairwise(spine.items()):
         durations = _written_duration(first), _written_duration(second)

@@ -18,7 +18,7 @@ _PRINTED_TEXT = re.compile(r"LO:TX.*?:t=([^:]*)")
 
 @dataclass
 class Signs:
-    """Gathered as the spines are walked. Times are quarter notes."""
+    """Collects the signs as the spines are walked. Times are quarter notes."""
 
     found: list[Sign] = field(default_factory=list)
     bar_lines: list[tuple[int, int, str]] = field(default_factory=list)  # a tick, its resolution, the token
@@ -28,7 +28,7 @@ class Signs:
         self.found += [Sign(time, _HAIRPINS[mark]) for mark in token if mark in _HAIRPINS]
 
     def add_label(self, token: str, time: Fraction) -> None:
-        """Of the lists of sections, only the one without a name is the whole piece."""
+        """Add a section's label, or the one list of sections that has no name, and so is the whole piece."""
         if token.startswith("*>["):
             self.found.append(Sign(0, Kind.ORDER, token[3:].rstrip("]").replace(", ", ",")))
         elif "[" not in token:
@@ -63,7 +63,7 @@ def remarks(text: str, first_line: int) -> list[tuple[int, str]]:
 
 
 def _placed(sign: Sign, lines: list[tuple[Fraction, str]]) -> Sign:
-    """At the end of its bar, unless it stands at a double bar."""
+    """A sign moved to the end of its bar, unless it stands at a double bar."""
     first = min(bisect_left(lines, sign.time, key=lambda line: line[0]), len(lines) - 1)
     past = min(bisect_right(lines, sign.time, key=lambda line: line[0]), len(lines) - 1)
     is_double = bool(re.search(r"==|[|!:]{2}", lines[first][1]))
@@ -82,7 +82,7 @@ def _repeats(lines: list[tuple[Fraction, str]]) -> list[Sign]:
 
 
 def _endings(lines: list[tuple[Fraction, str]], bar_length: Fraction) -> list[Sign]:
-    """Bars 8a and 8b are endings, unless they are the halves of one bar."""
+    """The signs for bars numbered as 8a and 8b, which are endings unless they are halves of one bar."""
     numbered = [(time, token) for time, token in lines[:-1] if token.lstrip("=")[:1].isdecimal()]
     runs = [(next(run)[0], letter) for letter, run in groupby(numbered, key=lambda line: _letter(line[1]))]
     starts = [*(start for start, _ in runs), lines[-1][0]]

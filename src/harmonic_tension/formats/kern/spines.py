@@ -97,7 +97,7 @@ class _Reader:
                 raise TensionError(f"line {self.text[index][0]}: {error}") from None
 
     def _read_stretch(self, start: int, stop: int) -> bool:
-        """Whether the lines were plain enough to be read at once."""
+        """Read these lines at once if they are plain enough, and return whether they were."""
         if self.tied_from_grace or not all(spine.is_plain_at(self.now) for spine in self.spines):
             return False
         lines = [tokens for _, tokens in self.text[start:stop]]
@@ -125,7 +125,7 @@ class _Reader:
         return True
 
     def all_notes(self) -> np.ndarray:
-        """In order of onset."""
+        """All the notes that were read, in order of onset."""
         tables = [note_table(self.notes)]
         for stretch in self.stretches:
             notes = stretch.notes.copy()

@@ -18,7 +18,7 @@ _FINEST = 10**6  # ticks in a quarter note
 
 
 class Stretch(NamedTuple):
-    """Times are ticks from its start."""
+    """The notes and bar lines of a stretch, timed in ticks from its start."""
 
     resolution: int
     notes: np.ndarray  # of NOTE
@@ -29,7 +29,7 @@ class Stretch(NamedTuple):
 
 
 def stretch_of(lines: Sequence[list[str]], is_kern: Sequence[bool], resolution: int) -> Stretch | None:
-    """For spines that start together. Its ticks are those of `resolution`, or finer."""
+    """Time lines whose spines start together, in ticks of `resolution` or finer. None if not plain."""
     if set(map(len, lines)) != {len(is_kern)} or not any(is_kern):
         return None
     flat = list(chain.from_iterable(lines))
@@ -77,7 +77,7 @@ def stretch_of(lines: Sequence[list[str]], is_kern: Sequence[bool], resolution: 
 def _notes(
     tokens: list[PlainToken], factors: np.ndarray, which: np.ndarray, starts: np.ndarray
 ) -> np.ndarray:
-    """Those of `tokens[which]`, which start at these ticks. `factors` brings each token's ticks to those."""
+    """The notes of `tokens[which]` at these `starts`. `factors` scales each token's ticks to theirs."""
     sizes = np.array([len(token.notes) for token in tokens])
     of_tokens = np.array([note for token in tokens for note in token.notes], NOTE)
     of_tokens["duration"] *= np.repeat(factors, sizes)

@@ -24,7 +24,7 @@ class Token(NamedTuple):
 
 
 class PlainToken(NamedTuple):
-    """In the longest ticks that hold it."""
+    """A token's length and notes, in the longest ticks that hold them."""
 
     resolution: int
     length: int
@@ -33,7 +33,7 @@ class PlainToken(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def plain_token(text: str) -> PlainToken | None:
-    """Unless it has a fault, a grace note's tie, or an outlandish length."""
+    """A token in ticks, or None if it has a fault, a grace note's tie, or an outlandish length."""
     token = parse_token(text)
     if token.length is None or token.fault or token.grace_ties:
         return None
@@ -50,7 +50,7 @@ def plain_token(text: str) -> PlainToken | None:
 
 @lru_cache(maxsize=65536)
 def parse_token(text: str) -> Token:
-    """A note, a rest, or a chord of them. A chord's later notes may leave out their duration."""
+    """Parse a note, a rest, or a chord of them. A chord's later notes may leave out their duration."""
     if text[0] in "*=!":
         return Token(Fraction(0), fault=f"{text[:20]!r} stands on a line of notes, and is left out")
     parts = [part for part in text.split() if part != "."]
@@ -95,7 +95,7 @@ def _quarters(divisor: str, multiplier: str | None, dots: int) -> Fraction:
 
 
 def _pitch(part: str) -> int | None:
-    """None for a rest or an unpitched note, whose letters only place it on the staff."""
+    """A note's MIDI number, or None for a rest or unpitched note, whose letters only place it."""
     found = _LETTERS.findall(part)
     if len(part) > _LONGEST_NOTE_TEXT:
         return _UNREADABLE

@@ -146,7 +146,7 @@ class Layer:
         self._last_length = length or self._last_length
 
     def _add(self, note: Element, chord: Element, length: Time) -> None:
-        """A note that stands alone is its own `chord`."""
+        """Add a note's event. A note that stands alone is its own `chord`."""
         self.context.times[note.get(ID, "")] = self.bar, self.now
         staves = references(note.get("staff") or chord.get("staff"))
         staff_name = staves[0] if staves else self.staff_name
@@ -165,7 +165,7 @@ class Layer:
         self.events.append(event)
 
     def _span_ratio(self, names: list[str], scale: Time) -> Time:
-        """A <tupletSpan> often only draws the bracket of a <tuplet> that is there already."""
+        """The ratio of the open <tupletSpan>s, except one that only draws the bracket of a <tuplet>."""
         if not (self.context.spans or self._spans):
             return 1
         for span in (span for name in dict.fromkeys(names) for span in self.context.spans.get(name, ())):
@@ -178,7 +178,7 @@ class Layer:
         return ratio
 
     def _length(self, element: Element, chord: Element, scale: Time) -> Time:
-        """0 if it gives none."""
+        """An element's length in ticks, or 0 if it gives none."""
         source = element if "dur" in element.attrib else chord
         dots = int(number(element, "dots") or number(source, "dots")) or len(source.findall("dot"))
         length = _written(source.get("dur") or source.get("dur.ges") or self.staff.duration, dots)

@@ -20,7 +20,7 @@ _PREFERRED = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "rdgGrp": ("l
 
 class Markup:
     def __init__(self, names: dict[str, Element], is_transcoded: bool) -> None:
-        """A transcoded file states how each note sounds and lasts, and its notation may only come near."""
+        """Index a file by `names`. One that `is_transcoded` states each note's true pitch and length."""
         self.is_transcoded = is_transcoded
         self._names = names
         self._copied = 0
@@ -29,7 +29,7 @@ class Markup:
         self.rested_bars = 0
 
     def children(self, element: Element) -> Iterator[Element]:
-        """The editor's own text: a lemma before other readings, a correction before its error."""
+        """Yield an element's children in the editor's text: a lemma or a correction before other readings."""
         for child in element:
             if child.tag in _PREFERRED:
                 options = [option for option in child if option.tag != "annot"]

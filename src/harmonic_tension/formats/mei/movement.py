@@ -31,7 +31,7 @@ _LayerKey = tuple[str, str]  # the staff's name and the layer's
 
 
 def read_movement(content: Element, markup: Markup, title: str) -> Sheet:
-    """`content` is a <score>, or <parts> that each have their own measures."""
+    """Read a <score>, or <parts> that each have their own measures."""
     doubts = Doubts()
     is_stated = markup.is_transcoded and content.find(".//*[@accid.ges]") is not None
     holders = markup.tagged(content, "part") or [content]
@@ -74,7 +74,7 @@ class _Timeline:
         return self.bars, self.silent
 
     def _mark(self, control: Control) -> None:
-        """Puts a tempo, a chord symbol or a sign in its bar."""
+        """Put a tempo, a chord symbol or a sign in its bar."""
         element = control.element
         index, time = moment(control, self.context) or (control.bar, 0)
         bar = self.bars[min(index, len(self.bars) - 1)]
@@ -175,7 +175,7 @@ class _Timeline:
                 self._add(Bar(bar.place, bar.number and bar.number + later, None), {})
 
     def _staves(self, children: list[Element]) -> list[Element]:
-        """An ossia holds the staff or layer that it stands beside, which is the one with a number."""
+        """A measure's staves. Of an ossia's, it takes the main one, which has a number."""
         staves = []
         for child in children:
             if child.tag == "staffDef":
@@ -216,7 +216,7 @@ class _Timeline:
         return layers
 
     def _repeat_bar(self, layer: Layer, key: _LayerKey) -> None:
-        """A sign for two bars or more stands in one of them, and the others are empty."""
+        """Fill a layer under a bar-repeat sign. A sign for several bars leaves the others empty."""
         index = len(self.bars)
         if layer.repeated_bars:
             self.repeats[key] = layer.repeated_bars, index + layer.repeated_bars
@@ -251,7 +251,7 @@ class _Timeline:
 
 
 def _tempo(element: Element, unit: int) -> float:
-    """Quarter notes a minute, or 0."""
+    """An element's tempo in quarter notes a minute, or 0."""
     if bpm := number(element, "midi.bpm"):
         return float(bpm)
     beat = number(element, "mm.unit") if element.get("mm.unit", "").isdecimal() else 0

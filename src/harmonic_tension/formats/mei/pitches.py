@@ -28,7 +28,7 @@ _TIED_TO = {"m", "t"}  # the middle of a tie, and its end
 
 
 class Control(NamedTuple):
-    """What stands in a measure and points at its notes, such as a <tie>, <harm> or <dynam>."""
+    """A control event: an element of a measure that points at its notes, such as <tie> or <harm>."""
 
     element: Element
     bar: int  # its place
@@ -149,7 +149,7 @@ class _Finder:
                 self._named[name].append(event)
 
     def count_looks(self, count: int) -> None:
-        """Real ties and lines each reach a few notes. Many that each reach them all would take hours."""
+        """Count notes visited, within a limit. Many ties and lines that reach every note would take hours."""
         self._looks_left -= count
         if self._looks_left < 0:
             raise TensionError(
@@ -173,7 +173,7 @@ class _Finder:
         return self.between(at, at, control.element) if at else []
 
     def following(self, events: Iterable[Event]) -> list[Event]:
-        """Where a tie that names no end must lead."""
+        """The notes right after these, to which a tie that names no end must lead."""
         found = []
         for event in events:
             stop = event.onset + event.length
@@ -186,7 +186,7 @@ class _Finder:
 
 
 def _tie(control: Control, finder: _Finder) -> bool:
-    """A tie that hangs from a repeat or an ending has only its end."""
+    """Join a tie's notes, and return whether it had any. One that hangs from a repeat has only its end."""
     starts = finder.ends(control, is_end=False)
     ends = finder.ends(control, is_end=True)
     finder.count_looks(len(starts) * len(ends))
@@ -207,7 +207,7 @@ def _tie(control: Control, finder: _Finder) -> bool:
 
 
 def _octave(control: Control, finder: _Finder) -> bool:
-    """Notes that give their own sounding octave need no line."""
+    """Apply an octave line, unless its notes give their own octave, and return whether it has a place."""
     element = control.element
     first = moment(control, finder.context)
     last = moment(control, finder.context, is_end=True)

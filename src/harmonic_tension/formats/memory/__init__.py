@@ -1,4 +1,4 @@
-"""Music that a program holds. It is known by the name of its class, so no library is imported to ask."""
+"""Music in memory. It is known by the name of its class, so no library is imported to ask."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,7 +13,7 @@ BYTES_A_NOTE = 8  # about as in a file
 
 
 class Held(NamedTuple):
-    """A copy that can be pickled, and read where its library is not installed."""
+    """A copy of music in memory, which can be pickled and read where its library is not installed."""
 
     name: str
     entries: Sequence[Entry]
@@ -59,7 +59,7 @@ def hold(music: Any) -> Held:
 
 
 def is_music(thing: Any) -> bool:
-    """As against a collection of it, such as an array of paths."""
+    """Whether an object is music, and not a collection of it such as an array of paths."""
     if isinstance(thing, np.ndarray) and thing.dtype.kind in "OUT":
         return False
     return _kind_of(thing) is not None

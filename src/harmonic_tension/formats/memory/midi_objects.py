@@ -30,7 +30,7 @@ def _file_of(music: Any) -> bytes:
 
 
 def _tempo_of(parts: Sequence[Any]) -> int:
-    """Microseconds a quarter note. partitura drops a file's tempo, but a steady one shows in its notes."""
+    """The microseconds a quarter note. partitura drops the tempo, but a steady one shows in its notes."""
     times = [(note["note_on"], note.get("note_on_tick") or 0) for part in parts for note in part.notes]
     tempos = {round(1e6 * parts[0].ppq * seconds / tick) for seconds, tick in times if tick > 0}
     return int(tempos.pop() if len(tempos) == 1 else parts[0].mpq)

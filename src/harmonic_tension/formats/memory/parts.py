@@ -54,7 +54,7 @@ def copied(music: Any) -> tuple[Sequence[Entry], int]:
 
 
 def _quarters_in(part: Any) -> Quarters:
-    """partitura's own map rounds, and starts a pickup below zero."""
+    """A map from time points to quarter notes. partitura's own rounds, and starts a pickup below 0."""
     changes = [(int(time), int(divisions)) for time, divisions in part.quarter_durations().tolist()]
     stops = [*(time for time, _ in changes[1:]), int(part.last_point.t)]
 
@@ -70,7 +70,7 @@ def _quarters_in(part: Any) -> Quarters:
 
 
 def _sounding(part: Any) -> Iterator[tuple[Any, int]]:
-    """Each pitched note that takes time, with the pitch at which it sounds."""
+    """Yield each pitched note that takes time, with the pitch at which it sounds."""
     shifts = [(mark.start.t, mark.chromatic or 0) for mark in part.iter_all(partitura.Transposition)]
     for note in part.iter_all(partitura.Note, include_subclasses=True):
         if note.end.t > note.start.t and not isinstance(note, partitura.GraceNote):
@@ -93,7 +93,7 @@ def _add_marks(part: Any, quarters: Quarters, sheet: Sheet) -> None:
 
 
 def _bar_lines(part: Any, quarters: Quarters) -> list[BarLine]:
-    """A measure's name is its number as written, and its `number` only counts."""
+    """A part's bar lines, numbered by each measure's `name`, since its `number` only counts."""
     lines = []
     for measure in part.iter_all(partitura.Measure):
         name = str(measure.name)

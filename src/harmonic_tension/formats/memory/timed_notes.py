@@ -75,7 +75,7 @@ def _snapped(ticks: np.ndarray) -> np.ndarray:
 
 
 def _without_overhang(stops: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """A stop within the slack after a start is that start."""
+    """The stops, with each that falls just after a start moved back to it."""
     ordered = np.sort(starts)
     before = ordered[latest_at(ordered, stops)]
     return np.where((stops - before <= _SLACK) & (before > starts), before, stops)

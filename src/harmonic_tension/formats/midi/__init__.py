@@ -64,7 +64,7 @@ def _read(file: File, tracks: range, reading: Reading) -> Score:
 
 
 def _velocities(score: Score, clock: Clock, sounding: Sounding) -> Track:
-    """The mean of each chord's, until the next. A strike belongs to the chord that it was moved to."""
+    """A track of each chord's mean velocity. A strike belongs to the chord that it was moved to."""
     ticks = np.array(sounding.strikes)
     velocities = np.array(sounding.velocities)
     chords = distinct(score.notes["onset"])

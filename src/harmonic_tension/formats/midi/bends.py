@@ -1,4 +1,4 @@
-"""The pitches that a bent note rests on. Scoops, slides and vibrato pass through theirs, and do not count.
+"""Pitch bends: the pitches that a bent note rests on. Scoops, slides and vibrato do not count.
 
 A run is a stretch in which a channel's bend stays nearest to one semitone. The runs are found once, so that
 a note costs no more for the number of bends under it.
@@ -24,7 +24,7 @@ class _Run(NamedTuple):
 
 class Bends:
     def __init__(self, bend: Setting, shortest: int) -> None:
-        """A run counts if it lasts `shortest` ticks."""
+        """Find the runs of a channel's bend. A run counts if it lasts `shortest` ticks."""
         self._bend = bend
         self._shortest = shortest
         nearest = Setting([0])
@@ -72,7 +72,7 @@ class Bends:
         return max(self._runs[first:past], key=lambda run: _length(run, start, stop))
 
     def _is_out_of_tune(self, run: _Run) -> bool:
-        """By the bend that is held longest in it."""
+        """Whether a run lies between semitones, by the bend that is held longest in it."""
         first = self._bend.place(run.start)
         last = self._bend.place(run.stop - 1)
         if last > first:

@@ -37,7 +37,7 @@ _UNBENT = 8192
 
 @dataclass
 class Voice:
-    """One channel. The settings and lists are its history, and the rest is its state."""
+    """One channel of a synthesiser. The settings and lists are its history, and the rest its state."""
 
     is_drums: Setting
     semitones: Setting = field(default_factory=lambda: Setting([0]))
@@ -53,7 +53,7 @@ class Voice:
     master: "Voice | None" = None  # of its MPE zone
 
     def lift(self, release: int) -> int:
-        """When the sustain pedal lets go of a key that is released at this tick."""
+        """The tick at which the sustain pedal lets go of a key that is released at this one."""
         ticks = self.pedal.ticks
         if len(ticks) == 1 or release in self.cuts:
             return release
@@ -107,7 +107,7 @@ class _Port:
             affected.retune(tick)
 
     def _zone_of(self, voice: Voice) -> list[Voice]:
-        """The voice, and any that it is the master of."""
+        """The channel, and any others of the MPE zone that it is the master of."""
         if not self._has_zones:
             return [voice]
         return [other for other in self.voices if other is voice or other.master is voice]
@@ -150,7 +150,7 @@ class _Port:
                     _hold_or_release(affected, tick, controller, value)
 
     def _select_bank(self, tick: int, channel: int, bank: int) -> None:
-        """Outside XG, its banks of drums are the pitched sounds of an older machine."""
+        """Select a bank. Outside XG, XG's banks of drums are the pitched sounds of an older machine."""
         voice = self.voices[channel]
         if bank == _GM2_DRUMS or (self._is_xg and bank in _XG_KITS):
             voice.is_drums.set(tick, True)
@@ -173,7 +173,7 @@ class _Port:
             self._set_zone(tick, channel, value)
 
     def _set_zone(self, tick: int, channel: int, size: int) -> None:
-        """MPE gives each note a channel, counting up from the first or down from the last."""
+        """Set an MPE zone, whose channels count up from the first or down from the last."""
         self._has_zones = True
         master = self.voices[channel]
         master.bend_range = _USUAL_RANGE

@@ -33,7 +33,7 @@ _ALWAYS_KEPT = (codes.PROGRAM_CHANGE, codes.PITCH_BEND)
 
 @dataclass
 class Key:
-    """One pitch of one channel of one track."""
+    """The presses of one pitch on one channel of one track."""
 
     channel: Channel
     pitch: int
@@ -98,7 +98,7 @@ def open_midi(data: bytes) -> File:
 
 
 def _from_timecode(division: int) -> tuple[int, int]:
-    """A resolution and a tempo. Timecode has no beats, so we count about two quarter notes to the second."""
+    """The resolution and tempo for SMPTE timecode, which has no beats: two quarter notes to the second."""
     negated_frames, ticks_in_frame = divmod(division, 256)
     frames = 256 - negated_frames  # a second
     resolution = frames * ticks_in_frame // 2
@@ -109,7 +109,7 @@ def _from_timecode(division: int) -> tuple[int, int]:
 
 
 def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
-    """A wrong length is forgiven where the track's own ending shows where it stops."""
+    """Yield each track's bytes. A wrong length is forgiven if the track's ending shows where it stops."""
     position = _HEADER.size
     count = 0
     while (found := data.find(b"MTrk", position)) >= 0:
@@ -131,7 +131,7 @@ def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
 
 
 def _read_track(data: bytes, events: Events, is_first: bool) -> None:
-    """Raises IndexError wherever the track is damaged, as reading past its end does."""
+    """Add a track to `events`. Any damage raises IndexError, as reading past its end does."""
     keys: dict[tuple[int, int, int], Key] = {}
     programs: dict[Channel, Setting] = {}
     at = tick = status = port = 0
@@ -218,7 +218,7 @@ def _text(body: bytes) -> str:
 
 
 def _variable_number(data: bytes, at: int) -> tuple[int, int]:
-    """Its value, in up to four digits of base 128, and the place after it."""
+    """The value of a variable-length number, in up to four digits of base 128, and the index after it."""
     base = codes.DATA_VALUES
     value = 0
     for place in range(at, at + 4):

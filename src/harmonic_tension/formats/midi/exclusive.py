@@ -24,7 +24,7 @@ def is_xg(data: bytes) -> bool:
 
 
 def drum_part(data: bytes) -> tuple[int, bool] | None:
-    """The channel that the message makes drums, or pitched again."""
+    """The channel that a message makes drums or pitched again, and whether it is now drums."""
     if found := _GS_PART_MODE.match(data):
         return _GS_BLOCKS[ord(found[1]) % 16], ord(found[2]) > 0
     if found := _XG_PART_MODE.match(data):

@@ -23,7 +23,7 @@ Message = tuple[float, bytes]  # with its time in milliseconds
 
 
 def read_live(messages: Sequence[Message]) -> Score | None:
-    """None until a note has been struck."""
+    """The score of the messages so far, or None until a note has been struck."""
     if not messages:
         return None
     track, end = _recorded(messages)
@@ -43,7 +43,7 @@ def read_live(messages: Sequence[Message]) -> Score | None:
 
 
 def _recorded(messages: Sequence[Message]) -> tuple[bytes, int]:
-    """A track and its last tick, at which the pedals are lifted. A file's pedal counts only if it is."""
+    """The messages as a track, and its last tick. The pedals are lifted there, or they would not count."""
     times, contents = zip(*messages, strict=True)
     # A key that is let go in the same millisecond has still sounded.
     waits = np.diff(times, prepend=times[0]).clip(1, _LONGEST_WAIT)

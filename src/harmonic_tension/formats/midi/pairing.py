@@ -10,7 +10,7 @@ from harmonic_tension.music.notes.performance import Span
 
 
 def notes_of_key(key: Key, silences: Sequence[int]) -> tuple[list[Span], int | None]:
-    """Its notes, and the tick of one that nothing ends. A message that silences the channel ends any."""
+    """A key's notes, and the tick of any that nothing ends. Silencing the channel ends them all."""
     spans: list[Span] = []
     unclosed = None
     for following, presses in _between(silences, key.presses).items():
@@ -26,7 +26,7 @@ def notes_of_key(key: Key, silences: Sequence[int]) -> tuple[list[Span], int | N
 
 
 def _between(silences: Sequence[int], presses: list[Press]) -> dict[int, list[Press]]:
-    """The presses by the place of the next silence. A release at one belongs to a note from before it."""
+    """The presses grouped by the next silence. A release at one belongs to a note from before it."""
     if not silences or silences[-1] < presses[0][0]:
         return {len(silences): presses}
     stretches: defaultdict[int, list[Press]] = defaultdict(list)
@@ -41,7 +41,7 @@ def _between(silences: Sequence[int], presses: list[Press]) -> dict[int, list[Pr
 
 
 def _pair(presses: list[Press], pitch: int, end: int) -> tuple[list[Span], int | None]:
-    """The earliest press takes each release. Also gives the tick of one that lacked a release."""
+    """Notes paired first in, first out, and the tick of any that lacked a release."""
     held: deque[int] = deque()
     spans: list[Span] = []
     last_fresh = paired = 0  # the place of the last press that found the key up, and the notes before it

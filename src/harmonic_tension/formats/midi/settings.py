@@ -15,7 +15,7 @@ class Setting:
             self.values.append(value)
 
     def place(self, tick: int) -> int:
-        """Of the value that holds at this tick."""
+        """The index of the value that holds at this tick."""
         return bisect_right(self.ticks, tick) - 1
 
     def at(self, tick: int) -> float:

@@ -28,7 +28,7 @@ def progression_midi(units: Units) -> bytes:
 
 
 def track_of(messages: Iterable[tuple[int, bytes]], end: int) -> bytes:
-    """Each message comes with its tick, in order."""
+    """The bytes of a track, from messages that each come with their tick, in order."""
     track = bytearray()
     now = 0
     for tick, message in [*messages, (end, codes.TRACK_ENDING)]:
@@ -38,7 +38,7 @@ def track_of(messages: Iterable[tuple[int, bytes]], end: int) -> bytes:
 
 
 def _variable_number(value: int) -> bytes:
-    """In base 128, with every digit but the last marked by adding 128."""
+    """A variable-length number: base 128, with 128 added to every digit but the last."""
     rest, last = divmod(value, codes.DATA_VALUES)
     digits = [last]
     while rest:

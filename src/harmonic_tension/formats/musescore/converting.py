@@ -40,7 +40,7 @@ def to_musicxml(program: Path, data: bytes, suffix: str) -> bytes:
 
 
 def _folder_in_sandbox(program: Path) -> Path | None:
-    """A Flatpak or a Snap cannot see the system's scratch folder, so it is given one in its own."""
+    """A scratch folder inside a Flatpak or a Snap, which cannot see the system's. Otherwise None."""
     if program.name == FLATPAK:
         folder = Path.home() / ".var/app" / FLATPAK / "cache"
     elif program.parent.match("snap/bin"):
@@ -52,7 +52,7 @@ def _folder_in_sandbox(program: Path) -> Path | None:
 
 
 def _run(command: list[Path | str], log: Path) -> int:
-    """Its exit status. However this ends, it is stopped, with whatever a launching script has started."""
+    """Run MuseScore and return its status. However this ends, it is stopped with all its children."""
     environment = os.environ | (_WITHOUT_A_SCREEN if sys.platform == "linux" else {})
     with log.open("wb") as output, naming(command[0]):
         process = subprocess.Popen(

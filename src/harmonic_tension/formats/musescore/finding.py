@@ -1,4 +1,4 @@
-"""Where MuseScore is installed."""
+"""Finding where MuseScore is installed."""
 
 import os
 import shutil
@@ -36,7 +36,7 @@ def _named(name: str) -> Path:
 
 
 def _on_path(commands: tuple[str, ...]) -> list[Path]:
-    """Windows also looks in the current folder, which is no place to run a program from."""
+    """These commands' paths on PATH, but not in the current folder, where Windows also looks."""
     found = [Path(path) for command in commands if (path := shutil.which(command))]
     return [path for path in found if path.is_absolute()]
 

@@ -61,7 +61,7 @@ def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:
 
 
 def _drum_kits(root: Element) -> set[str | None]:
-    """The channel alone would not do: some programs give it to the tenth part, whatever that is."""
+    """The IDs of the drum parts. Channel 10 alone would not do: some programs give it to any tenth part."""
     kits = set()
     for part in root.iterfind("part-list/score-part"):
         players = part.findall("midi-instrument")

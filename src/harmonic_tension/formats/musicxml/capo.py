@@ -19,7 +19,7 @@ _OTHER_WORDS = re.compile(r"\W{0,2}(?i:capo)\b[^0-9]{0,12}?\b(?:[1-9]|[IVX]{1,4}
 
 
 class Capo:
-    """That of one part. It is applied once the part is read, as the tablature may come after the notes."""
+    """One part's capo, applied once the part is read, as the tablature may come after the notes."""
 
     def __init__(self) -> None:
         self.open_strings: list[int] = []  # MIDI pitches, from string 1, which is the top line
@@ -29,7 +29,7 @@ class Capo:
         self._votes = 0  # the signs that the pitches leave it out, less those that they include it
 
     def read_details(self, details: Element) -> None:
-        """The tuning and the capo in a <staff-details>."""
+        """Read the tuning and the capo in a <staff-details>."""
         if tunings := sorted(details.findall("staff-tuning"), key=_line_of):
             with suppress(TensionError):  # a bad tuning is no reason to refuse the notes
                 self.open_strings = [_open_pitch(tuning) for tuning in reversed(tunings)]

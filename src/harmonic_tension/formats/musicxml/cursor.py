@@ -39,13 +39,13 @@ class Cursor:
             raise TensionError("<divisions> must be above 0")
 
     def time_at(self, offset: Element | None) -> Time:
-        """It may lie in the bar before."""
+        """The time at an <offset> from now, which may lie in the bar before."""
         if offset is None:
             return self.now
         return self.now + ticks(number_in(offset.text, "offset"), self.divisions)
 
     def move(self, element: Element, full_bar: Time) -> None:
-        """By a <backup> or a <forward>."""
+        """Move the cursor by a <backup> or a <forward>."""
         distance = _duration(element.findtext("duration"), self.divisions)
         if element.tag == "backup":
             distance = -distance
@@ -56,7 +56,7 @@ class Cursor:
         self.furthest = max(self.furthest, self.now)
 
     def pass_note(self, note: Element, children: dict[str, Element]) -> tuple[Time, Time]:
-        """Its onset and its length."""
+        """Move past a note, and return its onset and its length."""
         stated = _duration(note.findtext("duration"), self.divisions)
         length = stated
         if "time-modification" in children:
@@ -84,7 +84,7 @@ class Cursor:
         return known[nearest] if is_near else aim
 
     def _tuplet_length(self, note: Element, modification: Element, stated: Time) -> Time:
-        """By its note value, if `stated` could be a rounding of that."""
+        """A tuplet note's exact length by its note value, if `stated` could be a rounding of that."""
         actual = modification.findtext("actual-notes")
         normal = modification.findtext("normal-notes")
         exact = _modified_value(note.findtext("type", ""), len(note.findall("dot")), actual, normal)

@@ -40,7 +40,7 @@ class _Change(NamedTuple):
 
 
 def symbol_text(harmony: Element) -> str:
-    """What cannot be said, such as a Roman numeral, is given in words that are reported if it is sounded."""
+    """A <harmony> as a chord symbol, or else as words that are reported if it is sounded."""
     kind = harmony.findtext("kind", "").strip() or "major"
     if kind == "none":
         return "N.C."
@@ -86,7 +86,7 @@ def _base(harmony: Element, kind: str, changes: list[_Change]) -> tuple[str, Ton
 
 
 def _changed(tones: Tones, changes: list[_Change]) -> tuple[Tones, list[str]]:
-    """And the changes as a symbol has them.
+    """The tones with the changes applied, and the changes as a symbol writes them.
 
     An alteration counts from the chord's own note, and an addition from a dominant chord's.
     """
@@ -125,7 +125,7 @@ def _tone(name: str) -> tuple[int, int]:
 
 
 def _note(harmony: Element, tag: str) -> int | None:
-    """Its place on the line of fifths."""
+    """The root's or the bass's place on the line of fifths, or None if it has no step."""
     step = harmony.findtext(f"{tag}/{tag}-step", "").strip().upper()
     if not re.fullmatch("[A-G]", step):
         return None

@@ -98,7 +98,7 @@ class Part:
         self.bars.append(self.bar)
 
     def _mute_copies(self) -> None:
-        """A tablature repeats its staff's notes, and often only one of the two says that a note is muted."""
+        """Drop the copies of muted notes. A tablature repeats its staff, and often only one marks them."""
         if self.muted and self._is_fretted:
             for staff in self.staves:
                 staff.notes = [
@@ -194,7 +194,7 @@ class Part:
         return True
 
     def _is_muted(self, children: dict[str, Element]) -> bool:
-        """Whether it is a dead note. Tablature editors call that a straight mute, as a trumpet has one."""
+        """Whether a note is a dead note, which tablature editors call a straight mute, like a trumpet's."""
         if "notehead" in children and children["notehead"].text in CROSSES:
             return True
         if "play" not in children or all(mute.text != "straight" for mute in children["play"]):
@@ -212,7 +212,7 @@ class Part:
 
 
 def _ties(note: Element, children: dict[str, Element]) -> set[str | None]:
-    """Their types. Some programs write only the sound's <tie>, and some only the print's <tied>."""
+    """The types of a note's ties. Some programs write only <tie>, and some only <tied>."""
     marks = note.findall("tie")
     if "notations" in children:
         marks += children["notations"].findall("tied")

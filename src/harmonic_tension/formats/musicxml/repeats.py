@@ -1,4 +1,4 @@
-"""A staff's signs for "the same again". Their notes should be written out, but often there is only a rest."""
+"""Bar-repeat and beat-repeat signs. Their notes should be written out, but often there is only a rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ class RepeatSigns:
     _notes: dict[int, list[Note]] = field(default_factory=dict)  # the staff's, by the bar's place in the part
 
     def fill(self, bar: Bar, written: list[Note], earlier: Sequence[Bar]) -> int:
-        """Gives the bar the staff's `written` notes, or else those that a sign copies. Counts the copies."""
+        """Give a bar its `written` notes, or those that a sign copies, and return the count of copies."""
         place = len(earlier)
         if written:
             self._notes[place] = written

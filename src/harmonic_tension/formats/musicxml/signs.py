@@ -37,7 +37,7 @@ def bar_line_signs(line: Element, now: Time) -> list[Sign]:
 
 
 def direction_signs(direction: Element, time: Time) -> list[Sign]:
-    """Jumps that are to be played come before those that are printed."""
+    """The signs in a direction. A jump in its <sound> is taken in place of one that is printed."""
     played = []
     printed = []
     numbered = []
@@ -71,6 +71,6 @@ def _numbered_signs(words: str, time: Time) -> list[Sign]:
 
 
 def _without_pointers(signs: list[Sign]) -> list[Sign]:
-    """A segno or coda sign beside "D.S." or "To Coda" only shows what to look for."""
+    """The signs without a segno or coda beside "D.S." or "To Coda", which only shows what to look for."""
     departures = [sign for sign in signs if sign.kind not in _SYMBOLS.values()]
     return departures or signs

@@ -40,7 +40,7 @@ def _first_number(text: str) -> float:
 
 
 def _beats(metronome: Element) -> list[Fraction]:
-    """The quarter notes on each side of its equals sign."""
+    """The quarter notes on each side of a metronome mark's equals sign."""
     sides: list[Fraction] = []
     children = list(metronome)[:_MOST_PARTS]
     for at, child in enumerate(children):

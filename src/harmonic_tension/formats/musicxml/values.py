@@ -23,13 +23,13 @@ def number_in(text: str | None, tag: str) -> Time:
 
 
 def note_value(name: str | None, dots: int) -> Fraction:
-    """In quarter notes, or 0 if it has no such name."""
+    """The length of a note value in quarter notes, or 0 if there is none of that name."""
     plain = _QUARTERS.get((name or "").strip(), Fraction(0))
     return plain * lengthening(dots)
 
 
 def sum_in(element: Element) -> int:
-    """Of the whole numbers in its text, as in a metre of 3+2."""
+    """The sum of the whole numbers in an element's text, as in a metre of 3+2."""
     return sum(map(int, re.findall("[0-9]{1,9}", element.text or "")))
 
 

@@ -1,4 +1,4 @@
-"""A piece as an analyst would mark it: its keys, its harmonies with their numerals, and its cadences.
+"""Harmonic analysis: a piece's keys, its harmonies with their Roman numerals, and its cadences.
 
 Time is cut into cells, and a network gives the odds of each key, chord and cadence in each. Steady paths
 through those odds are the harmonies and the keys, and rules name them. It looks ahead, and never at tension.
@@ -46,12 +46,12 @@ class Analysis:
 
     @property
     def is_new_key(self) -> np.ndarray:
-        """For each harmony. The first one's is."""
+        """Whether each harmony starts a new key. The first does."""
         return np.asarray(np.diff(self.keys, prepend=-1) != 0)
 
     @property
     def first_alike(self) -> np.ndarray:
-        """For each harmony, the first that has its name, key and numeral."""
+        """For each harmony, the index of the first harmony with the same name, key and numeral."""
         firsts: dict[tuple[str, int, str], int] = {}
         readings = zip(self.names, self.keys.tolist(), self.numerals, strict=True)
         return np.array([firsts.setdefault(reading, place) for place, reading in enumerate(readings)])

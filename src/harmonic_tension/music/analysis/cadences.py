@@ -1,4 +1,4 @@
-"""Where cadences arrive. The network says where a phrase closes, and the chords there must suit the kind."""
+"""Cadence detection. The network says where a phrase closes, and the chords there decide the kind."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ _SUBMEDIANTS = (8, 9)
 def find_cadences(
     cells: Cells, odds: Odds, harmonies: Harmonies, keys: np.ndarray
 ) -> Iterator[tuple[int, int]]:
-    """The cell at which each arrives, and its kind. A harmony has one at most."""
+    """Yield each cadence's cell of arrival and its kind. A harmony has one cadence at most."""
     chances = np.add.reduceat(np.exp(odds.cadence), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
     edges = np.append(harmonies.firsts, len(cells))
     for place in range(1, len(chances)):
@@ -45,7 +45,7 @@ def find_cadences(
 
 
 def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -> int:
-    """What a phrase would close with here. Symbols have no melody to make a cadence imperfect."""
+    """The kind of cadence that two chords would make. Symbols have no melody to make it imperfect."""
     is_root_position = chord.bass == chord.root
     if chord.root == 0 and chord.bass != DOMINANT and (_is_dominant(before) or before.root == LEADING_NOTE):
         is_perfect = before.bass == DOMINANT if are_symbols else chances[PAC] >= chances[IAC]

@@ -1,4 +1,4 @@
-"""The stretches of time that are analysed as one: half beats in which a unit starts, or chord symbols."""
+"""Cells, the frames of the analysis: half beats in which a unit starts, or chord symbols."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Cells:
 
     @classmethod
     def of_symbols(cls, units: Units, symbols: Sequence[object]) -> "Cells":
-        """A cell for each change of symbol. They often have no beats, so their usual length is the scale."""
+        """One cell for each change of chord symbol. Their median length stands in for two beats."""
         names = np.array(symbols)
         firsts = np.flatnonzero(np.append(True, names[1:] != names[:-1]))
         usual_length = np.median(np.add.reduceat(units.rows["duration"], firsts))
@@ -58,26 +58,26 @@ class Cells:
 
     @property
     def beats(self) -> np.ndarray:
-        """For which each cell sounds."""
+        """The beats for which each cell sounds."""
         return np.add.reduceat(self.unit_beats, self.firsts)
 
     @property
     def lengths(self) -> np.ndarray:
-        """In beats, with their rests."""
+        """Each cell's length in beats, rests included."""
         return np.asarray(np.diff(self.starts, append=self.units.end) / self.beat[self.firsts])
 
     @cached_property
     def floors(self) -> np.ndarray:
-        """The lowest pitch in each."""
+        """The lowest pitch in each cell."""
         return np.minimum.reduceat(self.units.lowest, self.firsts)
 
     @cached_property
     def ceilings(self) -> np.ndarray:
-        """The highest pitch in each."""
+        """The highest pitch in each cell."""
         return np.maximum.reduceat(self.units.highest, self.firsts)
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """(cells, 12): for how much of its time each has each pitch class."""
+        """The chroma, (cells, 12): the share of each cell's time for which each pitch class sounds."""
         of_units = pitch_classes(chord_types(self.units)) * self.unit_beats[:, None]
         return np.asarray(np.add.reduceat(of_units, self.firsts) / self.beats[:, None], np.float32)

@@ -1,4 +1,4 @@
-"""A chord's numeral within one scale, written so that music21 reads back its notes and its bass."""
+"""A chord's Roman numeral within one scale, written so that music21 reads back its notes and bass."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ _SIGNS = {(3, 6): "o", (4, 8): "+"}  # by the third and the fifth
 
 
 class Chord(NamedTuple):
-    """In pitch classes, or in semitones above a tonic."""
+    """A chord's root, tones and bass, as pitch classes or as semitones above a tonic."""
 
     root: int
     tones: frozenset[int]  # with the bass
@@ -40,7 +40,7 @@ class Chord(NamedTuple):
 
     @property
     def stack(self) -> tuple[int, ...]:
-        """The triad or seventh that is nearest to it, in semitones above its root."""
+        """The triad or seventh that is nearest to this chord, in semitones above its root."""
         heard = self.intervals
         third = 3 if 3 in heard and 4 not in heard else 4
         fifth = 7
@@ -71,13 +71,13 @@ def degree_of(chord: Chord, scale: Scale) -> int:
 
 
 def root_fifths(chord: Chord, scale: Scale) -> int:
-    """From the tonic to the root, on the line of fifths."""
+    """The steps from the tonic to the chord's root on the line of fifths."""
     degree = degree_of(chord, scale)
     return _MAJOR_FIFTHS[degree] + 7 * _sharps(chord.root - MAJOR[degree])
 
 
 def written(chord: Chord, scale: Scale) -> str:
-    """The chord is in semitones above the scale's tonic."""
+    """The Roman numeral of a chord that is given in semitones above the scale's tonic."""
     if chord.is_over_a_stranger:
         return _over_a_pedal(chord, scale)
     stack = chord.stack
@@ -89,19 +89,19 @@ def written(chord: Chord, scale: Scale) -> str:
 
 
 def for_display(numeral: str) -> str:
-    """With a pedal called one, where people read it and music21 need not."""
+    """A numeral as people read it, with "ped." in place of music21's figures for a pedal."""
     return _DISPLAYED.get(numeral, numeral)
 
 
 def _over_a_pedal(chord: Chord, scale: Scale) -> str:
-    """music21 has no sign for a pedal. The tonic can be V's eleventh, and any other bass becomes the root."""
+    """The numeral over a foreign bass. The tonic becomes V's eleventh, and any other bass the root."""
     if (chord.root, chord.bass) == (DOMINANT, 0) and chord.intervals - {10} == {0, 4, 5, 7}:
         return _V7_ON_A_PEDAL if 10 in chord.intervals else _V_ON_A_PEDAL
     return written(chord._replace(root=chord.bass), scale)
 
 
 def _letters(chord: Chord, degree: int, scale: Scale) -> str:
-    """In minor, vi and vii stand on the raised degrees, and VI and VII on the plain ones."""
+    """A numeral without figures. In minor, vi and vii are on raised degrees, VI and VII on plain ones."""
     is_lower = _is_lower_case(chord, scale)
     sharps = _sharps(chord.root - scale[degree])
     if scale == MINOR and degree >= 5 and is_lower:
@@ -112,7 +112,7 @@ def _letters(chord: Chord, degree: int, scale: Scale) -> str:
 
 
 def _is_lower_case(chord: Chord, scale: Scale) -> bool:
-    """A chord with no third goes by the scale's, but for the dominant."""
+    """Whether a numeral is in lower case. Without a third the scale's decides, except on the dominant."""
     if chord.intervals & {3, 4} or chord.stack[2] != 7:
         return chord.stack[1] == 3
     is_inverted = chord.bass != chord.root
@@ -120,7 +120,7 @@ def _is_lower_case(chord: Chord, scale: Scale) -> bool:
 
 
 def _figures(chord: Chord, degree: int, scale: Scale) -> str:
-    """A plain 7 is the scale's seventh, but over a minor triad it is always minor."""
+    """A numeral's figured bass. A plain 7 is the scale's seventh, but always minor over a minor triad."""
     stack = chord.stack
     inversion = stack.index((chord.bass - chord.root) % 12)
     if len(stack) == 3:
@@ -139,12 +139,12 @@ def _figures(chord: Chord, degree: int, scale: Scale) -> str:
 
 
 def _added(chord: Chord, interval: int, scale: Scale) -> str:
-    """Its sharp or flat is counted from the scale's own note."""
+    """An added note, such as [add#4], whose accidental is counted from the scale's own note."""
     step = _ADDED_STEPS[interval]
     plain = scale[(degree_of(chord, scale) + step - 1) % 7]
     return f"[add{signs_for(_sharps(chord.root + interval - plain))}{step}]"
 
 
 def _sharps(semitones: int) -> int:
-    """The shorter way round the octave."""
+    """An interval as sharps, or minus flats, taken the shorter way round the octave."""
     return (semitones + 6) % 12 - 6

@@ -1,4 +1,4 @@
-"""What the network is told of each cell. Nothing here depends on the key or the octave of the whole."""
+"""The network's input features for each cell. None depends on the key or octave of the piece."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ def features_of(cells: Cells) -> Features:
 
 
 class _Notes:
-    """A note here is one pitch of one unit."""
+    """Every pitch of every unit as flat arrays, from which the features are summed."""
 
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
@@ -55,18 +55,18 @@ class _Notes:
         self.basses = self.summed(self.share * self.is_bass)
 
     def summed(self, values: np.ndarray) -> np.ndarray:
-        """(cells, 12), from a value for each note."""
+        """The sum of a value over the notes of each cell and pitch class, as (cells, 12)."""
         sums = np.bincount(12 * self.cell + self.pitch % 12, values, 12 * len(self.cells))
         return sums.reshape(-1, 12).astype(np.float32)
 
     def greatest(self, values: np.ndarray) -> np.ndarray:
-        """Likewise."""
+        """The maximum of a value over the notes of each cell and pitch class, as (cells, 12)."""
         found = np.zeros(12 * len(self.cells))
         np.maximum.at(found, 12 * self.cell + self.pitch % 12, values.astype(float))
         return found.reshape(-1, 12).astype(np.float32)
 
     def moves_by_step(self, way: int) -> np.ndarray:
-        """Whether each gives way to a neighbour in the next unit (1), or took over from one (-1)."""
+        """Whether each note steps to a neighbour in the next unit (`way` 1), or came from one (-1)."""
         reach = max(_STEPS)
         padded = np.pad(self.sounding, ((1, 1), (reach, reach)))
         unit = self.unit + 1
@@ -76,7 +76,7 @@ class _Notes:
 
 
 def _sounds(notes: _Notes) -> list[np.ndarray]:
-    """How much of each pitch class a cell has: in all, at its start, and as its bass."""
+    """Chroma features: each pitch class's share of a cell, in all, at its start, and as its bass."""
     return [
         notes.heard,
         notes.greatest(notes.opens_cell),
@@ -86,7 +86,7 @@ def _sounds(notes: _Notes) -> list[np.ndarray]:
 
 
 def _voices(notes: _Notes) -> list[np.ndarray]:
-    """How each pitch class is placed and led. The voicing of a symbol is ours, and so tells nothing."""
+    """Voice-leading features: how each pitch class is placed, approached and left."""
     floors = _around(notes.cells.floors).min(axis=1)
     ceilings = _around(notes.cells.ceilings).max(axis=1)
     is_held_over = notes.sounding[notes.unit - 1, notes.pitch] & (notes.unit > 0)
@@ -104,7 +104,7 @@ def _voices(notes: _Notes) -> list[np.ndarray]:
 
 
 def _surroundings(notes: _Notes) -> list[np.ndarray]:
-    """The notes and basses of the phrase, the section and the piece, and how the piece opens and closes."""
+    """Context features: the chroma of the phrase, section and piece, and the first and last chords."""
     cells = notes.cells
     beats = cells.beats[:, None]
     heard = notes.heard * beats
@@ -126,7 +126,7 @@ def _surroundings(notes: _Notes) -> list[np.ndarray]:
 
 
 def _rhythm(cells: Cells) -> list[np.ndarray]:
-    """Each cell's accent, its length and the rests about it, and how near it is to either end."""
+    """Rhythm features: each cell's accent, length and rests, and how near it is to either end."""
     units = cells.units
     rests = (np.append(units.rows["onset"][1:], units.end) - units.stops) / cells.beat
     opens_with_rest = units.rows["onset"][cells.firsts] > cells.starts
@@ -143,7 +143,7 @@ def _rhythm(cells: Cells) -> list[np.ndarray]:
 
 
 def _texture(notes: _Notes) -> list[np.ndarray]:
-    """How busy and how full each cell is, and how its outer voices lie beside the last one's."""
+    """Texture features: how busy and full each cell is, and how its outer voices move."""
     firsts = notes.cells.firsts
     lowest = notes.cells.floors
     highest = notes.highest[firsts]
@@ -163,12 +163,12 @@ def _unless_symbols(features: list[np.ndarray], cells: Cells) -> list[np.ndarray
 
 
 def _around(values: np.ndarray) -> np.ndarray:
-    """A row for each cell, of its own value and its neighbours'."""
+    """A sliding window over the cells: a row for each, of its own value and its neighbours'."""
     return sliding_window_view(np.pad(values, _VOICE_REACH, mode="edge"), 2 * _VOICE_REACH + 1)
 
 
 def _profile(amounts: np.ndarray, before: int, after: int) -> np.ndarray:
-    """Each pitch class's sum around each cell, beside the greatest. The square root lifts rare notes."""
+    """The pitch-class profile around each cell, scaled to a peak of 1. A square root lifts rare notes."""
     running = np.vstack([np.zeros(12), amounts.cumsum(axis=0)])
     places = np.arange(len(amounts))
     sums = running[(places + after + 1).clip(max=len(amounts))] - running[(places - before).clip(min=0)]

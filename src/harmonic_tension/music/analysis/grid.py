@@ -1,4 +1,4 @@
-"""The moments at which a harmony may start, and how strong each is."""
+"""The metrical grid: the moments at which a harmony may start, and how strong each is."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _LEAST_GAP_TO_A_LOWER_BASS = 0.2 * _PLAYED_BEAT
 
 
 class Accent(IntEnum):
-    """From the strongest."""
+    """The metrical strength of a moment, from the strongest down."""
 
     ON_BAR = 0
     MID_BAR = 1
@@ -38,7 +38,7 @@ def grid_of(units: Units) -> Grid:
 
 
 def _written_grid(units: Units) -> Grid:
-    """Halves of beats, or thirds of compound ones."""
+    """The grid of written music: halves of beats, or thirds of compound beats."""
     fine = units.finer(FINER_FOR_BEATS)
     bars = fine.bars[fine.bars["start"] < fine.end]
     beats = beat_starts(bars, fine.end, fine.resolution, fine.origins)
@@ -63,7 +63,7 @@ def _written_grid(units: Units) -> Grid:
 
 
 def _played_grid(units: Units) -> Grid:
-    """Without beats, any strike may start a harmony if the last that might is long enough ago."""
+    """The grid of played music, which has no beats: each attack that is long enough after the last."""
     seconds = units.clock.seconds(units.onset)
     bass_falls = np.diff(units.lowest, prepend=PITCHES) < 0
     least_gaps = np.where(bass_falls, _LEAST_GAP_TO_A_LOWER_BASS, _LEAST_GAP)

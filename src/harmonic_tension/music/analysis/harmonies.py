@@ -1,4 +1,4 @@
-"""Harmonies: the runs of cells that an analyst would give one chord each."""
+"""Chord segmentation: the runs of cells that an analyst would give one chord each."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -40,12 +40,12 @@ class Harmonies(NamedTuple):
     chords: list[Chord]
 
     def floors(self, cells: Cells) -> np.ndarray:
-        """The lowest pitch in each."""
+        """The lowest pitch in each harmony."""
         return np.minimum.reduceat(cells.floors, self.firsts)
 
 
 def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
-    """Chord symbols are harmonies already."""
+    """The harmonies of a piece made of chord symbols: one for each symbol."""
     pitches = cells.units.pitches
     chords = []
     for unit in cells.firsts.tolist():
@@ -74,7 +74,7 @@ def found_harmonies(cells: Cells, odds: Odds) -> Harmonies:
 
 
 def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmonies:
-    """A dominant keeps a tonic pedal as its bass. Any other pedal is left out, as numerals cannot show it."""
+    """Put a tonic pedal under its dominant. Other pedals are left out, as numerals cannot show them."""
     floors = (harmonies.floors(cells) % 12).tolist()
     chords = harmonies.chords.copy()
     for place in range(1, len(chords) - 1):
@@ -87,7 +87,7 @@ def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmoni
 
 
 def _with_tails_joined(cells: Cells, harmonies: Harmonies) -> Harmonies:
-    """What is left of an arpeggio once its bass has died away is no new chord."""
+    """Join the end of an arpeggio, whose bass has died away, to the chord that it belongs to."""
     floors = harmonies.floors(cells)
     is_brief = np.diff(harmonies.firsts, append=len(cells)) <= _LONGEST_TAIL
     is_weak = cells.accents[harmonies.firsts] > Accent.MID_BAR
@@ -100,7 +100,7 @@ def _with_tails_joined(cells: Cells, harmonies: Harmonies) -> Harmonies:
 
 
 def _on_their_basses(cells: Cells, harmonies: Harmonies) -> Harmonies:
-    """The lowest note is the bass, if it belongs to the chord and is there from the start."""
+    """Make each harmony's lowest note its bass, if that is a chord tone and sounds from the start."""
     floors = harmonies.floors(cells)
     chords = harmonies.chords.copy()
     for place in np.flatnonzero(floors == cells.floors[harmonies.firsts]).tolist():
@@ -111,7 +111,7 @@ def _on_their_basses(cells: Cells, harmonies: Harmonies) -> Harmonies:
 
 
 def _with_suspensions_resolved(cells: Cells, harmonies: Harmonies) -> Harmonies:
-    """A chord has begun once the bass has its root on a strong beat, if the rest follow within the bar."""
+    """Start a chord where the bass takes its root on a strong beat, if the rest follow within the bar."""
     floors = (cells.floors % 12).tolist()
     accents = cells.accents.tolist()
     firsts = harmonies.firsts.copy()

@@ -1,4 +1,4 @@
-"""Each harmony's key. A modulation must last to be worth its cost."""
+"""Key finding: each harmony's local key. A modulation must last to be worth its cost."""
 
 import numpy as np
 
@@ -24,14 +24,14 @@ _LEAST_SINGLE_NOTES = 0.9  # of a tune's units
 
 
 def find_keys(cells: Cells, odds: Odds, harmonies: Harmonies) -> np.ndarray:
-    """The profiles steady the network in styles that it does not know."""
+    """Each harmony's key, from the network and from key profiles, which steady it in unknown styles."""
     of_cells = odds.key + _NOTES_WEIGHT * cells.shares @ _NOTE_ODDS.T + _pull_of_the_final(cells)
     scores = np.add.reduceat(of_cells * np.sqrt(cells.beats)[:, None], harmonies.firsts)
     return best_path(scores, np.full(len(scores), _MODULATION_COST))
 
 
 def _pull_of_the_final(cells: Cells) -> np.ndarray:
-    """For each key. A bare tune has only its last note to tell its mode from the relative major."""
+    """A bonus for the keys on a bare tune's last note, which alone tells a mode from its relative."""
     is_tune = np.mean(cells.units.sounding.sum(axis=1) == 1) >= _LEAST_SINGLE_NOTES
     if not is_tune:
         return np.zeros(24)

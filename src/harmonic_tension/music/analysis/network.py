@@ -1,4 +1,4 @@
-"""A small network that says how likely each key, chord and cadence is in each cell.
+"""A small network that gives the probability of each key, chord and cadence in each cell.
 
 Each pitch class has its own state in each cell. All twelve share the weights, so every key is treated alike.
 A layer lets a state see its own pitch class some cells before and after, and the other eleven in its cell.
@@ -48,7 +48,7 @@ def shipped_weights() -> Weights:
 
 
 def odds_of(features: Features, weights: Weights, origin: int = 0) -> Odds:
-    """Sums start from the pitch class `origin`. If it moves with the music, even rounding favours no key."""
+    """Run the network. Pitch classes count from `origin`, so that even rounding favours no key."""
     classes = np.pad(np.roll(features.classes, -origin, axis=1), ((SILENCE, SILENCE), (0, 0), (0, 0)))
     cells = np.pad(features.cells, ((SILENCE, SILENCE), (0, 0)))
     margin = sum(REACHES)
@@ -61,7 +61,7 @@ def odds_of(features: Features, weights: Weights, origin: int = 0) -> Odds:
 
 
 def _states(classes: np.ndarray, cells: np.ndarray, weights: Weights) -> np.ndarray:
-    """(cells, 12, width)."""
+    """The last layer's hidden states, as (cells, 12, width)."""
     states = _linear(classes, weights, "classes") + _linear(cells, weights, "cells")[:, None]
     for layer, reach in enumerate(REACHES):
         seen = _seen(_scaled(states), weights, f"layers.{layer}", reach)
@@ -70,7 +70,7 @@ def _states(classes: np.ndarray, cells: np.ndarray, weights: Weights) -> np.ndar
 
 
 def _seen(states: np.ndarray, weights: Weights, layer: str, reach: int) -> np.ndarray:
-    """What each state makes of its own pitch class before, now and after, and of what the twelve tell it."""
+    """One layer's input to each state: its own pitch class before, now and after, and all twelve now."""
     count, _, width = states.shape
     before, now, after, by_interval = np.split(
         weights[f"{layer}.see.weight"].T, [width, 2 * width, 3 * width]
@@ -105,7 +105,7 @@ def _linear(values: np.ndarray, weights: Weights, name: str) -> np.ndarray:
 
 
 def _scaled(states: np.ndarray) -> np.ndarray:
-    """To a mean of 0 and a variance of 1 in each cell."""
+    """Layer normalisation: the states of each cell, scaled to a mean of 0 and a variance of 1."""
     centred = states - states.mean(axis=(1, 2), keepdims=True)
     centred /= np.sqrt((centred**2).mean(axis=(1, 2), keepdims=True) + 1e-5)
     return np.asarray(centred)

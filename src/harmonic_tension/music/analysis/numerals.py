@@ -1,4 +1,4 @@
-"""What each chord is called in its key, which for a chromatic chord depends on where it leads."""
+"""Roman numerals in context: a chromatic chord's numeral depends on where it leads."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -40,7 +40,7 @@ class Numeral(NamedTuple):
 
 
 def numerals_of(chords: Sequence[Chord], keys: Sequence[int]) -> list[Numeral]:
-    """From the last, so that each chord knows the next one that is not merely itself in another position."""
+    """Each chord's numeral. It works backwards, so that each chord knows the next different one."""
     numerals = []
     goal = None
     for place in reversed(range(len(chords))):
@@ -78,7 +78,7 @@ def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
 
 
 def _aim(goal: Chord | None) -> int | None:
-    """The root that is led to. A cadential six-four stands for the dominant."""
+    """The root that a chord leads to. A cadential six-four stands for the dominant."""
     if goal is None:
         return None
     return DOMINANT if _is_tonic_six_four(goal) else goal.root
@@ -89,20 +89,20 @@ def _is_tonic_six_four(chord: Chord) -> bool:
 
 
 def _is_augmented_sixth(chord: Chord, goal: Chord | None) -> bool:
-    """The German sounds like the seventh chord on the flat sixth, and is told by leading to the dominant."""
+    """Whether a chord is an augmented sixth. The German is told from bVI7 by leading to the dominant."""
     keeps_sharp_fourth = goal is not None and 6 in goal.tones
     return 3 not in chord.tones or _aim(goal) == DOMINANT or keeps_sharp_fourth
 
 
 def _leading_note(chord: Chord, aim: int | None, scale: Scale) -> int:
-    """A diminished seventh is the same from every note. Its root leads to its goal, or to a usual one."""
+    """The root of a diminished seventh: the note that leads to its goal, or else to a usual one."""
     leads_to_goal = [(aim - 1) % 12] if aim in _GOALS[scale] and aim != _FLAT_SECOND else []
     usual = [LEADING_NOTE, 6, 1 if scale == MAJOR else 4]
     return next(root for root in leads_to_goal + usual if root in chord.tones)
 
 
 def _target(chord: Chord, goal: Chord | None, scale: Scale) -> int | None:
-    """The degree whose dominant or leading-note chord this is, if it is applied."""
+    """The degree that an applied dominant or leading-note chord tonicises, or None for other chords."""
     stack = chord.stack
     is_dominant = stack[:3] == (0, 4, 7) and stack[3:] != (11,) and 4 in chord.intervals
     if chord.is_over_a_stranger or not (is_dominant or chord.is_diminished):

@@ -1,10 +1,10 @@
-"""Viterbi's method, which keeps chords and keys steady."""
+"""The Viterbi algorithm with a cost for each change of state, which keeps chords and keys steady."""
 
 import numpy as np
 
 
 def best_path(scores: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    """A state for each step, with the best total of (steps, states) `scores` less the cost of each change."""
+    """The Viterbi path: a state for each step, from (steps, states) `scores` and the `costs` of change."""
     stays = np.empty(scores.shape, bool)
     leaders = np.empty(len(scores), int)  # the best state before each step
     totals = np.zeros(scores.shape[1])

@@ -1,4 +1,4 @@
-"""Each harmony's symbol, spelled for its place in its key."""
+"""Each harmony's chord symbol, spelled for its place in its key."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ def harmony_names(chords: Sequence[Chord], numerals: Sequence[Numeral], keys: Se
 
 
 def _tonic_beside(home: int, key: int) -> int:
-    """Its place on the line of fifths. Beside Db major, F# major is Gb major."""
+    """A key's tonic on the line of fifths, spelled near the home key: beside Db major, F# is Gb."""
     shifts = [shift for shift in (0, -12, 12) if abs(_signature(key) + shift) <= _MOST_ACCIDENTALS]
     return tonic_place(key) + min(shifts, key=lambda shift: abs(_signature(key) + shift - _signature(home)))
 

@@ -28,5 +28,5 @@ def key_on(tonic: int, minor: bool) -> int:
 
 
 def transposed_codes(codes: np.ndarray, semitones: int) -> np.ndarray:
-    """Of chords, keys or pitch classes."""
+    """Transpose the integer codes of chords, keys or pitch classes."""
     return np.asarray(codes - codes % 12 + (codes + semitones) % 12)

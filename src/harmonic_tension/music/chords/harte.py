@@ -1,4 +1,4 @@
-"""What follows the root in a label of Harte, Sandler, Abdallah and Gómez (2005): min7(*5,9)/b3."""
+"""Harte syntax (Harte, Sandler, Abdallah and Gómez 2005): what follows the root, as in min7(*5,9)/b3."""
 
 import re
 
@@ -14,7 +14,7 @@ _DEGREE = re.compile(r"(\*?)([b#]*)(1[0-3]|[1-9])")
 
 
 def harte_intervals(quality: str | None, bass: str | None) -> tuple[set[int], int]:
-    """Semitones above the root, and the bass's."""
+    """The semitones from the root up to each chord tone, and up to the bass."""
     found = _QUALITY.fullmatch(quality or "maj")
     if found is None:
         raise TensionError(f"cannot read {quality!r}")

@@ -72,30 +72,30 @@ def key_signature(types: np.ndarray) -> int:
 
 
 def chord_names(types: np.ndarray, labels: Sequence[str] = ()) -> list[str]:
-    """Those without a label are spelled for the key that they all suggest."""
+    """Each chord's label, or where it has none a name spelled for the key that all the chords suggest."""
     key = key_signature(types)
     return [label or chord_name(chord_type, key) for chord_type, label in zip_longest(types.tolist(), labels)]
 
 
 def key_names(keys: np.ndarray) -> list[str]:
-    """For tonics from 0 in major and from 12 in minor, in their usual spelling; nothing for -1."""
+    """Names such as "Eb major" for key codes (majors from 0, minors from 12), and "" for -1."""
     names = [f"{spelled(tonic_place(key))} {'major' if key < 12 else 'minor'}" for key in range(24)]
     return [names[key] if key >= 0 else "" for key in keys.tolist()]
 
 
 def short_key_names(keys: np.ndarray) -> list[str]:
-    """As analysts write them before a numeral: the tonic alone, in lower case if it is minor."""
+    """Keys as analysts write them before a numeral: the tonic alone, in lower case if it is minor."""
     tonics = [spelled(tonic_place(key)) for key in range(24)]
     return [tonics[key] if key < 12 else tonics[key].lower() for key in keys.tolist()]
 
 
 def tonic_place(key: int) -> int:
-    """On the line of fifths, in its usual spelling."""
+    """A key's tonic on the line of fifths, in its usual spelling."""
     return _place(key % 12, -1 if key < 12 else 1)
 
 
 def chord_symbol(place: int, intervals: set[int], bass: int) -> str:
-    """From its root's place on the line of fifths, and the semitones up to its notes and its bass."""
+    """A symbol such as G7/B, from its root on the line of fifths and the semitones to its notes and bass."""
     suffix = _SUFFIXES[tuple(sorted(intervals))]
     if bass == 0:
         return spelled(place) + suffix
@@ -128,14 +128,14 @@ def chord_name(chord_type: int, key: int = 0) -> str:
 
 
 def _note_list(classes: list[int], key: int) -> str:
-    """In flat keys these lean sharp, since B is far commoner there than Cb."""
+    """Pitch classes spelled as [C D F#]. In flat keys they lean sharp, as B is far commoner than Cb."""
     leaning = key + 1 if key < 0 else key
     names = [spelled(_place(pitch, leaning)) for pitch in classes]
     return f"[{' '.join(names)}]"
 
 
 def _place(pitch: int, key: int) -> int:
-    """In C major, from Ab to C#."""
+    """A pitch class's place on the line of fifths under a key signature. C major spans Ab to C#."""
     flattest = key - 4
     return flattest + (7 * pitch - flattest) % 12
 
@@ -151,17 +151,17 @@ def class_at(place: int) -> int:
 
 
 def sharps_in(signs: str) -> int:
-    """Or minus the flats. A note's letter must be left off, as B may be typed b."""
+    """The sharps, or minus the flats, in accidentals. Leave the letter off, as B may be typed b."""
     return signs.count("#") - signs.count("b")
 
 
 def signs_for(sharps: int) -> str:
-    """The reverse of `sharps_in`."""
+    """The accidentals for a number of sharps, or of flats if it is negative."""
     return "#" * sharps if sharps > 0 else "b" * -sharps
 
 
 def transposed(place: int, semitones: int) -> int:
-    """By the interval that a chord's note has, at that distance above its root."""
+    """Move a place on the line of fifths by the interval that a chord tone of so many semitones has."""
     return place + _FIFTHS[semitones % 12]
 
 

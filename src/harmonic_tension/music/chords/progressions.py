@@ -40,7 +40,7 @@ def words_of(text: str) -> list[str]:
 
 
 def _parts(word: str) -> list[str]:
-    """G/// is a chord and its beats, and D-A-Bm is three chords."""
+    """Split a word that joins several: G/// is a chord and its beats, and D-A-Bm is three chords."""
     parts = [part for part in _JOINT.split(word) if part]
     if len(parts) < 2 or is_chord(word) or not all(is_chord(part) or is_beats(part) for part in parts):
         return [word]
@@ -63,7 +63,7 @@ class Bars:
         self._repeated = 0  # chords that repeat signs have added
 
     def add(self, words: Sequence[Chord]) -> None:
-        """Without bar lines, each chord has a bar of its own."""
+        """Add a row of chords and signs. Without bar lines, each chord has a bar of its own."""
         has_bar_lines = any(map(is_bar_line, words))
         is_open = False  # whether the last bar takes more
         for word in words:
@@ -101,7 +101,7 @@ class Bars:
 
 
 def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
-    """The units and their labels. Each chord is in a bar of its own, and a beat is a quarter note."""
+    """The units and labels of typed chords. Each has a bar of its own, and a beat is a quarter note."""
     if not isinstance(chords, Iterable):
         raise TensionError(f"expected a list of chords, not {chords!r}")
     words: list[Chord] = []
@@ -129,7 +129,7 @@ def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
 
 
 def place_of_fault(text: str) -> tuple[int, int]:
-    """Where the word starts and stops that `typed_units` complains of: the first to bring that complaint."""
+    """The start and stop in `text` of the word that makes `typed_units` raise its error."""
     places = []
     stop = 0
     for word in words_of(text):

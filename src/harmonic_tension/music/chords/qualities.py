@@ -26,7 +26,7 @@ CLASSED = np.dtype([("quality", "i1"), ("inversion", "i1"), ("root", "i1")])
 
 
 def classify(types: np.ndarray) -> np.ndarray:
-    """A CLASSED for each bass-and-set type, with places in QUALITIES and INVERSIONS, or -1 for other chords.
+    """The quality, inversion and root of each chord type, as CLASSED, with -1 for other chords.
 
     Augmented triads and diminished sevenths look the same from every note, so their bass is their root.
     """

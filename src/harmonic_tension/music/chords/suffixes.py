@@ -54,7 +54,7 @@ class _Chord:
 
 
 def intervals_of(suffix: str) -> set[int]:
-    """Semitones above the root. A 13th chord has no 11th unless it is minor."""
+    """The semitones above the root that a suffix names. A 13th chord has no 11th unless it is minor."""
     for pattern, spelling in _RESPELLINGS:
         suffix = pattern.sub(spelling, suffix)
     head = _HEAD.match(suffix)

@@ -70,7 +70,7 @@ def parse_chord(chord: Chord) -> tuple[int, ...]:
 
 
 def plain_symbol(text: str) -> str:
-    """With plain signs, no star for a footnote, and any bass after a slash: ConE is C/E."""
+    """A chord symbol in its plain form: ASCII signs, no footnote star, and C/E for ConE."""
     text = unicodedata.normalize("NFKC", text.translate(_SPELLINGS)).strip().rstrip("*")
     return _BASS_SIGN.sub("/", _BRACKETED_BASS.sub(r"/\1", text))
 
@@ -82,7 +82,7 @@ def root_of(name: str) -> int | None:
 
 
 def transposed_symbol(text: str, semitones: int) -> str:
-    """As a transposing instrument sounds it. What has no root, such as N.C., stays as it is."""
+    """Transpose a chord symbol's root and bass. What has no root, such as N.C., stays as it is."""
 
     def moved(note: re.Match[str]) -> str:
         return spelled(transposed(place_of(note[1].upper(), sharps_in(note[2])), semitones))
@@ -115,7 +115,7 @@ def _voiced(root: int, intervals: set[int], bass: int) -> tuple[int, ...]:
 
 
 def _notes(notes: list[int | str] | list[str]) -> tuple[int, ...]:
-    """A note named without its octave is the next one above the note before."""
+    """The MIDI numbers of a list of notes. One with no octave lies just above the note before it."""
     pitches: list[int] = []
     for note in notes:
         is_number = isinstance(note, Integral) and not isinstance(note, bool)

@@ -67,17 +67,17 @@ def over_bass(sets: np.ndarray, basses: np.ndarray | int) -> np.ndarray:
 
 
 def pitch_classes(types: np.ndarray) -> np.ndarray:
-    """Booleans, with a last axis of the 12 pitch classes."""
+    """The pitch classes of chord types, as booleans on a last axis of 12."""
     return (types[..., None] & _CLASS_BITS) > 0
 
 
 def classes_apart(types: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """How many pitch classes are in one and not in the other."""
+    """The Hamming distance between pitch-class sets: how many classes are in one and not the other."""
     return np.asarray(np.bitwise_count(set_of(types ^ others)))
 
 
 def is_change(types: np.ndarray) -> np.ndarray:
-    """Whether each differs from the one before. The first does."""
+    """Whether each chord type differs from the one before it. The first does."""
     return np.asarray(np.diff(types, prepend=0) != 0)
 
 
@@ -89,22 +89,22 @@ def transpose(types: np.ndarray, semitones: int | np.ndarray) -> np.ndarray:
 
 
 def shape_of(types: np.ndarray) -> np.ndarray:
-    """Each type, which must have a bass, with that moved to C."""
+    """Each chord type transposed so that its bass, which it must have, is C."""
     return _rotated(set_of(types), 12 - bass_of(types)) | (order_of(types) << 16)
 
 
 def _rotated(sets: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Up by 0 to 12 semitones."""
+    """Pitch-class sets transposed up by 0 to 12 semitones."""
     return np.asarray(((sets << steps) | (sets >> (12 - steps))) & _SET)
 
 
 def shape_of_every_set() -> np.ndarray:
-    """For tables that have a row for each set: the set, with the bass of C that every shape has."""
+    """The shape of each of the 4,096 pitch-class sets, which is the set with a bass of C added."""
     return np.arange(SETS) | _CLASS_BITS[0]
 
 
 def over_every_bass(shapes: np.ndarray) -> np.ndarray:
-    """The types of these shapes, each at 12 * its shape's place + its bass."""
+    """The chord types of these shapes over each of the 12 basses, shape by shape."""
     return transpose(shapes[:, None], np.arange(12)).ravel()
 
 
@@ -116,7 +116,7 @@ def type_of(classes: list[int]) -> int:
 
 
 def close_position(chord_type: int, lowest: int = 48) -> list[int]:
-    """MIDI numbers from the bass, which lies in the octave from `lowest`."""
+    """A chord type's MIDI numbers in close position, with the bass in the octave from `lowest`."""
     bass_class = (chord_type >> 12) & 15
     bass = lowest + (bass_class - lowest) % 12
     octave = range(bass, min(bass + 12, PITCHES))

@@ -1,4 +1,4 @@
-"""A progression in four parts or more, which move as little as they can."""
+"""Voice leading: a progression in four parts or more, which move as little as they can."""
 
 from itertools import product
 
@@ -17,7 +17,7 @@ Voicing = tuple[int, ...]
 
 
 def smooth_voicing(types: list[int]) -> list[list[int]]:
-    """Each chord's MIDI numbers, the bass first. The voicings with the least motion in all are chosen."""
+    """Each chord's MIDI numbers, the bass first, in the voicings that move least in all."""
     paths: list[list[Voicing]] = [[]]  # the best way to each voicing of the latest chord
     costs = np.zeros(1)
     for chord_type in types:
@@ -34,7 +34,7 @@ def smooth_voicing(types: list[int]) -> list[list[int]]:
 
 
 def _upper_parts(chord_type: int) -> list[Voicing]:
-    """A triad doubles its bass, and a larger chord has each note once."""
+    """The close voicings of a chord's upper parts. A triad doubles its bass, and larger chords nothing."""
     classes = [pitch % 12 for pitch in close_position(chord_type)]
     upper_classes = classes[1:] if len(classes) > 3 else classes
     choices = [[pitch for pitch in _UPPER_RANGE if pitch % 12 == wanted] for wanted in upper_classes]

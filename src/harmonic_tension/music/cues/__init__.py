@@ -1,4 +1,4 @@
-"""What makes music tense besides its harmony: how loud, how busy, how high and how fast it is.
+"""Cues to tension besides harmony: loudness, onset rate, pitch height and tempo.
 
 Each cue is a `Track` through seconds, and is empty where the input cannot give it.
 """
@@ -43,11 +43,11 @@ class Cues:
         return tracks | {"trend": trend(tracks | {"tension": self.harmony}, *self.span)}
 
     def means(self, starts: np.ndarray, stops: np.ndarray) -> dict[str, np.ndarray]:
-        """Between these seconds, and without the noise of the sums or a negative zero."""
+        """Each cue's mean from each start to its stop in seconds, rounded and with no negative zero."""
         return {name: track.means(starts, stops).round(_DIGITS) + 0.0 for name, track in self.tracks.items()}
 
     def known_means(self, starts: np.ndarray, stops: np.ndarray) -> dict[str, np.ndarray]:
-        """Those that are worth a lane."""
+        """The means of those cues that have any value, and so are worth drawing."""
         means = self.means(starts, stops)
         return {name: values for name, values in means.items() if not np.isnan(values).all()}
 
@@ -69,7 +69,7 @@ class Cues:
         return _UNITS[name]
 
     def _notes(self) -> Units | None:
-        """Without chord symbols, which do not say how high or how often they are struck."""
+        """The units of the notes alone. Chord symbols do not say how high or how often they are struck."""
         if self.heard is None:
             return None
         notes = self.heard.notes[self.heard.notes["pitch"] >= self.heard.floor]
@@ -91,7 +91,7 @@ class Cues:
         return decibels.where_known(while_sounding(units, np.zeros(len(units))))
 
     def _tempo(self) -> Track:
-        """Quarter notes a minute, where those are the music's own."""
+        """The tempo in quarter notes a minute, or an empty track where the music does not give one."""
         clock = self.units.clock
         if self.units.timing != Timing.WRITTEN or clock.is_assumed:
             return Track.empty()
@@ -111,14 +111,14 @@ def label_of(name: str) -> str:
 
 
 def while_sounding(units: Units, values: np.ndarray) -> Track:
-    """Each unit's value, and none in the rests."""
+    """A track of each unit's value while it sounds, with NaN in the rests."""
     ticks = np.column_stack([units.rows["onset"], units.stops]).ravel()
     with_rests = np.column_stack([values, np.full(len(values), np.nan)]).ravel()
     return Track(units.clock.seconds(ticks / units.resolution), with_rests[:-1])
 
 
 def _onset_rate(units: Units) -> Track:
-    """One over the time to the next attack, so that its mean over any stretch is the attacks a second."""
+    """The onset rate: one over each inter-onset interval, so that its mean is the attacks a second."""
     edges = units.clock.seconds(np.append(units.rows["onset"], units.end) / units.resolution)
     return Track(edges, 1 / np.diff(edges).clip(min=_SHORTEST))
 

@@ -23,7 +23,7 @@ _MOST_SWELL_STEPS = 64
 
 
 def written_velocities(signs: Sequence[Sign], end: float) -> Track:
-    """Through quarter notes. The latest mark in any part holds, and there is none before the first."""
+    """A track of velocity through quarter notes. The latest mark in any part holds."""
     marks = sorted((sign for sign in signs if sign.kind in DYNAMICS), key=lambda sign: sign.time)
     moments = [(float(time), list(group)) for time, group in groupby(marks, key=lambda sign: sign.time)]
     steps: list[tuple[float, float]] = []
@@ -50,7 +50,7 @@ def written_velocities(signs: Sequence[Sign], end: float) -> Track:
 
 
 def _levels(signs: Sequence[Sign], before: float) -> tuple[float, float]:
-    """At the moment of these signs, and once any accent among them is over."""
+    """The velocity at the moment of these signs, and the velocity once any accent among them is over."""
     marks = [_level(sign.text, before) for sign in signs if sign.kind == Kind.DYNAMIC] or [(before, before)]
     lasting = [level for _, level in marks if level != before and not np.isnan(level)]
     return float(np.mean([struck for struck, _ in marks])), float(np.mean(lasting)) if lasting else before
@@ -67,7 +67,7 @@ def _level(letters: str, before: float) -> tuple[float, float]:
 
 
 def _goal(level: float, way: int, near_its_end: Sequence[Sequence[Sign]]) -> float:
-    """The mark that a hairpin leads to, unless that lies the other way, as a sudden piano does."""
+    """The velocity that a hairpin leads to: the next mark's, unless that lies the other way (subito)."""
     for signs in near_its_end:
         _, marked = _levels(signs, level)
         if (marked - level) * way > 0:

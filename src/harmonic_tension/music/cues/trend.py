@@ -16,7 +16,7 @@ _LEVEL = 1e-6  # a slope, or a spread, that is only rounding
 
 
 def trend(tracks: Mapping[str, Track], start: float, stop: float) -> Track:
-    """From those of WEIGHTS that are given. It starts at 0."""
+    """The model's predicted tension, starting at 0, from those tracks of WEIGHTS that are given."""
     edges = start + _STEP * np.arange(np.ceil((stop - start) / _STEP) + 1)
     blend = np.zeros(len(edges) - 1)
     for name, track in tracks.items():
@@ -35,7 +35,7 @@ def trend(tracks: Mapping[str, Track], start: float, stop: float) -> Track:
 
 
 def standardised(values: np.ndarray) -> np.ndarray:
-    """With a mean of 0 and a spread of 1, or all 0 if they do not vary. A gap holds the last value."""
+    """The z-scores of the values, or all 0 if they do not vary. A gap holds the last value."""
     known = np.flatnonzero(~np.isnan(values))
     if not len(known):
         return np.zeros(len(values))

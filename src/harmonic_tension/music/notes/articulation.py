@@ -1,7 +1,7 @@
-"""From how long a player holds each key to how long the note is meant to last. Times are in seconds.
+"""Articulation: from how long a player holds each key to how long the note is meant to last.
 
 Legato overlaps each note with the next, which makes chords that nobody hears. Under the pedal the hands
-leave a bass or a chord early, which loses notes that everybody does.
+leave a bass or a chord early, which loses notes that everybody does. Times are in seconds.
 """
 
 from collections.abc import Callable
@@ -32,9 +32,9 @@ _LOOK = 48  # notes
 def meant_stops(
     starts: np.ndarray, stops: np.ndarray, pitches: np.ndarray, lifts: np.ndarray, slip: float
 ) -> np.ndarray:
-    """`starts` ascend, and are equal within a chord. `lifts` is when the pedal lets each note go.
+    """Each note's intended end in seconds, given its release and the time when the pedal `lifts`.
 
-    A release within `slip` after a strike is always meant for it.
+    `starts` ascend, and are equal within a chord. A release within `slip` after a strike is meant for it.
     """
     meant = _without_overlaps(starts, stops, pitches, slip)
     is_pedalled = lifts > stops
@@ -55,7 +55,7 @@ def meant_stops(
 
 
 def _without_overlaps(starts: np.ndarray, stops: np.ndarray, pitches: np.ndarray, slip: float) -> np.ndarray:
-    """A note that is let go soon after a later strike stops at that strike."""
+    """The notes' ends without legato overlaps: one released soon after a later strike ends there."""
     strikes, firsts = np.unique(starts, return_index=True)
     next_strikes = np.append(strikes[1:], np.inf)
     chord_lengths = np.minimum(next_strikes, np.maximum.reduceat(stops, firsts) + _LINGER) - strikes
@@ -72,7 +72,7 @@ def _without_overlaps(starts: np.ndarray, stops: np.ndarray, pitches: np.ndarray
 def _next_strike(
     starts: np.ndarray, pitches: np.ndarray, matches: Callable[[np.ndarray], np.ndarray]
 ) -> np.ndarray:
-    """For each note, when a later strike first lies at a matching interval."""
+    """For each note, the time of the first later strike at an interval that `matches`."""
     found = np.full(len(starts), np.inf)
     for ahead in range(min(_LOOK, len(starts) - 1), 0, -1):
         fits = (starts[ahead:] > starts[:-ahead]) & matches(pitches[ahead:] - pitches[:-ahead])

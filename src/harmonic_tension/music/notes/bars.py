@@ -80,7 +80,7 @@ def lay_out_bars(lines: Sequence[BarLine], metres: Sequence[Metre], end: int, re
 
 
 def regular_bar_lines(metres: Sequence[Metre], end: int | Fraction, resolution: int) -> list[BarLine]:
-    """For music that has none, counted from 1. A change of metre starts a bar."""
+    """Bar lines for music that has none, numbered from 1. A change of metre starts a bar."""
     by_start = {metre.start: metre for metre in (Metre(0, 4, 4), *metres) if metre.start < end}
     changes = sorted(by_start.values())
     starts: list[int | Fraction] = []

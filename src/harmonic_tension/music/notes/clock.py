@@ -1,4 +1,4 @@
-"""Quarter notes to seconds, and back."""
+"""The tempo map: quarter notes to seconds, and back."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -45,14 +45,14 @@ class Clock:
         return np.asarray(paces[latest_at(changes, quarters)])
 
     def quarters(self, seconds: np.ndarray) -> np.ndarray:
-        """0 until the start."""
+        """The quarter notes at these seconds, with 0 for those before the start."""
         changes, elapsed, paces = self._stretches
         seconds = np.maximum(seconds, elapsed[0])
         last = latest_at(elapsed, seconds)
         return np.asarray(changes[last] + (seconds - elapsed[last]) / paces[last])
 
     def along(self, passages: Iterable[tuple[float, float]]) -> "Clock":
-        """Of these stretches of quarter notes, played one after another."""
+        """The clock of these stretches of quarter notes, played one after another."""
         changes, _, paces = self._stretches
         tempos = []
         played = 0.0

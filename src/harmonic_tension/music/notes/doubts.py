@@ -1,4 +1,4 @@
-"""Where a reader had to guess, gathered so that each kind of guess takes one line."""
+"""Warnings about where a reader had to guess, gathered so that each kind takes one line."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ class Doubts:
         self._places: dict[str, dict[str, None]] = {}
 
     def add(self, place: str, doubt: str) -> None:
-        """`place` is such as "bar 3" or "line 12"."""
+        """Record a guess at a place such as "bar 3" or "line 12"."""
         self._places.setdefault(doubt, {})[place] = None
 
     def __iter__(self) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The ways through a score that its repeats, endings and da capos allow. Times are ticks.
+"""Musical form: the paths through a score that its repeats, endings and da capos allow, in ticks.
 
 The way as written takes every repeat. After a da capo or dal segno it takes none, and so the last endings,
 unless it names another.
@@ -24,7 +24,7 @@ class Passage(NamedTuple):
 
 class Form:
     def __init__(self, signs: Iterable[Sign], resolution: int, end: int) -> None:
-        """`end` is that of the last note."""
+        """Read the form from a score's signs. `end` is the tick at which its last note ends."""
         timed = [sign._replace(time=round(sign.time * resolution)) for sign in signs]
         self._signs = [sign for sign in timed if sign.kind not in DYNAMICS]
         self._signs.sort(key=lambda sign: sign.time)
@@ -54,7 +54,7 @@ class Form:
         return joined(self._in_order() or self._walk(0, self.end))
 
     def jumps(self) -> set[tuple[int, int]]:
-        """From where to where a player may go, whichever repeats are taken."""
+        """Every jump that a player may make, as (from, to) in ticks, whichever repeats are taken."""
         jumps = {(one.stop, other.start) for one, other in pairwise(self.as_written())}
         jumps |= {*self._returns.items(), *self._to_coda.items()}
         for repeat in self._repeats:
@@ -100,7 +100,7 @@ class Form:
         return passages
 
     def _in_order(self) -> list[Passage]:
-        """By a list of sections, if there is one that leaves out no music and no da capo."""
+        """The passages that a list of sections gives, or none if it leaves out any music or da capo."""
         order = next((sign for sign in self._signs if sign.kind in (Kind.ORDER, Kind.ORDER_OF_PARTS)), None)
         sections = self._sections()
         if order is None or not sections:
@@ -141,7 +141,7 @@ class Form:
         return returns
 
     def _find_codas(self) -> dict[int, int]:
-        """Where no words say "to coda", the first of two coda signs does."""
+        """Each jump to a coda, from tick to tick. Without "to coda", the first of two coda signs leaves."""
         codas = self._times(Kind.CODA)
         last_return = max(self._returns, default=self.end)
         origins = self._times(Kind.TO_CODA) or [time for time in codas[:1] if time < last_return]
@@ -159,7 +159,7 @@ class Form:
 
 
 def joined(passages: Iterable[Passage]) -> list[Passage]:
-    """With those that run on made one, and empty ones left out."""
+    """The passages with adjacent ones merged, and empty ones left out."""
     found: list[Passage] = []
     for passage in passages:
         if found and found[-1].stop == passage.start:

@@ -1,4 +1,4 @@
-"""Makes played notes line up as written ones do.
+"""Quantisation of played notes, so that they line up as written ones do.
 
 A player strikes and releases a chord's notes a few milliseconds apart, and each strike would start a unit.
 """
@@ -30,7 +30,7 @@ def tidy_timing(
     tolerance: float | None,
     is_free: bool = False,
 ) -> tuple[np.ndarray, bool]:
-    """Notes with near strikes joined and releases moved to those, and whether they keep the file's beat.
+    """The notes with near strikes and releases joined, and whether they keep the file's beat.
 
     `spans` has a `Span` in each row, and `lifts` is when the pedal lets each go. With no tolerance given,
     timing that is already quantised is taken literally: a triplet against sixteenths can be as close as a
@@ -83,7 +83,7 @@ def _as_meant(
     resolution: int,
     slip: float,
 ) -> np.ndarray:
-    """`meant_stops` in ticks. A stop that falls on a strike or stays where it was is not rounded."""
+    """Each note's intended end in ticks. One that falls on a strike or has not moved is not rounded."""
     struck = clock.seconds(starts / resolution)
     released = clock.seconds(stops / resolution)
     meant = meant_stops(struck, released, pitches, clock.seconds(lifts / resolution), slip)
@@ -101,7 +101,7 @@ def _is_quantised(ticks: np.ndarray, resolution: int) -> bool:
 
 
 def _keeps_the_beat(ticks: np.ndarray, resolution: int) -> bool:
-    """Whether the times bunch around some division of it."""
+    """Whether the times cluster around some simple division of the beat."""
     phases = 2j * np.pi * (ticks % resolution) / resolution
     return any(abs(np.exp(phases * parts).mean()) > _BUNCHING for parts in _SIMPLE_DIVISIONS)
 
@@ -109,7 +109,7 @@ def _keeps_the_beat(ticks: np.ndarray, resolution: int) -> bool:
 def _chord_starts(
     starts: np.ndarray, stops: np.ndarray, pitches: np.ndarray, reach: np.ndarray, may_roll: bool
 ) -> np.ndarray:
-    """Each chord's first note. A chord is the strikes within reach of that.
+    """The index of each chord's first note. A chord is the strikes within reach of its first.
 
     A rolled chord may take twice as long. Unlike a run, it holds its notes on, and moves by more than steps.
     """
@@ -138,7 +138,7 @@ def _chord_starts(
 
 
 def _join_strikes(strikes: np.ndarray, firsts: np.ndarray, reach: np.ndarray, resolution: int) -> np.ndarray:
-    """Each strike's new time."""
+    """Each strike's new time: the middle of its chord, snapped to the beat where that is in reach."""
     sizes = np.diff(firsts, append=len(strikes))
     middles = (strikes[firsts] + strikes[firsts + sizes - 1]) // 2
     # Staying short of halfway to either neighbour keeps the chords apart and in order.
@@ -150,7 +150,7 @@ def _join_strikes(strikes: np.ndarray, firsts: np.ndarray, reach: np.ndarray, re
 def _move_releases(
     stops: np.ndarray, reach: np.ndarray, played: np.ndarray, moved: np.ndarray, resolution: int
 ) -> np.ndarray:
-    """A release near a strike, as it was played, goes wherever that strike went."""
+    """Each release's new time. One that was played near a strike goes wherever that strike went."""
     strikes, note = np.unique(played, return_index=True)
     later = np.searchsorted(strikes, stops).clip(max=len(strikes) - 1)
     earlier = (later - 1).clip(min=0)

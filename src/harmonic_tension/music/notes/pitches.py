@@ -11,12 +11,12 @@ STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}  # semitones a
 
 
 def midi_number(letter: str, octave: int, sharps: int = 0) -> int:
-    """Middle C is C4, and 60."""
+    """The MIDI number of a written note. Middle C is C4, and 60."""
     return 12 * (octave + 1) + STEPS[letter] + sharps
 
 
 def nearest_semitone(semitones: Fraction | float) -> int:
-    """A quarter tone goes up."""
+    """Round to the nearest semitone. A quarter tone goes up."""
     return math.floor(semitones + Fraction(1, 2))
 
 

@@ -36,11 +36,11 @@ class Repeat:
 
     @property
     def first_ending_length(self) -> int:
-        """0 until there is a second."""
+        """The first ending's length in ticks, or 0 until there is a second ending."""
         return self.endings[1].start - self.endings[0].start if len(self.endings) > 1 else 0
 
     def entry(self, turn: int) -> int:
-        """Where a pass goes when it reaches the first ending."""
+        """The tick that a pass goes to when it reaches the first ending."""
         is_last = turn >= self.passes
         last_close = max(self.closes, default=0)
         if is_last and self.endings[-1].start >= last_close:
@@ -52,7 +52,7 @@ class Repeat:
 
 
 def find_repeats(signs: Sequence[Sign]) -> list[Repeat]:
-    """One with no opening sign goes back to the end of the last, or to the start of its part or trio."""
+    """A score's repeats. One with no opening sign starts after the last, or with its part or trio."""
     has_parts = any(sign.kind == Kind.ORDER_OF_PARTS for sign in signs)
     finder = _Finder({int(sign.time) for sign in signs if sign.kind == Kind.ENDING})
     for sign in sorted(signs, key=lambda sign: (sign.time, _PRECEDENCE.get(sign.kind, 0))):
@@ -141,7 +141,7 @@ class _Finder:
 
 
 def _numbers(text: str) -> set[int]:
-    """Of "1, 3" or "1-3"."""
+    """The numbers in an ending's text, such as "1, 3" or "1-3"."""
     numbers: set[int] = set()
     for first, last in re.findall(r"([0-9]{1,9})(?:\.? ?[-–] ?([0-9]{1,9}))?", text[:100]):
         if int(last or first) > MAX_PASSES:

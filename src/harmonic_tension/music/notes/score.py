@@ -89,7 +89,7 @@ class Score:
         doubts: Iterable[str] = (),
         quarter: int = 1,
     ) -> "Score":
-        """As `from_ticks`, from times that may be fractions, of which `quarter` make a quarter note."""
+        """Build a score from times that may be fractions, of which `quarter` make a quarter note."""
         check_note_count(len(notes))
         times = {time for onset, duration, _, _ in notes for time in (onset, onset + duration)}
         times |= {line.start for line in lines} | {metre.start for metre in metres}
@@ -118,7 +118,7 @@ class Score:
 
 
 def note_table(notes: Sequence[Note] | np.ndarray) -> np.ndarray:
-    """Of NOTE. With a value too large for that, which `Score` will refuse, it holds Python's numbers."""
+    """The notes as an array of NOTE, or of Python's numbers if one overflows, which `Score` refuses."""
     try:
         return np.array(notes, dtype=NOTE)
     except OverflowError:
@@ -140,7 +140,7 @@ def _checked_notes(notes: Sequence[Note] | np.ndarray, resolution: int) -> np.nd
 
 
 def dotted(dots: int) -> Fraction:
-    """How many times as long its dots make a note: each adds half of what the last one did."""
+    """The factor by which dots lengthen a note: each adds half of what the last one did."""
     return 2 - Fraction(1, 2**dots)
 
 

@@ -1,4 +1,4 @@
-"""What a score says besides its notes: where the player goes next, and how loud to play."""
+"""Signs in a score besides its notes: repeats, jumps and dynamics."""
 
 import re
 from enum import Enum, auto
@@ -71,7 +71,7 @@ def _jump_named(words: str) -> Kind | None:
 
 
 def dynamics_in(words: str, time: int | Fraction) -> list[Sign]:
-    """The signs in a direction such as "p cresc."."""
+    """The dynamic signs in a direction such as "p cresc."."""
     if len(words) > _LONGEST_DIRECTION:
         return []
     signs = []

@@ -4,23 +4,23 @@ import numpy as np
 
 
 def distinct(values: np.ndarray) -> np.ndarray:
-    """As `np.unique`, which would spend a twentieth of a short run on importing masked arrays."""
+    """The sorted distinct values. `np.unique` imports masked arrays, a twentieth of a short run."""
     ordered = np.sort(values)
     later = ordered[1:]
     return np.append(ordered[:1], later[later != ordered[:-1]])
 
 
 def latest_at(starts: np.ndarray, times: np.ndarray | float) -> np.ndarray:
-    """For each time, the place of the last of `starts` that is not after it, or -1 before the first."""
+    """For each time, the index of the last of `starts` that is not after it, or -1 before the first."""
     return np.asarray(np.searchsorted(starts, times, side="right") - 1)
 
 
 def counted_within(sizes: np.ndarray) -> np.ndarray:
-    """Each item's place in its group, for groups of these sizes: 2 and 3 give 0, 1, 0, 1, 2."""
+    """Each item's index in its group, for groups of these sizes: 2 and 3 give 0, 1, 0, 1, 2."""
     firsts = np.cumsum(sizes) - sizes
     return np.asarray(np.arange(sizes.sum()) - np.repeat(firsts, sizes))
 
 
 def divided_up(ticks: np.ndarray, step: np.ndarray | int) -> np.ndarray:
-    """Division that rounds up, and is exact for ticks too large for a float."""
+    """Ceiling division, which is exact for ticks too large for a float."""
     return np.asarray((ticks + step - 1) // step)

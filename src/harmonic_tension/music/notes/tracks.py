@@ -1,4 +1,4 @@
-"""A value that changes in steps through time."""
+"""A step function of time."""
 
 from typing import NamedTuple
 
@@ -20,14 +20,14 @@ class Track(NamedTuple):
         return np.asarray(padded[np.searchsorted(self.edges, times, side="right")])
 
     def means(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-        """From each start to its stop, over the time that has a value."""
+        """The mean from each start to its stop, over the time that has a value."""
         lengths = np.where(np.isnan(self.values), 0, np.diff(self.edges))
         known = self._sums(lengths, starts, stops)
         totals = self._sums(lengths * np.nan_to_num(self.values), starts, stops)
         return np.asarray(totals / np.where(known > _NO_TIME, known, np.nan))
 
     def where_known(self, other: "Track") -> "Track":
-        """Without a value wherever `other` has none."""
+        """This track with NaN wherever `other` has no value."""
         edges = np.sort(np.append(self.edges, other.edges))
         starts = edges[:-1]
         return Track(edges, np.where(np.isnan(other.at(starts)), np.nan, self.at(starts)))

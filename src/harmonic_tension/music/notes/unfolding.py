@@ -1,4 +1,4 @@
-"""A score's passages laid end to end, in the order in which they are played."""
+"""Unfolding: a score's passages laid end to end, in the order in which they are played."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from harmonic_tension.music.notes.times import distinct, latest_at
 
 
 def with_repeats(score: Score) -> Score:
-    """With every repeat and da capo that is written."""
+    """The score unfolded, with every repeat and da capo that is written."""
     form = Form(score.signs, score.resolution, score.end)
     doubts = Doubts()
     for time, doubt in form.doubts:
@@ -28,12 +28,12 @@ def with_repeats(score: Score) -> Score:
 
 
 def bar_at(score: Score, tick: int) -> int:
-    """Its written number."""
+    """The written number of the bar at a tick."""
     return int(score.bars["number"][latest_at(score.bars["start"], tick)])
 
 
 def unfolded(score: Score, passages: Sequence[Passage]) -> Score:
-    """Each passage starts a bar of its own, which keeps its written number."""
+    """The score with these passages in a row. Each starts a bar, which keeps its written number."""
     lengths = [passage.stop - passage.start for passage in passages]
     check_length(sum(lengths), score.resolution)
     played_starts = np.cumsum(lengths) - lengths
@@ -103,7 +103,7 @@ def _bars(bars: np.ndarray, passages: Sequence[Passage], shifts: list[int]) -> t
 
 
 def _labels(score: Score, notes: np.ndarray, written_onsets: np.ndarray) -> tuple[str, ...]:
-    """One for each chord that is struck."""
+    """The chord symbols of an unfolded score, one for each chord that is struck."""
     if not score.labels:
         return ()
     is_struck = ~notes["tied"]

@@ -1,1 +1,1 @@
-"""Where cadences arrive, by people's labels, by rule or by the analysis."""
+"""Cadence labels for the experiments: people's annotations, rule-derived ones, or the analysis's."""

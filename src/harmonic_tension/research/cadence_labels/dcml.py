@@ -13,7 +13,7 @@ _SONATAS = "DCML annotations (Hentschel, Neuwirth and Rohrmeier 2021)"
 
 
 def sonata_cadences(root: Path | None = None) -> Cadences:
-    """Mozart's piano sonatas."""
+    """The annotated cadences of Mozart's piano sonatas."""
     paths = MOZART_SONATAS.fetch(root)
     found = dcml_cadences(paths[0].parents[1], [path for path in paths if path.parent.name == "notes"])
     return Cadences(_SONATAS, Corpus("mozart_sonatas", found.corpus.pieces), found.items)

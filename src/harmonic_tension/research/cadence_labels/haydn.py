@@ -30,7 +30,7 @@ Attacks = list[frozenset[int]]
 
 
 def haydn_cadences(quartets: Corpus, root: Path | None = None) -> Cadences:
-    """`quartets` is the paper's corpus."""
+    """Sears's cadences, placed in `quartets`, which is the paper's corpus."""
     pieces = {piece.name: piece for piece in quartets.pieces}
     cadences: list[Cadence] = []
     for categories, positions in zip(HAYDN_CATEGORIES.fetch(root), HAYDN_POSITIONS.fetch(root), strict=True):
@@ -44,7 +44,7 @@ def haydn_cadences(quartets: Corpus, root: Path | None = None) -> Cadences:
 
 
 def annotated_quartets(corpus: Corpus) -> list[Piece]:
-    """Those of the corpus's pieces that the collection covers. This needs no download."""
+    """The corpus's pieces that Sears annotated. This needs no download."""
     names = set(map(_piece_name, HAYDN_CATEGORIES.checksums))
     return [piece for piece in corpus.pieces if piece.name in names]
 
@@ -90,7 +90,7 @@ def _grouped(pitches: np.ndarray, firsts: np.ndarray) -> Attacks:
 
 
 def _is_deceptive(piece: Piece, unit: int) -> bool:
-    """The bass rises a step from a unit with a major third or a perfect fifth above its bass."""
+    """Whether the bass rises a step, from a unit with a major third or a perfect fifth above its bass."""
     before = piece.types[unit - 1]
     rise = (bass_of(piece.types[unit]) - bass_of(before)) % 12
     above_bass = pitch_classes(shape_of(before))

@@ -45,7 +45,7 @@ def _cadence(row: Row, pieces: dict[str, list[Piece]]) -> Cadence:
 
 
 def _by_every_name(corpus: Corpus) -> dict[str, list[Piece]]:
-    """A piece answers to its name with or without its folders and its extension."""
+    """The pieces by every form of their names: with or without folders and extension."""
     pieces = defaultdict(list)
     for piece in corpus.pieces:
         names = [piece.name, piece.name + (piece.path.suffix if piece.path else "")]

@@ -1,1 +1,1 @@
-"""Cross-validation, and the two experiments of the paper."""
+"""The paper's two experiments, on chords and on cadences, with their cross-validation."""

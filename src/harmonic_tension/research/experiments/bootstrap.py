@@ -1,4 +1,4 @@
-"""Intervals from resampling whole movements or blocks, since the units of one are not independent."""
+"""A cluster bootstrap: whole movements or blocks are resampled, as their units are not independent."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ def draw_counts(items: int, resamples: int, seed: int) -> np.ndarray:
 
 
 def resampled_means(values: np.ndarray, movements: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """NaN where a resample drew none of the values, and throughout if one movement holds them all."""
+    """Each resample's mean. It is NaN where none was drawn, and throughout if one movement has them all."""
     if len(np.unique(movements)) < 2:
         return np.full(len(counts), np.nan)
     sums = np.bincount(movements, values, counts.shape[1])
@@ -32,7 +32,7 @@ def resampled_r(x: np.ndarray, y: np.ndarray, blocks: np.ndarray, counts: np.nda
 
 
 def interval(estimates: np.ndarray) -> tuple[float, float]:
-    """The central 95%."""
+    """The 95% percentile interval of these estimates."""
     finite = estimates[np.isfinite(estimates)]
     if not len(finite):
         return np.nan, np.nan

@@ -1,4 +1,4 @@
-"""The units of each condition of the two experiments.
+"""The conditions of the two experiments: chord classes in the first, and cadences in the second.
 
 Units of a type that their model never saw are left out, and so is each piece's opening, before the context
 is full. Cadences in an opening are kept, as they are few.
@@ -49,7 +49,7 @@ class Analysis:
 
 
 def chord_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
-    """A sample for each quality and inversion, then the pools of those samples."""
+    """Experiment 1's conditions: a sample for each quality and inversion, and pools of those samples."""
     usable = _usable(table, analysis)
     grouped = usable.groupby(["quality", "inversion"], observed=True)
     found = {f"{quality}_{inversion}": rows for (quality, inversion), rows in grouped}

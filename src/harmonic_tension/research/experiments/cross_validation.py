@@ -1,4 +1,4 @@
-"""A model for each fold, and for each piece the model that never saw it."""
+"""Cross-validation: a model for each fold, and for each piece the model that never saw it."""
 
 import logging
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ def cross_validate(
 
 
 def _usual_workers(recipe: Recipe) -> int:
-    """A GPU takes one fold at a time."""
+    """The number of folds to train at once: as many as the cores allow, or one on a GPU."""
     if KINDS[recipe.model.kind].is_on_gpu(recipe):
         return 1
     return max(joblib.cpu_count() // recipe.trainer.threads, 1)

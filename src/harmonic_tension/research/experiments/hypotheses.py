@@ -55,12 +55,12 @@ HYPOTHESES = (
 
 
 def _two_way() -> list[Effect]:
-    """Three qualities by three inversions, and the augmented triad as a tenth cell in root position."""
+    """The effects of the two-way ANOVA: three qualities by three inversions, plus the augmented triad."""
     cells = [cell for quality in TRIADS for cell in CELLS[quality]]
     across = np.ones((1, 3)) / 3
 
     def over_cells(of_quality: np.ndarray, of_inversion: np.ndarray) -> np.ndarray:
-        """With no weight on the tenth."""
+        """Contrasts over the nine cells, with no weight on the augmented triad."""
         return np.pad(np.kron(of_quality, of_inversion), ((0, 0), (0, 1)))
 
     quality = over_cells(steps(3), across)

@@ -11,12 +11,12 @@ _PAIRS = (("HC", "PAC"), ("DC", "PAC"), ("non_cadential", "PAC"), ("minor", "maj
 
 
 def outranks(higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
-    """For each pair, 1 if the first is higher and a half if they tie. The mean is the area under the ROC."""
+    """For each pair, 1 if the first is higher and a half if they tie. The mean is the AUC."""
     return (1 + np.sign(higher[:, None] - lower)) / 2
 
 
 def auc(higher: np.ndarray, lower: np.ndarray) -> float:
-    """The mean of `outranks`, without its memory."""
+    """The area under the ROC curve: the mean of `outranks`, without its memory."""
     if not (len(higher) and len(lower)):
         return np.nan
     ranked = np.sort(lower)
@@ -25,7 +25,7 @@ def auc(higher: np.ndarray, lower: np.ndarray) -> float:
 
 
 def tension_metrics(conditions: Conditions) -> dict[str, float]:
-    """The gap is the mean distance between the cadence categories' means; its d is in non-cadential SDs."""
+    """AUCs between conditions, and the mean gap between cadence means, also in non-cadential SDs."""
     tension = {name: rows["tension"] for name, rows in conditions.items()}
     gap = np.mean(
         [abs(tension[one].mean() - tension[other].mean()) for one, other in combinations(CATEGORIES, 2)]

@@ -1,4 +1,4 @@
-"""Conditions to tables of means, tests and verdicts."""
+"""The experiments' results: tables of means, tests and verdicts."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -57,7 +57,7 @@ def analyse(
 
 
 def _resample(experiment: int, conditions: Conditions, analysis: Analysis) -> dict[str, _Condition]:
-    """All conditions share each resample, so that their differences keep what movements have in common."""
+    """Bootstrap the conditions' means. All share each resample, so that their differences are paired."""
     codes = {name: rows["piece"].cat.codes.to_numpy() for name, rows in conditions.items()}
     present = np.unique(np.concatenate(list(codes.values())))
     counts = draw_counts(max(len(present), 1), analysis.resamples, analysis.seed)
@@ -133,7 +133,7 @@ def _verdict(test: statistics.TTest, alpha: float) -> str:
 
 
 def _judge(hypothesis: Hypothesis, planned: list[Row]) -> Row:
-    """A hypothesis stands or falls with its weakest comparison."""
+    """A hypothesis's row of results, which is that of its weakest comparison."""
     weakest = min(
         planned, key=lambda row: (row["verdict"] != "reversed", row["verdict"] != TOO_SMALL, row["t"])
     )

@@ -1,4 +1,4 @@
-"""Tests on groups of values. None assumes equal variances.
+"""Statistical tests on groups of values. None assumes equal variances.
 
 Each is a test of contrasts between the groups' means, in a regression with one column for each group.
 That makes an ANOVA Type III, and stays sound when a factorial design has empty cells.
@@ -37,7 +37,7 @@ def is_testable(group: np.ndarray) -> bool:
 
 
 def levene(groups: Groups) -> FTest:
-    """About the medians."""
+    """Levene's test of equal variances, about the medians."""
     groups = [group for group in groups if is_testable(group)]
     if len(groups) < 2:
         return FTest()
@@ -46,7 +46,7 @@ def levene(groups: Groups) -> FTest:
 
 
 def anova(groups: Groups, contrasts: np.ndarray) -> FTest:
-    """Are all these contrasts 0? F has White's correction (HC3); eta squared is from the sums of squares."""
+    """The F test that all the contrasts are 0, with White's correction (HC3), and partial eta squared."""
     usable = np.array([is_testable(group) for group in groups])
     if contrasts[:, ~usable].any():
         return FTest()

@@ -1,4 +1,4 @@
-"""One piece's ratings, beside what was predicted of them without them."""
+"""The figure of one piece's ratings, beside their held-out predictions."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,7 +13,7 @@ from harmonic_tension.tension.plot import COLOUR
 
 
 def draw_fit(piece: Piece, predictions: Mapping[str, np.ndarray]) -> Figure:
-    """A panel for each set of predictors, with every curve standardised."""
+    """Draw a panel for each set of predictors, with every curve standardised."""
     ratings = piece.ratings
     gaps = np.flatnonzero(np.diff(ratings.steps) > 1) + 1
 

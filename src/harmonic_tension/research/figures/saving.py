@@ -1,4 +1,4 @@
-"""Figures and frames to files."""
+"""Saving figures and data frames."""
 
 import io
 from pathlib import Path

@@ -12,7 +12,7 @@ _MOST_LEVEL_LETTERS = 30  # under a panel. More are slanted.
 
 
 def draw_sweep(table: pd.DataFrame, varied: Sequence[str], metrics: Sequence[str]) -> Figure:
-    """One panel for each metric, and one line for each combination of the other settings."""
+    """Draw a panel for each metric, with a line for each combination of the other settings."""
     across = max(varied, key=lambda name: (name != "seed", table[name].nunique()), default="job")
     others = [name for name in varied if name != across]
     levels = list(table[across].drop_duplicates())

@@ -1,1 +1,1 @@
-"""How much of listeners' slider ratings time, harmony and the cues explain."""
+"""`tension fit`: how much of listeners' slider ratings time, harmony and the cues explain."""

@@ -34,7 +34,7 @@ def carma_log(path: Path, text: str, column: str | None) -> Log:
 
 
 def _axis(rows: list[Row], column: str | None) -> str:
-    """CARMA has one. Of DARMA's two, it is the one that `column` names, or that is labelled as tension."""
+    """The column of tension: CARMA's only axis, or the one of DARMA's that `column` or its label names."""
     axes = [name for name in rows[0].cells if name not in _NO_AXIS]
     if column:
         found = [name for name in axes if name == column]

@@ -27,6 +27,6 @@ def rating_in(row: Row, column: str) -> float:
 
 
 def time_in(row: Row, column: str) -> float:
-    """A number, or the seconds of a clock's time."""
+    """A cell's time, which is a number or else mm:ss in seconds."""
     seconds = clock_seconds(row.cells[column])
     return row.real(column) if seconds is None else seconds

@@ -42,13 +42,13 @@ def has_enough_music(folds: Folds) -> bool:
 
 
 def plain_correlations(folds: Folds, sets: Mapping[str, Names]) -> dict[str, Estimate]:
-    """Each set's held-out r, against ratings that are wholly randomised."""
+    """Each set's held-out r, tested against ratings that are wholly randomised."""
     nothing = [np.zeros_like(ratings) for ratings in folds.ratings]
     return _correlations(folds, sets, nothing, _PLAIN)
 
 
 def detrended_correlations(folds: Folds, sets: Mapping[str, Names]) -> dict[str, Estimate]:
-    """Each set's held-out detrended r, against ratings that keep only their straight line."""
+    """Each set's held-out detrended r, tested against ratings that keep only their straight line."""
     return _correlations(folds, sets, _lines(folds), _DETRENDED)
 
 
@@ -95,7 +95,7 @@ def _refitted(folds: Folds, sets: Sequence[Names], kept: Studies) -> np.ndarray:
 
 
 def _bounds(figures: np.ndarray) -> np.ndarray:
-    """The real study's figure, less and plus the most that chance gives in 39 of 40 surrogates.
+    """The interval around the real study's figure: plus or minus the 97.5th percentile of surrogates.
 
     Where there is no relation, leaving music out tilts the fit against that music, and the figure may fall
     far below 0. That shows only how far chance goes, so the upper bound is then as far above 0.
@@ -106,7 +106,7 @@ def _bounds(figures: np.ndarray) -> np.ndarray:
 
 
 def _estimate(folds: Folds, figures: np.ndarray, bounds: np.ndarray) -> Estimate:
-    """`figures` is (pieces, studies). The bounds are widened where works differ by more than chance."""
+    """An estimate from `figures` as (pieces, studies). Its bounds widen where works differ much."""
     means = figures.mean(axis=0)
     if not has_enough_music(folds):
         return Estimate(float(means[0]))

@@ -40,7 +40,7 @@ def is_list(cell: str) -> bool:
 
 
 def listed_trials(rows: list[Row], column: str | None) -> Trials | None:
-    """None if no cell holds a list of numbers. `column` names the series of ratings, or its column."""
+    """The trials whose cells hold lists, or None if none does. `column` names the ratings."""
     series = _series_in(rows)
     if not series:
         return None
@@ -69,7 +69,7 @@ def _series_in(rows: list[Row]) -> dict[str, Series]:
 
 
 def _parsed(row: Row, column: str) -> Any:
-    """None if the cell is no list after all. Nothing in it is ever run."""
+    """A cell parsed as a list, or None if it is not one. Nothing in it is ever run."""
     cell = row.cells[column]
     if cell.count("[") > cell.count("]"):
         raise row.fault(f"the list in {column} is cut short, as Excel does at 32,767 characters")
@@ -140,12 +140,12 @@ def _is_from(name: str, column: str) -> bool:
 
 
 def _go_together(one: Series, other: Series) -> bool:
-    """Whether the two are equally long in any trial."""
+    """Whether two series are equally long in any trial."""
     return any(len(one[place]) == len(other[place]) >= _FEWEST_VALUES for place in one.keys() & other.keys())
 
 
 def _values(series: dict[str, Series], name: str, place: int, row: Row) -> np.ndarray:
-    """Empty for a row that is no trial. A list that could not be read must not pass for one of those."""
+    """One row's values of a series, or none if the row is no trial. An unreadable list is an error."""
     if place in series[name]:
         return series[name][place]
     column = max((column for column in row.cells if _is_from(name, column)), key=len)

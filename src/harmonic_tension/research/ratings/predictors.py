@@ -52,7 +52,7 @@ class Piece:
         return cls(take, work, ratings, np.array(smoothed))
 
     def predictors(self, responses: np.ndarray) -> np.ndarray:
-        """(responses, NAMES, rated steps), for these places in RESPONSES. What the music cannot give is 0."""
+        """The predictors at these RESPONSES, as (responses, NAMES, rated steps), with 0 for any not given."""
         smoothings, lags = np.divmod(responses, _LONGEST_LAG + 1)
         rated = self.ratings.steps - self.ratings.steps[0]
         windows = sliding_window_view(self.smoothed, rated[-1] + 1, axis=-1)
@@ -62,5 +62,5 @@ class Piece:
 
 
 def smoothed_at(track: Track, seconds: np.ndarray, width: float) -> np.ndarray:
-    """Standardised."""
+    """A track's moving mean at these seconds, standardised."""
     return standardised(track.means(seconds - width / 2, seconds + width / 2))

@@ -22,7 +22,7 @@ class Ratings:
 
     @classmethod
     def of(cls, sliders: Sequence[Slider], start: float, stop: float) -> "Ratings":
-        """Between these seconds. A listener who never moved the slider is left out."""
+        """The sliders sampled between these seconds. A listener who never moved theirs is left out."""
         steps = np.arange(np.ceil(start / STEP), stop / STEP).astype(int)
         listeners = []
         for slider in sliders:
@@ -63,7 +63,7 @@ class Ratings:
 
 
 def _sampled(slider: Slider, seconds: np.ndarray) -> np.ndarray:
-    """Ratings that share a step are averaged, and steps between ratings are interpolated."""
+    """A slider's value at these seconds: averaged within a step, and interpolated between ratings."""
     _, step = np.unique((slider[:, 0] / STEP).round(), return_inverse=True)
     counts = np.bincount(step)
     if len(counts) < 2:

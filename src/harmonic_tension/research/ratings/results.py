@@ -38,7 +38,7 @@ class Results:
 
     @classmethod
     def of(cls, pieces: Sequence[Piece]) -> "Results":
-        """A set that none of the music gives is left out."""
+        """Fit every set of predictors, leaving out any that none of the music gives."""
         folds = Folds(pieces)
         regression = Regression(folds, folds.ratings)
         given = {name: names for name, names in SETS.items() if _given(pieces, names)}
@@ -122,6 +122,6 @@ class Results:
 
 
 def _given(pieces: Sequence[Piece], names: Sequence[str]) -> list[str]:
-    """Those of the predictors that any of the music gives."""
+    """Those of the predictors that vary in any of the pieces."""
     varies = np.any([piece.predictors(np.array([0]))[0].any(axis=1) for piece in pieces], axis=0)
     return [name for name in names if varies[NAMES.index(name)]]

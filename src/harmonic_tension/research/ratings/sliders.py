@@ -61,7 +61,7 @@ def held(slider: Slider, start: float, stop: float) -> Slider:
 
 
 def _in_order(slider: Slider) -> Slider:
-    """In order of time, with the last entry of any that share one."""
+    """A slider's entries in order of time, keeping the last of any that share a time."""
     backwards = slider[::-1]
     _, places = np.unique(backwards[:, 0], return_index=True)
     return np.asarray(backwards[places])

@@ -1,4 +1,4 @@
-"""From listeners' logs to the pieces that they rate."""
+"""Gathering listeners' logs by the pieces that they rate, and scoring those."""
 
 import os
 from collections.abc import Iterable
@@ -73,7 +73,7 @@ def _is_file(path: Path) -> bool:
 
 
 def rated_piece(rated: Rated, model: Model, reading: Reading) -> Piece | None:
-    """None, with a warning, if too little of it is rated."""
+    """Score a take and sample its ratings. It is None, with a warning, if too little is rated."""
     take = rated.logs[0].take
     first, *others = dict.fromkeys(log.table for log in rated.logs)
     tables = f"{first} and {len(others)} more" if others else first

@@ -11,7 +11,7 @@ from harmonic_tension.research.ratings.validation import Folds, Studies
 
 
 def surrogates(folds: Folds, kept: Studies, count: int, random: np.random.Generator) -> Studies:
-    """`count` studies whose ratings keep the part `kept` of the real ones, with the rest randomised.
+    """Draw `count` studies whose ratings keep the part `kept` of the real ones, with the rest randomised.
 
     The performances of a work share their signs, since their ratings are not independent.
     """

@@ -92,7 +92,7 @@ def _logs(path: Path, rows: list[Row], column: str | None) -> list[Log]:
 
 
 def _file_column(rows: list[Row]) -> str | None:
-    """`file`, or else the one column that names music, such as jsPsych's `stimulus`."""
+    """The column that names the music: `file`, or the only one that can, such as jsPsych's `stimulus`."""
     if "file" in rows[0].cells:
         return "file"
     others = [name for name in rows[0].cells if name != "performance"]
@@ -108,7 +108,7 @@ def _names_music(cell: str) -> bool:
 
 
 def _file_name(cell: str) -> str:
-    """jsPsych gives a video as a list of one."""
+    """The file that a cell names. jsPsych gives a video as a list of one."""
     found = re.fullmatch(r'\["([^"]+)"\]', cell)
     return found[1] if found else cell
 
@@ -140,7 +140,7 @@ def _listener_column(names: Sequence[str]) -> str | None:
 
 
 def _trials(rows: list[Row], file: str, time: str, columns: Sequence[str]) -> Trials:
-    """From a row for each moment. A trial is one listener's ratings of one take."""
+    """The trials of a table with a row for each moment. A trial is one listener's ratings of one take."""
     listener = _listener_column(list(rows[0].cells))
     described_by: dict[tuple[str, str, str, str], Row] = {}
     entries = defaultdict(list)
@@ -161,7 +161,7 @@ def _trials(rows: list[Row], file: str, time: str, columns: Sequence[str]) -> Tr
 
 
 def _units_per_second(trials: Trials, path: Path) -> int:
-    """By the name of the times, or else by their size."""
+    """1000 if the times are milliseconds and 1 if seconds, judged by their name or else their size."""
     words = re.findall("[a-z]+", trials.time)
     if {"ms", "milliseconds"}.intersection(words):
         return 1000

@@ -1,4 +1,4 @@
-"""Linear fits of the ratings, each judged on music that it has not seen.
+"""Cross-validated linear regression of the ratings: each fit is judged on music that it has not seen.
 
 Pieces are left out one at a time. Where there are few, each is cut into blocks of time, and the same block
 of every piece is left out. A fit goes by the shape of each piece's ratings, and never by their level.
@@ -31,7 +31,7 @@ class Fits(NamedTuple):
 
 
 class Folds:
-    """Which steps are left out together, and what their fits need of the music."""
+    """The folds of a study, with the predictors' covariances for each."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces = pieces
@@ -100,7 +100,7 @@ class Regression:
         return Fits(best, weights)
 
     def predictions(self, names: Sequence[str]) -> Studies:
-        """Every step, as predicted by the fit that left it out, in the ratings' own spread."""
+        """The held-out prediction of every step, scaled to the ratings' own spread."""
         fits = [self.fit(names, fold) for fold in range(self._folds.count)]
         return [
             _predicted(piece, folds, fits) * ratings.std(axis=1, keepdims=True)
@@ -110,7 +110,7 @@ class Regression:
         ]
 
     def correlations(self, names: Sequence[str]) -> np.ndarray:
-        """Those predictions' r with the ratings, as (pieces, plain and detrended, studies)."""
+        """The r of the held-out predictions with the ratings, as (pieces, plain and detrended, studies)."""
         triples = zip(self.predictions(names), self._ratings, self._folds.pieces, strict=True)
         return np.array(
             [both_correlations(one, other, piece.ratings.seconds) for one, other, piece in triples]
@@ -127,7 +127,7 @@ def _products(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _predicted(piece: Piece, folds: np.ndarray, fits: Sequence[Fits]) -> np.ndarray:
-    """Blocks are brought to one scale, so that their seams are no pattern."""
+    """A piece's held-out prediction, with its blocks on one scale so that their seams are no pattern."""
     shape = np.zeros((len(fits[0].responses), len(folds)))
     spreads = []
     for fold in np.unique(folds).tolist():

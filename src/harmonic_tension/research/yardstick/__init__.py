@@ -1,1 +1,1 @@
-"""Models beside their peers, on cadences and on listeners' ratings."""
+"""The yardstick: models beside their peers, on cadences and on listeners' ratings."""

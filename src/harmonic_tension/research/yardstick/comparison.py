@@ -45,7 +45,7 @@ def compare(
     resolutions: Sequence[Place] = (),
     sliders: Sequence[Slider] = (),
 ) -> pd.DataFrame:
-    """A row for each measure and test.
+    """The table of results, with a row for each measure and test.
 
     A chord rated alone is measured wherever the first two sets of `cadences` have it.
     """
@@ -120,7 +120,7 @@ def _measured(measure: Measure, places: Sequence[Place]) -> list[dict[Place, flo
 
 
 def _auc(values: np.ndarray, cadences: Cadences, category: str) -> Estimate:
-    """Of this category over PACs, with the movements resampled."""
+    """The AUC of this category of cadence over PACs, with the movements resampled."""
     names, _, categories = map(np.array, zip(*cadences.items, strict=True))
     movements = np.unique(names, return_inverse=True)[1]
     higher = (categories == category) & ~np.isnan(values)
@@ -142,7 +142,7 @@ def _mean(values: Sequence[float]) -> float:
 
 
 def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
-    """Of the falls that are above 0, with the charts resampled."""
+    """The share of falls that are above 0, with the charts resampled."""
     known = ~np.isnan(falls)
     if not known.any():
         return Estimate()
@@ -155,7 +155,7 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
 
 
 def _slider_rows(name: str, correlations: Sequence[np.ndarray]) -> list[tuple[object, ...]]:
-    """The means over the pieces, which are resampled."""
+    """The rows for TenseMusic: mean correlations over the pieces, which are resampled."""
     rows: list[tuple[object, ...]] = []
     for test, r in zip(("TenseMusic", "TenseMusic detrended"), np.transpose(correlations), strict=False):
         counts = draw_counts(len(r), _RESAMPLES, _SEED)

@@ -1,4 +1,4 @@
-"""The things compared. Each gives rows of values, one row for each of its names."""
+"""The measures that are compared. Each gives a row of values for each of its names."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -30,7 +30,7 @@ class Measure(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class VectorMeasure:
-    """Never scores music that it was trained on: that goes to a fold's model, or gives NaN."""
+    """A model as a measure. Music that it was trained on goes to a fold's model, or gives NaN."""
 
     names: Sequence[str]
     scorer: Scorer
@@ -38,7 +38,7 @@ class VectorMeasure:
 
     @classmethod
     def of_model(cls, name: str, model: Model, quartets: Cadences) -> Self:
-        """A model of the paper's corpus is trained again by its own recipe, once for each fold."""
+        """A model's measure. One of the paper's corpus is trained again by its own recipe, for each fold."""
         pieces = quartets.corpus.pieces
         strangers: dict[str, Scorer | None] = dict.fromkeys(model.corpus["pieces"].values())
         if strangers.keys() == {piece.digest for piece in pieces}:
@@ -53,7 +53,7 @@ class VectorMeasure:
 
     @classmethod
     def of_pitch_classes(cls) -> Self:
-        """The paper's formula with nothing learned."""
+        """A baseline: the paper's formula on pitch-class vectors, with nothing learned."""
         sets = over_bass(np.arange(1, SETS), NO_BASS)
         return cls(
             ["Pitch-class vectors"], DistanceScorer(TableVectors("set", sets, pitch_classes(sets)), Formula())

@@ -1,4 +1,4 @@
-"""Listeners' ratings: the published sets."""
+"""The published ratings: of Bigand's chords, Bowling's chords, and four excerpts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -67,7 +67,7 @@ def bowling(root: Path | None = None) -> Ratings:
 
 
 def excerpts(root: Path | None = None) -> list[Ratings]:
-    """A curve for each of four excerpts, and then all four together. The first unit is left out."""
+    """Ratings for each of four excerpts, and then for all four together. First units are left out."""
     paths = EXCERPTS.fetch(root)
     found = []
     for score in (path for path in paths if path.suffix == ".xml"):

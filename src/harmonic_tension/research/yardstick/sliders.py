@@ -30,13 +30,13 @@ class Slider(NamedTuple):
     ratings: np.ndarray  # the listeners' mean
 
     def correlations(self, of_units: np.ndarray) -> np.ndarray:
-        """With a measure of each unit: as they are, and detrended."""
+        """The ratings' r with a measure of each unit: plain, and detrended."""
         followed = smoothed_at(while_sounding(self.piece.units, of_units), self.seconds - _LAG, _SMOOTHING)
         return both_correlations(followed, self.ratings, self.seconds)
 
 
 def tensemusic_files(root: Path | None = None) -> list[tuple[Path, Path]]:
-    """Each piece's ratings, and its transcription."""
+    """The paths of each piece's ratings and of its transcription."""
     paths = {path.name: path for path in TENSEMUSIC.fetch(root)}
     tables = [path for path in paths.values() if path.suffix == ".csv"]
     return [(table, paths[f"{table.stem}_trim_basic_pitch.mid"]) for table in tables]
@@ -57,7 +57,7 @@ def tensemusic(root: Path | None = None) -> list[Slider]:
 
 
 def _seconds(row: Row) -> float:
-    """It is written as a time on the first day of 1970."""
+    """A row's seconds, which are written as a time on the first day of 1970."""
     found = re.fullmatch(r"1970-01-01 00:([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)", row.cells["time"])
     if not found:
         raise row.fault(f"{row.cells['time']!r} is not a time")

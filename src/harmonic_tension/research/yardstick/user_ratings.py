@@ -30,7 +30,7 @@ class _Rated(NamedTuple):
 
     @property
     def has_tension(self) -> bool:
-        """The first chord of a piece has none, though a chord alone is rated where it occurs."""
+        """Whether there is a tension to compare. A piece's first chord has none, but a lone chord has."""
         return self.unit > 0 or (len(self.piece.units) == 1 and not self.curve)
 
 
@@ -56,7 +56,7 @@ def user_ratings(path: Path) -> Ratings:
 
 
 def _listed_file(row: Row) -> str:
-    """Rows that name a file and no place in it give its units' ratings in order."""
+    """The file of a row that names no place in it, and so rates the next unit. Otherwise ""."""
     return "" if any(row.cells.get(column) for column in _POSITIONS) else row.cells.get("file", "")
 
 

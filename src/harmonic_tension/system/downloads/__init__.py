@@ -1,4 +1,4 @@
-"""Other people's data, pinned to a commit and fetched on first use."""
+"""Public data sets and pretrained weights, pinned to a commit and downloaded on first use."""
 
 import hashlib
 import os

@@ -1,4 +1,4 @@
-"""Files over HTTP, on one connection, checked before they are kept."""
+"""An HTTP client that retries, and checks each file's SHA-256 before keeping it."""
 
 import hashlib
 import time
@@ -25,7 +25,7 @@ class Downloader(requests.Session):
         self._waited = 0.0
 
     def save(self, url: str, digest: str, path: Path) -> None:
-        """Raises the cause of the last try's failure."""
+        """Download a file to `path`, with retries. If all fail, raise the cause of the last failure."""
         pauses = list(_PAUSES)
         while True:
             try:
@@ -56,7 +56,7 @@ class Downloader(requests.Session):
 
 
 def _retry_after(reply: requests.Response) -> float | None:
-    """The header holds seconds or a date. A wait is at least a second, so that the limit is reached."""
+    """The seconds that a Retry-After header asks for: at least 1, so that our limit is reached."""
     text = reply.headers.get("Retry-After", "").strip()
     try:
         seconds = float(text) if text.isdecimal() else _seconds_until(text)

@@ -1,1 +1,1 @@
-"""Bytes on their way to and from the disk. Nothing here knows about music."""
+"""Reading and writing files safely: size limits, text encodings, atomic writes and the cache."""

@@ -34,7 +34,7 @@ class Format:
 
     @contextmanager
     def open(self, path: Path) -> Iterator[tuple[dict[str, Any], Arrays]]:
-        """The header and arrays. Whatever the block finds missing or malformed is reported as damage."""
+        """Yield an archive's header and arrays. What the block finds malformed is reported as damage."""
         with naming(path), path.open("rb") as stream:
             if stream.read(len(_ZIP_MARK)) != _ZIP_MARK:
                 raise TensionError(f"not a {self.name} file")

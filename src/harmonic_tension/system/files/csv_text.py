@@ -26,7 +26,7 @@ def csv_lines(columns: Iterable[Sequence[Any]]) -> str:
 
 
 def inert(text: str) -> str:
-    """As it stands in a cell."""
+    """The text of a cell, with a quote before it if a spreadsheet would take it for a formula."""
     text = text.replace("\r", "\n")
     return f"'{text}" if text.lstrip().startswith(_FORMULA_MARKS) else text
 

@@ -1,4 +1,4 @@
-"""Bounded reading, and text in the encodings that people save."""
+"""Reading files within a size limit, and decoding text in the encodings that people save."""
 
 import codecs
 import re
@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = (
 
 
 def check_file(path: Path) -> int:
-    """Its size."""
+    """Refuse anything but a regular file with content, and return its size in bytes."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise TensionError("is a folder, not a file" if path.is_dir() else "is not a regular file")
@@ -39,7 +39,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def decode(data: bytes, fallback: str = "cp1252") -> str:
-    """Text with plain newlines. `fallback` reads what is neither marked nor valid UTF-8."""
+    """Decode text, with plain newlines. `fallback` is for what has no BOM and is not valid UTF-8."""
     if marked := _marked_encoding(data):
         try:
             text = data.decode(marked)

@@ -40,7 +40,7 @@ class Row(NamedTuple):
         return value
 
     def real(self, column: str) -> float:
-        """As `number`, and several times as quick."""
+        """A cell's number as a float, which is several times as quick as `number`."""
         text = _plain_number(self.cells[column])
         return float(text) if _NUMBER.fullmatch(text) and "/" not in text else float(self.number(column))
 
@@ -73,7 +73,7 @@ def read_rows(text: str, required: Sequence[str], uses_all: bool = False) -> Ite
 
 
 def guessed_header(text: str) -> list[str]:
-    """The columns of a table that may have any: those of the first row that fills three cells, or none."""
+    """The column names in the first row that fills three cells, or none if no row does."""
     for line in islice(io.StringIO(text), _ROWS_BEFORE_HEADER):
         delimiter = max(_DELIMITERS, key=line.count)
         _, cells = next(_records(line, delimiter), (0, []))
@@ -84,7 +84,7 @@ def guessed_header(text: str) -> list[str]:
 
 
 def column_name(text: str) -> str:
-    """The name by which a row's cells know the column with this heading."""
+    """A heading as it is keyed in `Row.cells`: in lower case, with underscores for spaces."""
     return re.sub(r"\s+", "_", text.lower())
 
 

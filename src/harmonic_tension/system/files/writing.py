@@ -18,7 +18,7 @@ _unfinished: set[Path] = set()
 
 @contextmanager
 def atomic(path: Path, finish: Callable[[Path, Path], object] = os.replace) -> Iterator[Path]:
-    """A scratch path that replaces `path` only if the block finishes. `finish` moves it there."""
+    """Yield a scratch path that `finish` moves to `path`, only if the block ends without an error."""
     with naming(path):
         if is_stream(path):
             yield path
@@ -36,7 +36,7 @@ def atomic(path: Path, finish: Callable[[Path, Path], object] = os.replace) -> I
 
 
 def atomic_output(path: Path) -> AbstractContextManager[Path]:
-    """`atomic`, for a result that the user asked for. It leaves a receipt.
+    """Write a result that the user asked for atomically, and leave a receipt for it.
 
     If the file at `path` is edited or opened while the result is made, both are kept, with an error.
     """
@@ -81,7 +81,7 @@ def check_writable(path: Path) -> None:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether it is a device or a pipe, such as /dev/null, which is written to and never replaced."""
+    """Whether the path is a device or a pipe, such as /dev/null, and so must never be replaced."""
     return path.is_char_device() or path.is_fifo()
 
 
@@ -95,7 +95,7 @@ def stamp_of(path: Path) -> str:
 
 
 def _target_of(path: Path) -> Path:
-    """Where any links lead. `Path.resolve` raises if they lead in a circle."""
+    """The path with its links resolved. `Path.resolve` would raise if they lead in a circle."""
     return Path(os.path.realpath(path))
 
 
@@ -104,14 +104,14 @@ def _random_name() -> str:
 
 
 def remove_scratch_files(folder: Path) -> None:
-    """Remove those that a killed run left in this folder."""
+    """Remove the scratch files that a killed run left in this folder."""
     for path in folder.iterdir():
         if _SCRATCH_NAME.fullmatch(path.name):
             path.unlink()
 
 
 def remove_unfinished() -> None:
-    """For a program that must end without leaving its blocks."""
+    """Remove the scratch files of the writes under way, before the process exits without unwinding."""
     for scratch in list(_unfinished):
         scratch.unlink(missing_ok=True)
 
@@ -126,7 +126,7 @@ def atomic_text(path: Path) -> Iterator[TextIO]:
 
 
 def writable(name: str) -> str:
-    """As `atomic_text` writes it. A file's name need not be valid text."""
+    """A file's name as `atomic_text` writes it, with ? for whatever is not valid Unicode."""
     return name.encode(errors="replace").decode()
 
 

@@ -1,4 +1,4 @@
-"""Python's memory, set for a process that is ours alone: the command, or a worker."""
+"""Tuning of the garbage collector and allocator, for our own processes: the command and workers."""
 
 import gc
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ _KEPT_BYTES = 16_000_000
 
 @contextmanager
 def starting_up() -> Iterator[None]:
-    """What the imports make is kept for good, so it need never be searched for garbage."""
+    """Pause the garbage collector during imports, and exempt what they make from later collections."""
     gc.disable()
     try:
         yield

@@ -1,4 +1,4 @@
-"""What every kind of model can do."""
+"""The interface that every kind of model implements."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -27,13 +27,13 @@ class Profile:
 
 
 class Past(Protocol):
-    """The chords heard so far, as much of them as a model remembers."""
+    """A model's state while it hears one chord at a time: as much of the past as it remembers."""
 
     def tension(self, candidates: Units) -> np.ndarray:
-        """Of each candidate, if it came next."""
+        """The tension of each candidate chord, if it came next."""
 
     def push(self, chord: Units) -> float:
-        """Takes in one chord, and gives its tension."""
+        """Hear one chord, and return its tension."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Scorer(ABC):
 
     @abstractmethod
     def likelihoods(self, heard: Units) -> np.ndarray:
-        """For each of ROOT_POSITIONS, in proportion to the chance that it comes next."""
+        """A weight for each of ROOT_POSITIONS, in proportion to the probability that it comes next."""
 
     @abstractmethod
     def arrays(self) -> Arrays: ...
@@ -62,14 +62,14 @@ class Scorer(ABC):
         return self.profiles([units])[0].tension
 
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
-        """The paper's formula, for each piece."""
+        """The paper's formula at every unit of each piece."""
         types = [self._types(units) for units in pieces]
         heard = distinct(np.concatenate(types))
         rows = directions(self.vectors.of(heard))
         return [self.formula.distances(rows, np.searchsorted(heard, of_piece)) for of_piece in types]
 
     def directions(self, units: Units) -> np.ndarray:
-        """(units, dimensions)."""
+        """Each unit's chord vector, scaled to a length of 1."""
         return directions(self.vectors.of(self._types(units)))
 
     def knows(self, units: Units) -> np.ndarray:

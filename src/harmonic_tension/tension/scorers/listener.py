@@ -53,7 +53,7 @@ class ListenerScorer(Scorer):
         return profiles
 
     def terms(self, pieces: Sequence[Units]) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each piece: (units, TERMS), and the likeliest key at each unit."""
+        """For each piece, its terms as (units, TERMS), and the likeliest key at each unit."""
         found = []
         for units, distances in zip(pieces, self.distances(pieces), strict=True):
             types = chord_types(units)
@@ -65,7 +65,7 @@ class ListenerScorer(Scorer):
         return found
 
     def follow(self, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For chords with no equal neighbours: each one's surprise, and the chance of each key after it."""
+        """Each chord's surprise, and the probability of each key after it. No two neighbours may be equal."""
         chances, keys = self.predictor.along(changes)
         return np.append(0, surprise(chances[:-1])), keys
 
@@ -106,7 +106,7 @@ class Candidates(NamedTuple):
 
 
 class ListenerPast:
-    """Taking a chord rebinds every attribute, so a shallow copy goes its own way."""
+    """The listener's state after some chords. No attribute is mutated, so a shallow copy is independent."""
 
     def __init__(self, scorer: ListenerScorer, heard: Units | None = None) -> None:
         self.scorer = scorer
@@ -134,7 +134,7 @@ class ListenerPast:
         return float(candidates.tension[0])
 
     def weigh(self, types: np.ndarray, rows: np.ndarray) -> Candidates:
-        """Each of these types, with these rows of directions, as the next chord."""
+        """Score each of these chord types, whose unit vectors are `rows`, as the next chord."""
         scorer = self.scorer
         is_new = types != self.changes[-1]
         window = self._window()

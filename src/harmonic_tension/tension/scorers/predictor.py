@@ -35,19 +35,19 @@ _BASSES = np.eye(13, 12, k=-1, dtype=bool)  # no bass, and then each
 
 
 def chord_rows(types: np.ndarray) -> np.ndarray:
-    """Booleans, with a last axis of CHORD."""
+    """Chord types as the network's input: one-hot bass and pitch classes, on a last axis of CHORD."""
     basses = np.where(types > 0, bass_of(types) + 1, 0)
     return np.concatenate([_BASSES[basses], _CLASSES[set_of(types)]], axis=-1)
 
 
 def windows_of(types: np.ndarray) -> np.ndarray:
-    """The window after each of these chords, which have no equal neighbours."""
+    """The window of latest chords after each of these chords, which have no equal neighbours."""
     padded = np.append(np.zeros(WINDOW - 1, types.dtype), types)
     return np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[:, ::-1]
 
 
 def _views_along(types: np.ndarray) -> np.ndarray:
-    """(types, VIEWS, CHORD) for `windows_of(types)`, without a copy of each chord for each window."""
+    """The VIEWS of every window of a piece, as (types, VIEWS, CHORD), without copying the windows."""
     rows = np.zeros((WINDOW - 1 + len(types), CHORD))
     rows[WINDOW - 1 :] = chord_rows(types)
     oldest_first = np.lib.stride_tricks.sliding_window_view(rows, WINDOW, axis=0).transpose(0, 2, 1)
@@ -55,7 +55,7 @@ def _views_along(types: np.ndarray) -> np.ndarray:
 
 
 class Expectation(NamedTuple):
-    """What the network makes of each window."""
+    """The network's output for each window."""
 
     hidden: np.ndarray  # (windows, 12 pitch classes, width)
     bass: np.ndarray  # (windows, 12): the chance of each next bass
@@ -68,7 +68,7 @@ class Expectation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """Each matrix takes its inputs in rows. `weight_shapes` gives the sizes."""
+    """The network's weights. Each matrix takes its inputs in rows, and `weight_shapes` gives the sizes."""
 
     shapes: np.ndarray  # the common ones, ascending
     memory: int  # how many chords are recalled
@@ -85,17 +85,17 @@ class Predictor:
     trust_bias: np.ndarray
 
     def expect(self, windows: np.ndarray) -> Expectation:
-        """`windows` is (windows, WINDOW) of types."""
+        """Run the network on windows of chord types, as (windows, WINDOW)."""
         every_class = np.broadcast_to(np.arange(12), (len(windows), 12))
         return self._expect(windows, VIEWS @ chord_rows(windows), every_class)
 
     def chances(self, expected: Expectation, types: np.ndarray, recalled: Recalled) -> np.ndarray:
-        """That each type comes next. There is a row of `expected` for each, or one for all."""
+        """The probability that each type comes next. `expected` has a row for each type, or one for all."""
         rows = np.arange(len(types)) % len(expected.bass)
         return self._chances(expected, expected.hidden[rows, bass_of(types)], types, recalled)
 
     def along(self, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """After each chord of a piece: the chance of the one that follows it, and of each key.
+        """After each chord of a piece, the probability of the chord that follows, and of each key.
 
         It gives what `expect` and `chances` do, and is quicker for knowing what follows.
         """
@@ -114,7 +114,7 @@ class Predictor:
         return np.concatenate(chances), np.concatenate(keys)
 
     def _expect(self, windows: np.ndarray, views: np.ndarray, kept: np.ndarray) -> Expectation:
-        """`kept` has a row for each window, of the pitch classes at which the hidden layer is wanted."""
+        """The forward pass. `kept` lists, for each window, the pitch classes whose hidden layer is wanted."""
         count = len(windows)
         waves = waves_of(views.reshape(count, -1, 12))
         named = self._rows_for(windows[:, :NAMED])
@@ -136,7 +136,7 @@ class Predictor:
         return Expectation(hidden, bass, keys, by_head[:, _ROLES:].sum(axis=2) / 12)
 
     def _hidden_less_bias(self, waves: np.ndarray, named: np.ndarray) -> np.ndarray:
-        """(windows * 12, width). Most of the time of scoring is spent here."""
+        """The second layer without its bias, as (windows * 12, width). Most of scoring's time goes here."""
         first = self._first_layer(waves)
         for rows, places in zip(self._named_rows, named, strict=True):
             first += rows.take(places, axis=0)
@@ -146,7 +146,7 @@ class Predictor:
 
     @cached_property
     def _floors(self) -> np.ndarray:
-        """max(x + bias, 0) is max(x, -bias) + bias, and the bias is quicker added to what little is read."""
+        """Minus the second bias. max(x + b, 0) is max(x, -b) + b, and b is added later to fewer values."""
         return np.tile(-self.second_bias, (12 * _BLOCK, 1))
 
     @cached_property
@@ -160,21 +160,21 @@ class Predictor:
 
     @cached_property
     def _named_rows(self) -> np.ndarray:
-        """`named` with 12 rows for each shape, after 12 for all uncommon ones. It adds the bias too."""
+        """The `named` weights plus the bias, with 12 rows for each shape, after 12 for uncommon shapes."""
         width = len(self.first_bias)
         rows = np.concatenate([np.zeros((NAMED, 12, width)), self.named.reshape(NAMED, -1, width)], axis=1)
         rows[0] += self.first_bias
         return rows
 
     def _rows_for(self, latest: np.ndarray) -> np.ndarray:
-        """(NAMED, windows, 12): which of those rows each of the latest chords adds at each pitch class."""
+        """The row of `_named_rows` that each latest chord adds at each pitch class: (NAMED, windows, 12)."""
         places = self._places[shape_of(latest.T)] + 1
         return np.asarray(12 * places[..., None] + TURNS[-bass_of(latest.T)])
 
     def _chances(
         self, expected: Expectation, at_bass: np.ndarray, types: np.ndarray, recalled: Recalled
     ) -> np.ndarray:
-        """`at_bass` is the hidden layer at each type's bass."""
+        """Each type's probability, mixed from the network and recall. `at_bass` is its hidden layer."""
         rows = np.arange(len(types)) % len(expected.bass)
         anew = expected.bass[rows, bass_of(types)] * self._shape_chances(at_bass, shape_of(types))
         by_counts = np.log1p(recalled.contexts) @ self.trust[-len(ORDERS) :]
@@ -184,7 +184,7 @@ class Predictor:
         return np.asarray(shares[:, 0] * anew + again)
 
     def _shape_chances(self, hidden: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-        """Of each shape, from the hidden layer at its bass: as a common one, or interval by interval."""
+        """Each shape's probability over its bass, as a common shape or interval by interval."""
         scores = hidden @ self.above + self.above_bias
         choices = _softmax(scores[:, :-INTERVALS])  # each common shape, and then any other
         places = self._places[shapes]
@@ -196,7 +196,7 @@ class Predictor:
 
     @cached_property
     def _places(self) -> np.ndarray:
-        """Each shape's place among the common ones, or -1."""
+        """Each shape's index among the common ones, or -1."""
         places = np.full(SETS, -1)
         places[self.shapes] = np.arange(len(self.shapes))
         return places

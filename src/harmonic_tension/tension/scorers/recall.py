@@ -1,4 +1,4 @@
-"""What followed the same chords earlier in the piece. Music repeats, and listeners notice.
+"""Recall, an n-gram cache: what followed the same chords earlier in the piece.
 
 A context of order n is the latest n chords, with equal neighbours merged. `nn/recall.py` has it in torch.
 """
@@ -21,7 +21,7 @@ class Recalled(NamedTuple):
 
 
 def last_history(changes: np.ndarray, memory: int) -> np.ndarray:
-    """What is remembered after these chords, the oldest first, with 0 before the start.
+    """The chords that are remembered after these, the oldest first, with 0 before the start.
 
     It has `memory` chords, and before those the context of the oldest.
     """
@@ -32,7 +32,7 @@ def last_history(changes: np.ndarray, memory: int) -> np.ndarray:
 
 
 def recall(history: np.ndarray, chords: np.ndarray) -> Recalled:
-    """For each chord, as the next after this history. `contexts` has one row for them all."""
+    """The counts for each chord as the next after this history. `contexts` has one row for them all."""
     remembered = history[LONGEST_CONTEXT:]
     same_context = remembered > 0
     contexts = []
@@ -48,7 +48,7 @@ def recall(history: np.ndarray, chords: np.ndarray) -> Recalled:
 
 
 def recall_following(changes: np.ndarray, memory: int) -> Recalled:
-    """After each chord of a piece, for the chord that follows it. The last is followed by none."""
+    """The counts after each chord of a piece, for the chord that follows it. None follows the last."""
     count = len(changes)
     # Row n: how often the run of n chords that ends at each one is among those remembered.
     recurrences = np.zeros((LONGEST_CONTEXT + 2, count + 1), np.int32)
@@ -76,7 +76,7 @@ def _recurrences(values: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray
 
 
 def _packed(booleans: np.ndarray) -> np.ndarray:
-    """Eight to a byte, which are far quicker to count."""
+    """Booleans packed eight to a byte, which are far quicker to count."""
     return np.packbits(booleans, axis=-1)
 
 

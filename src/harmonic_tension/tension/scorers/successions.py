@@ -1,4 +1,4 @@
-"""Which triads and sevenths follow which, counted in the training corpus, the same in every key."""
+"""Bigram counts of triads and sevenths in the training corpus, the same in every key."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ SHAPE = (len(QUALITIES), len(QUALITIES), 12)  # from, to, the root's rise in sem
 
 
 def count_successions(pieces: Iterable[np.ndarray]) -> np.ndarray:
-    """Other chords are passed over, and so are changes of inversion."""
+    """Count which triad or seventh follows which, passing over other chords and changes of inversion."""
     counts = np.zeros(SHAPE, dtype=np.int64)
     for types in pieces:
         types = types[classify(types)["quality"] >= 0]

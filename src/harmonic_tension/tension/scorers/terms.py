@@ -30,7 +30,7 @@ def surprise(chances: np.ndarray) -> np.ndarray:
 def terms_of(
     types: np.ndarray, distances: np.ndarray, surprises: np.ndarray, is_new: np.ndarray, keys: np.ndarray
 ) -> np.ndarray:
-    """(chords, TERMS). `keys` is (chords, 24): the chance of each, once the chord is heard."""
+    """The terms, as (chords, TERMS). `keys` has the probability of the 24 keys after each chord."""
     classes = pitch_classes(types)
     tonics = keys[:, :12] + keys[:, 12:]
     off_tonic = 1 - tonics[np.arange(len(types)), bass_of(types)]
@@ -42,7 +42,7 @@ def terms_of(
 def parts_of(
     terms: np.ndarray, dissonance: np.ndarray, centres: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    """(chords, PARTS), before the carry. The first chord has no distance, and so no parts."""
+    """The parts before the carry, as (chords, PARTS). The first chord has no distance, and so no parts."""
     distance, felt, off_tonic, outside = ((terms - centres) * weights).T
     parts = np.array([distance, felt, off_tonic + outside, dissonance]).T
     parts[np.isnan(distance)] = np.nan
@@ -50,5 +50,5 @@ def parts_of(
 
 
 def carried(parts: np.ndarray, before: np.ndarray, carry: float) -> np.ndarray:
-    """With a share of the parts of the chord `before` each, if that has any."""
+    """The parts blended with the share `carry` of the previous chord's, where that has any."""
     return np.where(np.isnan(before), parts, (1 - carry) * parts + carry * before)

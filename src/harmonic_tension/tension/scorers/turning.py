@@ -1,4 +1,4 @@
-"""A layer that reads its input once for each pitch class, turned so that this one is C.
+"""A circular convolution over the 12 pitch classes: a layer that reads its input in every transposition.
 
 That is a convolution around the circle of pitch classes. Waves around the circle do not mix in one, unless
 they have the same frequency. So in terms of waves it takes a fifth of the arithmetic, with the same result.
@@ -12,7 +12,7 @@ _PAIRS = 6
 
 
 def _waves() -> np.ndarray:
-    """(12 waves, 12), of length 1: a cosine and a sine for each frequency."""
+    """The real Fourier basis, (12, 12) and orthonormal: a cosine and a sine for each frequency."""
     angles = 2 * np.pi * np.arange(_PAIRS)[:, None] * np.arange(12) / 12
     waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(12, 12)
     waves[1] = np.cos(np.pi * np.arange(12))  # the highest frequency has no sine, and neither has the lowest
@@ -24,7 +24,7 @@ _FROM_WAVES = _WAVES.T.copy()
 
 
 def waves_of(rings: np.ndarray) -> np.ndarray:
-    """From (inputs, rings, 12) to (pairs, inputs, 2 * rings). A ring has a number for each pitch class."""
+    """The Fourier transform over pitch classes, from (inputs, rings, 12) to (pairs, inputs, 2 * rings)."""
     count = len(rings)
     waves = (_WAVES @ rings.reshape(-1, 12).T).reshape(_PAIRS, 2, count, -1)
     return np.asarray(waves.transpose(0, 2, 1, 3).reshape(_PAIRS, count, -1))
@@ -32,7 +32,7 @@ def waves_of(rings: np.ndarray) -> np.ndarray:
 
 class TurningLayer:
     def __init__(self, weights: np.ndarray) -> None:
-        """`weights` is (rings * 12, width), as it stands for C."""
+        """Transform the weights, which are (rings * 12, width) and stand for the pitch class C."""
         width = weights.shape[1]
         turned = weights.reshape(-1, 12, width)[:, TURNS[-np.arange(12)]]  # (rings, 12 turns, 12, width)
         pairs = _WAVES.reshape(_PAIRS, 2, 12)
@@ -42,7 +42,7 @@ class TurningLayer:
         self._weights = mixed.transpose(1, 0, 2).reshape(_PAIRS, 2, -1, width)
 
     def __call__(self, waves: np.ndarray) -> np.ndarray:
-        """From `waves_of` to (inputs, 12 turns, width)."""
+        """Apply the layer to the result of `fourier_transform`, and return (inputs, 12, width)."""
         outputs = waves[:, None] @ self._weights  # (pairs, 2, inputs, width)
         by_input = outputs.reshape(12, waves.shape[1], -1).transpose(1, 0, 2)
         return np.asarray(_FROM_WAVES @ by_input)

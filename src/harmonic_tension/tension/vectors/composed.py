@@ -25,7 +25,7 @@ _ABOVE_BASS = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])  # w
 
 
 def parts_of(types: np.ndarray, known_shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(types, 25) twice: each part, as 12 * row + rotation, and its share, which is 0 if it is absent."""
+    """Each chord's parts as 12 * row + rotation, and their shares, 0 if absent. Both are (types, 25)."""
     shapes = shape_of(types)
     place = known_shapes[:-1].searchsorted(shapes)
     is_known = known_shapes[place] == shapes

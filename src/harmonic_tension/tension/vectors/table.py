@@ -32,7 +32,7 @@ class TableVectors:
         return np.searchsorted(self.vocabulary, types).clip(max=len(self.vocabulary) - 1)
 
     def _nearest(self, unknown: np.ndarray) -> np.ndarray:
-        """A step is a pitch class added or removed, or another bass. Another order is half a step."""
+        """Which known types are nearest. A pitch class or the bass counts 1, and another order a half."""
         known = self.vocabulary
         steps = classes_apart(known, unknown) + (bass_of(known) != bass_of(unknown))
         distance = steps + 0.5 * (order_of(known) != order_of(unknown))
@@ -51,5 +51,5 @@ class TableVectors:
 
 
 def directions(vectors: np.ndarray) -> np.ndarray:
-    """Rows of length 1, whose dot products are cosines."""
+    """The vectors scaled to a length of 1, so that their dot products are cosines."""
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(min=1e-30)

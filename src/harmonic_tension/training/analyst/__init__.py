@@ -1,1 +1,1 @@
-"""Fits the network behind keys, harmonies and cadences. `benchmarks/analysts.py` runs it."""
+"""Training of the network behind keys, harmonies and cadences. `benchmarks/analysts.py` runs it."""

@@ -1,4 +1,4 @@
-"""A song as symbols, as a simple band might play it, or as a bare tune."""
+"""Arrangements of a song: as chord symbols, as a simple band might play it, or as a bare tune."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -41,7 +41,7 @@ def as_melody(song: Song, random: np.random.Generator) -> Labelled:
 
 
 def _bass(song: Song, random: np.random.Generator) -> Iterator[Note]:
-    """It keeps to its note, or walks through the chord."""
+    """Yield a bass line that keeps to its note, or walks through the chord."""
     pace = int(random.choice(_PACES))
     walks = pace <= 2 and random.random() < 0.3
     for chord_type, start, stop in _spans(song):
@@ -52,7 +52,7 @@ def _bass(song: Song, random: np.random.Generator) -> Iterator[Note]:
 
 
 def _chords(song: Song, random: np.random.Generator) -> Iterator[Note]:
-    """Struck or broken."""
+    """Yield an accompaniment of block chords or broken ones."""
     pace = int(random.choice(_PACES))
     is_broken = pace <= 2 and random.random() < 0.4
     for chord_type, start, stop in _spans(song):
@@ -63,7 +63,7 @@ def _chords(song: Song, random: np.random.Generator) -> Iterator[Note]:
 
 
 def _tune(song: Song, random: np.random.Generator) -> list[Note]:
-    """It wanders through the scale, keeps nearer to the chord on the beat, and ends on the last bass."""
+    """A tune that wanders through the scale, keeps to the chord on the beat, and ends on the last bass."""
     scale = np.argsort(-pitch_classes(song.types).sum(axis=0), kind="stable")[:7]
     notes: list[Note] = []
     pitch = int(random.choice(_TUNE))

@@ -68,7 +68,7 @@ def _verses_and_choruses(random: np.random.Generator) -> Song:
 
 
 def _palette(mode: tuple[str, str], random: np.random.Generator) -> tuple[str, list[str]]:
-    """A tonic chord and the others. Some songs put a seventh on any major chord, where it leads nowhere."""
+    """Draw a tonic chord and others. Some songs put a seventh that leads nowhere on any major chord."""
     tonics, others = mode
     chords = [random.choice(tonics.split()), *random.choice(others.split(), 8)]
     if random.random() < 0.25:
@@ -90,7 +90,7 @@ def _section(tonic: str, others: list[str], opens_at_home: float, random: np.ran
 
 
 def _in_c(chords: list[str], beats: np.ndarray, tonic: str) -> Song:
-    """`beats` go round and round."""
+    """A song of these chords in C. Their lengths cycle through `beats`."""
     key = key_with_tonic(np.array([_type(tonic)]), 0)
     types = np.array([_type(chord) for chord in chords])
     return Song(types, np.resize(beats, len(types)), np.full(len(types), key))

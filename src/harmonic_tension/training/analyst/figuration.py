@@ -14,7 +14,7 @@ _LOWEST_BASS = 43
 
 
 def as_figuration(piece: Labelled, random: np.random.Generator) -> Labelled:
-    """A run of its chords, a bar or half a bar to each. Some sevenths are moved into the bass."""
+    """A run of a piece's chords as arpeggios, a bar or half a bar each. Some sevenths go to the bass."""
     known = piece.labels[piece.labels["chord"] != UNKNOWN]
     first = random.integers(max(len(known) - _MOST_CHORDS, 1))
     labels = known[first : first + _MOST_CHORDS].copy()
@@ -40,7 +40,7 @@ def as_figuration(piece: Labelled, random: np.random.Generator) -> Labelled:
 
 
 def _figure(random: np.random.Generator) -> list[int]:
-    """The voices in the order struck, from the bass, for two beats."""
+    """Draw an arpeggio figure: the voices in the order struck, from the bass, for two beats."""
     upper = list(range(1, _VOICES))
     if random.random() < 0.5:
         upper = random.permutation(upper).tolist()
@@ -48,7 +48,7 @@ def _figure(random: np.random.Generator) -> list[int]:
 
 
 def _voiced(tones: list[int], bass: int, random: np.random.Generator) -> list[int]:
-    """Every note of the chord and some doubled, from the bass up."""
+    """Draw a voicing from the bass up, with every note of the chord and some doubled."""
     others = [tone for tone in tones if tone != bass]
     doubled = random.choice(tones, _VOICES - len(tones)).tolist()
     pitches = [_LOWEST_BASS + (bass - _LOWEST_BASS) % 12 + 12 * int(random.integers(2))]

@@ -1,4 +1,4 @@
-"""From labelled music to the network's weights. Muon, the optimiser, needs torch 2.9 or later."""
+"""The training loop of the analysis's network. Muon, the optimiser, needs torch 2.9 or later."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ _WORTH = {"key": 1, "chord": 1, "bass": 0.5, "change": 1, "cadence": 5}  # of ea
 def fitted(
     pieces: Sequence[Labelled], charts: Sequence[Piece], rounds: int = 14, steps: int = 200
 ) -> Weights:
-    """Each round of `steps` draws its own variants and songs."""
+    """Train the network and return its weights. Each round of `steps` draws new variants and songs."""
     torch.manual_seed(0)
     random = np.random.default_rng(0)
     network = Network()
@@ -47,7 +47,7 @@ def fitted(
 
 
 def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
-    """Muon is for the hidden layers' matrices alone."""
+    """The optimisers: Muon for the hidden layers' matrices, and AdamW for the rest."""
     matrices = []
     others = []
     for name, weight in network.named_parameters():

@@ -1,4 +1,4 @@
-"""Music with its analysis, and the DCML's corpora read as such."""
+"""Labelled music: pieces with their analysis, and the DCML's corpora read as such."""
 
 import re
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ def chord_on(root: int, quality: str) -> int:
 
 
 def _label(row: Row) -> tuple[int, int, int, int]:
-    """Its key, chord, bass and type."""
+    """The key, chord, bass and chord type of one row of a DCML harmonies table."""
     cells = row.cells
     key = _key(cells["globalkey"], cells["localkey"])
     tones = [(key + class_at(int(fifths))) % 12 for fifths in re.findall(r"-?\d+", cells["chord_tones"])]
@@ -86,7 +86,7 @@ def _label(row: Row) -> tuple[int, int, int, int]:
 
 
 def _key(global_key: str, local_key: str) -> int:
-    """The local key is a numeral in the global one, or a chain of them. Lower case is minor."""
+    """The code of a local key, which is a numeral in the global key or a chain of them."""
     tonic = class_at(place_of(global_key[0].upper(), sharps_in(global_key[1:])))
     minor = global_key[0].islower()
     for numeral in reversed(local_key.split("/")):

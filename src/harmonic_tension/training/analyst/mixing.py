@@ -51,7 +51,7 @@ def _extracts(piece: Labelled, random: np.random.Generator) -> Iterator[Labelled
 
 
 def _arranged(song: Song, random: np.random.Generator) -> Labelled:
-    """Mostly as a chart, which takes a tenth of the cells that the other forms do."""
+    """A song in a random arrangement: mostly a chart, which takes a tenth of the cells of the others."""
     chart = as_chart(song)
     form = random.choice(["chart", "band", "melody", "figuration"], p=[0.91, 0.04, 0.015, 0.035])
     if form == "band":

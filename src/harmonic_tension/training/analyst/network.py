@@ -1,4 +1,4 @@
-"""`analysis/network.py` in torch. Tests hold the two together, so change both."""
+"""The analysis's network in torch. Tests hold it to `music/analysis/network.py`, so change both."""
 
 import torch
 from torch import nn
@@ -26,7 +26,7 @@ class Network(nn.Module):
         )
 
     def forward(self, classes: torch.Tensor, cells: torch.Tensor) -> dict[str, torch.Tensor]:
-        """Each answer's scores, as (cuts, cells, choices)."""
+        """The logits of each head, as (cuts, cells, choices)."""
         if self.training:
             classes = classes * _kept((len(classes), 1, 1, OF_CLASSES), _FEATURES_DROPPED)
             cells = cells * _kept((len(cells), 1, OF_CELLS), _FEATURES_DROPPED)
@@ -48,7 +48,7 @@ class _Layer(nn.Module):
         self.add = nn.Linear(_HIDDEN, _WIDTH)
 
     def forward(self, states: torch.Tensor) -> torch.Tensor:
-        """`see` is applied in two parts: a convolution along time, and a matrix across the pitch classes."""
+        """Apply the layer. `see` is split into a convolution along time and a matrix across pitch classes."""
         in_time, in_pitch = self.see.weight.split([3 * _WIDTH, 12 * _TOLD], dim=1)
         kernel = in_time.reshape(_HIDDEN, 3, _WIDTH, 1).transpose(1, 2)
         image = states.permute(0, 3, 1, 2)

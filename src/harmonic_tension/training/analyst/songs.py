@@ -16,7 +16,7 @@ class Song(NamedTuple):
 
 
 def chart_song(chart: Piece, tonic: int, random: np.random.Generator) -> Song:
-    """Charts have no lengths, so those are drawn."""
+    """A jazz or pop chart as a song. Charts have no lengths, so those are drawn at random."""
     types = chart.types
     doublings = random.geometric(np.where(bass_of(types) == tonic, 0.5, 0.8)).clip(max=3) - 1
     beats = random.choice([2, 4], len(types)) * 2**doublings
@@ -24,7 +24,7 @@ def chart_song(chart: Piece, tonic: int, random: np.random.Generator) -> Song:
 
 
 def key_with_tonic(types: np.ndarray, tonic: int) -> int:
-    """Minor if most of the chords over that tonic are."""
+    """The key on this tonic, which is minor if most of the chords over the tonic are."""
     above_tonic = pitch_classes(shape_of(types[bass_of(types) == tonic]))
     is_minor = above_tonic[:, 3] & ~above_tonic[:, 4]
     return key_on(tonic, 2 * is_minor.sum() > len(is_minor))

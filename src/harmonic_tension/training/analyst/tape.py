@@ -1,4 +1,4 @@
-"""Examples laid end to end, cell by cell, so that a batch is a few cuts of equal length."""
+"""Batching: examples laid end to end, cell by cell, so that a batch is a few cuts of equal length."""
 
 from collections.abc import Iterable, Iterator
 
@@ -30,7 +30,7 @@ def batches(pieces: Iterable[Labelled], count: int, random: np.random.Generator)
 
 
 def _example(piece: Labelled) -> dict[str, np.ndarray]:
-    """Its features and its answers, with a silence after them."""
+    """A piece's features and targets, with a silence after them."""
     if piece.are_symbols:
         cells = Cells.of_symbols(piece.units, chord_types(piece.units).tolist())
     else:
@@ -41,7 +41,7 @@ def _example(piece: Labelled) -> dict[str, np.ndarray]:
 
 
 def _answers(piece: Labelled, cells: Cells) -> dict[str, np.ndarray]:
-    """A cell takes the label at its middle."""
+    """Each cell's targets, from the label at its middle."""
     edges = np.append(cells.starts, piece.units.end) / piece.units.resolution
     middles = (edges[:-1] + edges[1:]) / 2
     labels = piece.labels[latest_at(piece.labels["onset"], middles - 1e-6).clip(min=0)]

@@ -1,4 +1,4 @@
-"""The same analysed music in the other forms that users bring: played, as a tune, as symbols, or in part."""
+"""Data augmentation: analysed music as played, as a tune, as chord symbols, or in part."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ _LONGEST_EXCERPT = 32  # chords
 
 
 def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
-    """Without its beats, at some tempo."""
+    """The piece without its beats, at a random tempo."""
     units = piece.units
     seconds = len(units) / random.uniform(*_UNITS_A_SECOND)
     tempo = 60 * units.duration.sum() / seconds
@@ -25,12 +25,12 @@ def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
 
 
 def as_tune(piece: Labelled) -> Labelled:
-    """Only its highest notes."""
+    """The piece with only its highest notes."""
     return _with_notes(piece, np.arange(PITCHES) == piece.units.highest[:, None])
 
 
 def as_symbols(piece: Labelled) -> Labelled:
-    """Its chords alone. They have no top voice to make a cadence imperfect."""
+    """The piece as its chords alone. They have no top voice to make a cadence imperfect."""
     units = piece.units
     ticks = (piece.labels["onset"] * units.resolution).round().astype(np.int64)
     is_kept = (piece.labels["chord"] != UNKNOWN) & (np.diff(ticks, append=units.end) > 0)
@@ -66,14 +66,14 @@ def excerpt(piece: Labelled, random: np.random.Generator) -> Labelled | None:
 
 
 def thinned(piece: Labelled, random: np.random.Generator) -> Labelled:
-    """With some notes lost, so that the network cannot learn a piece by heart. No unit falls silent."""
+    """The piece with some notes dropped, so that it is not learned by heart. No unit falls silent."""
     sounding = piece.units.sounding
     kept = sounding & (random.random(sounding.shape) > _LOST)
     return _with_notes(piece, np.where(kept.any(axis=1, keepdims=True), kept, sounding))
 
 
 def rebarred(piece: Labelled) -> Labelled:
-    """With two beats to the bar for four, and four for two."""
+    """The piece with two beats to the bar in place of four, and four in place of two."""
     bars = piece.units.bars.copy()
     factors = np.select([bars["count"] == 2, bars["count"] == 4], [2, 0.5], 1)
     bars["count"] = bars["count"] * factors

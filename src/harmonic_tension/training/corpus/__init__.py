@@ -1,1 +1,1 @@
-"""Collections of scores: where they come from, and their units."""
+"""Corpora: where their scores come from, their cached units, and their folds."""

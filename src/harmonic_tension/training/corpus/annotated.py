@@ -14,7 +14,7 @@ from harmonic_tension.training.corpus.pieces import Piece, read_corpus
 def analysed_pieces(
     folder: Path, tables: Sequence[Path] = ()
 ) -> Iterator[tuple[Piece, list[tuple[Fraction, Row]]]]:
-    """Each piece that has tables of both notes and harmonies, with each label's onset and row."""
+    """Yield each piece that has tables of both notes and harmonies, with its labels."""
     if not folder.is_dir():
         raise TensionError(f"{folder}: no such folder")
     found = [

@@ -55,7 +55,7 @@ def music21_scores() -> Path:
 
 
 def _named(paths: list[Path], root: Path) -> dict[str, Path]:
-    """A piece is named by its path below `root`, with the extension only where two would share a name."""
+    """The paths by each piece's name: its path below `root`, with the extension only to tell two apart."""
     relative = [path.relative_to(root) for path in paths]
     stems = [path.with_suffix("").as_posix().removesuffix(".notes") for path in relative]
     uses = Counter(stems)

@@ -1,4 +1,4 @@
-"""Recognises the same music under another name, in another key or in another edition.
+"""Duplicate detection: the same music under another name, in another key or in another edition.
 
 Pieces are compared by their runs of changing chords. Unrelated songs share runs too, as a vamp or a blues
 goes round the same few chords in all of them. Such runs make two pieces copies only if they are most of both.
@@ -23,12 +23,12 @@ _MIXERS = np.random.default_rng(0).integers(2**64, size=_RUN, dtype=np.uint64)
 
 
 def copy_groups(pieces: Sequence[Piece]) -> np.ndarray:
-    """A number for each piece, which its copies share."""
+    """A group number for each piece, which its copies share."""
     return connected_components(_copies(pieces, pieces), directed=False)[1]
 
 
 def loose_groups(pieces: Sequence[Piece]) -> np.ndarray:
-    """As `copy_groups`, but stock patterns count too, and so chain unrelated songs together.
+    """Groups of copies in which stock patterns count too, and so chain unrelated songs together.
 
     The shipped listener's music was divided by these, and it must not be measured on what it has heard.
     """
@@ -39,7 +39,7 @@ def loose_groups(pieces: Sequence[Piece]) -> np.ndarray:
 
 
 def find_originals(pieces: Sequence[Piece], among: Sequence[Piece]) -> list[int | None]:
-    """For each piece, the place of its closest copy, if there is one."""
+    """For each piece, the index of its closest copy in `among`, or None."""
     if not (pieces and among):
         return [None] * len(pieces)
     copies = _copies(pieces, among)
@@ -75,7 +75,7 @@ def _in_common(rows: Sequence[np.ndarray], columns: Sequence[np.ndarray]) -> spa
 def _divided(
     counts: sparse.coo_array, choose: np.ufunc, row_sizes: np.ndarray, column_sizes: np.ndarray
 ) -> sparse.csr_array:
-    """Each pair's count, over the one of its two sizes that is chosen."""
+    """Each pair's count, divided by the one of its two sizes that `choose` picks."""
     shares = counts.copy()
     shares.data /= choose(row_sizes[counts.row], column_sizes[counts.col])
     return shares.tocsr()

@@ -27,6 +27,6 @@ def deal(pieces: Sequence[Piece], folds: int, seed: int, annotated: Sequence[Pie
 
 
 def split(pieces: Sequence[Piece], folds: Iterable[int], held: int) -> tuple[list[Piece], list[Piece]]:
-    """Those outside the fold that is held out, and those in it."""
+    """The pieces outside the fold that is held out, and the pieces in it."""
     dealt = list(zip(pieces, folds, strict=True))
     return [piece for piece, fold in dealt if fold != held], [piece for piece, fold in dealt if fold == held]

@@ -1,4 +1,4 @@
-"""Files to pieces, in parallel and through the cache."""
+"""Reading files as a corpus of pieces, in parallel and through the cache."""
 
 import hashlib
 import logging
@@ -37,17 +37,17 @@ class Piece:
 
     @cached_property
     def digest(self) -> str:
-        """The same for the same chords, whatever the file's name or format."""
+        """A hash of the chords, which is the same whatever the file's name or format."""
         return hashlib.sha256(self.units.rows["keys"].tobytes()).hexdigest()[:16]
 
     @cached_property
     def types(self) -> np.ndarray:
-        """Each unit's bass and pitch-class set."""
+        """Each unit's chord type: its bass and pitch-class set."""
         return chord_types(self.units)
 
     @cached_property
     def changes(self) -> np.ndarray:
-        """The types, with equal neighbours merged."""
+        """The chord types, with equal neighbours merged."""
         return np.asarray(self.types[is_change(self.types)])
 
 
@@ -73,7 +73,7 @@ class Corpus:
 def read_corpus(
     name: str, paths: Mapping[str, Path], skip_unreadable: bool = False, quiet: bool = False
 ) -> Corpus:
-    """`paths` gives each file's name. The pieces of a file that holds several are named FILE#N."""
+    """Read a corpus from files by their names. The pieces of a file that holds several are FILE#N."""
     pieces = []
     faults = 0
     for (file_name, given), found in zip(paths.items(), _parsed(list(paths.values())), strict=True):

@@ -1,4 +1,4 @@
-"""A place in a piece, as a user's table gives it."""
+"""Finding the unit at a bar and offset that a user's table gives."""
 
 import numpy as np
 

@@ -23,7 +23,7 @@ _ONE_IN = 10
 
 
 def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = None) -> Corpus:
-    """The `annotated` quartet movements are held out, and some of each other style."""
+    """The corpus of four styles. The `annotated` quartets and a tenth of each other style are held out."""
     tested = {piece.name for piece in annotated}
     training: list[Piece] = []
     held_out: list[Piece] = []
@@ -38,7 +38,7 @@ def styles(annotated: Sequence[Piece], quartets: Corpus, root: Path | None = Non
 
 
 def held_out_tenth(pieces: Sequence[Piece]) -> np.ndarray:
-    """One group in ten, by the name of its first piece, whatever the seed. Of pop that is 6% of the songs."""
+    """Whether each piece is held out: one group in ten, by name, whatever the seed. Of pop that is 6%."""
     _, firsts, groups = np.unique(loose_groups(pieces), return_index=True, return_inverse=True)
     is_held = np.array([zlib.crc32(pieces[first].name.encode()) % _ONE_IN == 0 for first in firsts])
     return np.asarray(is_held[groups])
@@ -89,5 +89,5 @@ def _checked(chords: list[list[int]]) -> list[list[int]]:
 
 
 def _tonic(sharps: int | None, mode: int) -> int | None:
-    """`mode` is the semitones from the signature's major tonic up to the real one."""
+    """The tonic of a key signature, where `mode` is the semitones up from its major tonic."""
     return None if sharps is None else (class_at(sharps) + mode) % 12

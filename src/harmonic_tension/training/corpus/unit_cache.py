@@ -1,4 +1,4 @@
-"""Parsed scores, kept by content. An entry is a checksum, a line of JSON, and each piece's two raw arrays."""
+"""The cache of parsed scores, by content. An entry is a checksum, a line of JSON, and raw arrays."""
 
 import hashlib
 import json
@@ -32,7 +32,7 @@ def entry_for(data: bytes, suffix: str) -> Path:
 
 
 def recall(entry: Path) -> list[Parsed | str] | None:
-    """Each piece, or why it cannot be read. None if the entry is missing or damaged."""
+    """A cached file's pieces or their errors, or None if the entry is missing or damaged."""
     try:
         data = entry.read_bytes()
         if int.from_bytes(data[:4]) != zlib.crc32(data[4:]):

@@ -1,4 +1,4 @@
-"""Windows of chords, each with the chord that follows it and the key that it ends in."""
+"""The listener's DataModule: windows of chords, each with the next chord and the key that it ends in."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Passages:
         self.contexts, self.followed = np.concatenate(recalled, axis=1, dtype=np.float32)
 
     def batch(self, rows: np.ndarray, lengths: np.ndarray | int = WINDOW) -> Batch:
-        """A window that is cut short recalls nothing."""
+        """The batch of the windows at these rows, cut to `lengths`. A window that is cut recalls nothing."""
         ends = self.ends[rows]
         ages = np.arange(WINDOW)
         is_whole = lengths == WINDOW
@@ -50,7 +50,7 @@ class Passages:
 
 
 class Epoch:
-    """One epoch's batches for each pass over it. An epoch depends on the seed and its number alone."""
+    """An iterable over one epoch's batches, which depend on the seed and the epoch's number alone."""
 
     def __init__(self, pieces: Sequence[Piece], memory: int, size: int, seed: int) -> None:
         self.number = 0
@@ -63,7 +63,7 @@ class Epoch:
         return self._count
 
     def __iter__(self) -> Iterator[tuple[Batch, Tensor]]:
-        """Each with the keys that its windows end in."""
+        """Yield each batch with the keys that its windows end in."""
         random = np.random.default_rng([self._seed, self.number])
         for rows in np.array_split(random.permutation(len(self._keys)), len(self)):
             is_cut = random.random((len(rows), 1)) < _CUT_SHARE
@@ -85,7 +85,7 @@ class ChordHistories(pl.LightningDataModule):
             self.held_out += [(style, passages.batch(rows[at : at + _HELD_OUT_BATCH])) for at in starts]
 
     def train_dataloader(self) -> Epoch:
-        """Called for each epoch."""
+        """The batches of the current epoch. Lightning calls this anew for each."""
         assert self.trainer is not None
         self.training.number = self.trainer.current_epoch
         return self.training
@@ -95,7 +95,7 @@ class ChordHistories(pl.LightningDataModule):
 
 
 class _Batches:
-    """Lightning would take a bare list for a list of loaders."""
+    """An iterable over fixed batches. Lightning would take a bare list for a list of loaders."""
 
     def __init__(self, batches: list[tuple[str, Batch]]) -> None:
         self._batches = batches

@@ -1,4 +1,4 @@
-"""Pieces in, the vectors and the network's weights out."""
+"""Training of the listener: pieces in, its vectors and its network's weights out."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ from harmonic_tension.training.word2vec.fit import fit
 
 
 def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
-    """`trainer` and `run` are the network's. The vectors take a second, so a resumed run makes them again."""
+    """Train the vectors and then the network. The vectors take a second, so a resumed run redoes them."""
     settings = recipe.model
     trainer = recipe.trainer
     assert isinstance(settings, ListenerSettings)

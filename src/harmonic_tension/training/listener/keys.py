@@ -1,4 +1,4 @@
-"""The key at each chord, for the network to learn from. No annotator is involved.
+"""Rule-derived local keys, for the network to learn from. No annotator is involved.
 
 A piece starts from one key: the written one, or else a guess from its bass. From those, a style's chords
 are counted by their place in the key. With these counts a hidden Markov model, which hears the whole piece,
@@ -24,7 +24,7 @@ _SCALES = np.array([[1, 0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 1], [1, 0, 1, 1, 0, 1, 0, 
 
 
 def local_keys(pieces: Sequence[Piece]) -> np.ndarray:
-    """The chance of each of KEYS, with a row for each of the pieces' `changes` in turn."""
+    """The probability of each of KEYS, with a row for each of the pieces' `changes` in turn."""
     styles = np.repeat([piece.style for piece in pieces], [len(piece.changes) for piece in pieces])
     chances = np.empty((len(styles), KEYS), np.float32)
     for style in np.unique(styles):
@@ -42,7 +42,7 @@ def _of_one_style(pieces: Sequence[Piece]) -> np.ndarray:
 
 
 def _chances_in_each_key(types: np.ndarray, homes: np.ndarray) -> np.ndarray:
-    """(chords, KEYS), from how often each shape stands on each degree of its piece's home key."""
+    """Emission probabilities, (chords, KEYS), from how often each shape is on each degree of a home key."""
     shapes = np.unique(shape_of(types), return_inverse=True)[1]
     basses = bass_of(types)
     counts = np.full((shapes.max() + 1, 2, 12), _SMOOTHING)  # shape, mode, degree of the bass
@@ -53,7 +53,7 @@ def _chances_in_each_key(types: np.ndarray, homes: np.ndarray) -> np.ndarray:
 
 
 def home_key(piece: Piece) -> int:
-    """A score ends at home. A chart may fade out anywhere, so it goes by its basses and its scale."""
+    """A piece's main key: a score's last bass, or for a chart, which may fade out, its basses and scale."""
     basses = bass_of(piece.changes)
     classes = pitch_classes(piece.changes).sum(axis=0)
     if piece.tonic is not None:

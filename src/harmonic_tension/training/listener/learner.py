@@ -1,4 +1,4 @@
-"""The LightningModule: the network's two losses, and its optimiser."""
+"""The listener's LightningModule: the network's two losses, and its optimiser."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ class ListenerLearner(Learner):
     def __init__(
         self, settings: ListenerSettings, shapes: np.ndarray, epochs: int, batches: int, seed: int
     ) -> None:
-        """`batches` is how many there are in an epoch."""
+        """Make the network, for `epochs` of so many `batches` each."""
         super().__init__()
         self.settings = settings
         self._epochs = epochs
@@ -53,14 +53,14 @@ class ListenerLearner(Learner):
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
     def _share_of_rate(self) -> float:
-        """By batches, and not by the optimiser's steps, of which a callback may make fewer."""
+        """The learning rate's multiplier. It goes by batches, as a callback may make the steps fewer."""
         progress = (self._batches_done + 0.5) / (self._epochs * self._batches)
         rising = progress / _WARMING
         falling = (1 - progress) / (1 - _WARMING)
         return max(min(rising, falling), 0)
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The surprise of each following chord, and the log chance of each key."""
+        """The surprise of each following chord, and the log probability of each key."""
         expected = self.network.expect(self.views @ self.chords[batch.windows])
         following = self.chords[batch.following]
         return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.log_keys
@@ -77,7 +77,7 @@ class ListenerLearner(Learner):
         return chord + _KEY_WEIGHT * key
 
     def _log_step(self, index: int, chord: Tensor, key: Tensor) -> None:
-        """Logging takes time, so it is done where Lightning will write it, and at first for callbacks."""
+        """Log the losses, which is slow, only at steps that Lightning writes and at an epoch's first."""
         if index == 0 or (self.global_step + 1) % self.steps_between_logs == 0:
             rate = self.trainer.optimizers[0].param_groups[0]["lr"]
             self.log_dict({"loss/training": chord, "loss/key": key, "learning_rate": rate})
@@ -107,7 +107,7 @@ class ListenerLearner(Learner):
 
 
 def _initial_weights(hidden: int, shapes: int, seed: int) -> dict[str, Tensor]:
-    """Each matrix is uniform within 1 over the root of its inputs. All else starts at 0."""
+    """The initial weights: each matrix uniform within 1 over the root of its inputs, and all else 0."""
     random = torch.Generator().manual_seed(seed)
     weights = {}
     for name, size in weight_shapes(hidden, shapes).items():

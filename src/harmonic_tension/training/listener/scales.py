@@ -1,4 +1,4 @@
-"""What the listener counts in its corpus: shapes, and the scale of each term. Every style counts alike."""
+"""The listener's corpus statistics: its common shapes and each term's scale. Styles count alike."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -50,7 +50,7 @@ def fit_listener(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> 
 
 
 def common_shapes(pieces: Sequence[Piece], most: int) -> np.ndarray:
-    """Ascending."""
+    """The `most` commonest chord shapes, ascending."""
     shares = _style_shares([piece.style for piece in pieces for _ in piece.changes])
     counts = np.bincount(shape_of(np.concatenate([piece.changes for piece in pieces])), shares)
     return np.sort(np.argsort(-counts, kind="stable")[: min(most, np.count_nonzero(counts))])
@@ -58,7 +58,7 @@ def common_shapes(pieces: Sequence[Piece], most: int) -> np.ndarray:
 
 @cache
 def roughness() -> np.ndarray:
-    """Hutchinson and Knopoff's beating of partials, for each shape over C3 with the rest above C4."""
+    """Each shape's roughness after Hutchinson and Knopoff, voiced over C3 with the rest above C4."""
     hertz = (440 * 2 ** ((_VOICING[:, None] - 69) / 12) * _HARMONICS).ravel()
     levels = np.tile(1 / _HARMONICS, 12)
     beating = _beating(hertz[:, None], hertz) * levels[:, None] * levels
@@ -77,7 +77,7 @@ def _beating(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _rarity(shapes: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """-log of each shape's share in any inversion, since the bass is instability's matter."""
+    """Each shape's rarity: -log of its share in any inversion, since instability covers the bass."""
     every = shape_of_every_set()
     turned = set_of(transpose(every[:, None], -np.arange(12)))
     chords = np.where(pitch_classes(every), turned, SETS).min(axis=1)  # each by its lowest-numbered inversion

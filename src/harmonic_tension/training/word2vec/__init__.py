@@ -1,1 +1,1 @@
-"""Chord vectors by CBOW, stepped as word2vec steps them."""
+"""The paper's method: chord vectors by CBOW, updated as word2vec updates them."""

@@ -15,7 +15,7 @@ _FEWEST_BATCHES = 64
 
 
 def step_batched(network: CBOW, windows: Windows, rates: tuple[float, float], batch_size: int) -> float:
-    """Returns the summed loss. Neighbouring windows share their chords, so they are shuffled apart."""
+    """Train on the windows in shuffled batches, as neighbours share chords, and return the summed loss."""
     shuffled = network.batch(windows[np.random.default_rng(len(windows)).permutation(len(windows))])
     size = min(batch_size, math.ceil(len(windows) / _FEWEST_BATCHES))
     loss = network.inputs.new_zeros(())
@@ -26,7 +26,7 @@ def step_batched(network: CBOW, windows: Windows, rates: tuple[float, float], ba
 
 
 def update(network: CBOW, batch: Batch, rate: float) -> Tensor:
-    """One step down the batch's summed loss.
+    """Take one gradient step on a batch, and return its summed loss.
 
     A row that many windows share, such as the Huffman root, would be pushed far past its optimum by their
     sum. So each row's step is divided by the rate times a bound on its curvature, wherever that exceeds 1.

@@ -16,7 +16,7 @@ def compiled(function: Callable[..., Any]) -> Any:
 
 
 def compiled_for(shape: tuple[int, ...], function: Callable[..., Any], **callees: Any) -> Any:
-    """A copy of `function` that is named after one shape of row, and calls `callees` by their names.
+    """Compile a copy of `function` that is named after one shape of row, and calls `callees` by name.
 
     numba names a record type by a counter of the process, so under one name the kernels that different
     runs cached for different shapes could share a symbol, or a file, and the wrong one would run.

@@ -1,4 +1,4 @@
-"""Windows of chord IDs, transposed and drawn as they are needed."""
+"""The DataModule of CBOW: windows of chord IDs, transposed and drawn as they are needed."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,7 @@ class Windows:
 
 
 class Stream:
-    """One epoch's windows for each pass over it. An epoch depends on the seed and its number alone."""
+    """An iterable over one epoch's windows, which depend on the seed and the epoch's number alone."""
 
     def __init__(self, encoded: Encoded, vocabulary: Vocabulary, recipe: Recipe) -> None:
         self.epoch = 0
@@ -79,7 +79,7 @@ class ChordWindows(pl.LightningDataModule):
             self.held_out = Stream(self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe)
 
     def train_dataloader(self) -> Stream:
-        """Called for each epoch."""
+        """The windows of the current epoch. Lightning calls this anew for each."""
         assert self.trainer is not None
         self.training.epoch = self.trainer.current_epoch
         return self.training

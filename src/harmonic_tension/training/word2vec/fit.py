@@ -1,4 +1,4 @@
-"""Pieces in, vectors out."""
+"""Training of chord vectors: pieces in, vectors out."""
 
 import warnings
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The tree of the hierarchical objective."""
+"""The Huffman tree of hierarchical softmax."""
 
 import heapq
 

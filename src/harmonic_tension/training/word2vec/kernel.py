@@ -23,7 +23,7 @@ _ONE = np.float32(1)
 
 
 def step_kernel(network: CBOW, windows: Windows, rates: tuple[float, float], threads: int) -> float:
-    """Returns the summed loss. Several threads share the weights without locks, as word2vec's do."""
+    """Train on the windows, and return the summed loss. Threads share the weights without locks (Hogwild)."""
     inputs = as_rows(network.inputs.detach().numpy())
     outputs = as_rows(network.outputs.detach().numpy())
     settings = network.settings
@@ -71,7 +71,7 @@ def _step(
     rate_change: float,
     rules: Any,
 ) -> float:
-    """The chord at a place is read from `inputs[rows[place]]`, and its error added to that row of `sink`."""
+    """The CBOW update. A chord is read from `inputs[rows[place]]`, and its error added to `sink` there."""
     paths, turns, logistic, average_context, divide_error = rules
     most = 1 + negatives.shape[1] + paths.shape[1]
     targets = np.empty(most, np.uint32)
@@ -140,7 +140,7 @@ def _step_composed(
     rate_change: float,
     rules: Any,
 ) -> float:
-    """Composes the chords under a block of windows, steps those, and hands their errors to the parts."""
+    """The invariant model's update: compose a block's chords, step those, and pass errors to the parts."""
     rows = np.empty(len(composed), np.uint32)
     moved = np.empty((len(composed), 3), np.uint32)  # the block's spans, counted from its first chord
     loss = 0.0

@@ -1,4 +1,4 @@
-"""The LightningModule: the learning rate, the choice of update, and logging."""
+"""The LightningModule of CBOW: the learning rate, the choice of update, and logging."""
 
 import time
 
@@ -24,7 +24,7 @@ class VectorLearner(Learner):
         self.clock = 0.0
 
     def configure_optimizers(self) -> None:
-        """None: both updates step the weights themselves."""
+        """Return no optimiser, since both updates step the weights themselves."""
 
     def on_train_epoch_start(self) -> None:
         self.clock = time.perf_counter()

@@ -19,7 +19,7 @@ _CACHE_LINE = 16  # floats. The kernel is several times slower on rows that are 
 
 
 class Batch(NamedTuple):
-    """A row for each window, padded with places whose weight is 0."""
+    """A batch of windows, a row for each, padded with places whose weight is 0."""
 
     context: Tensor  # rows of the input table
     shares: Tensor  # of each in the context's vector
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
 
 
 class CBOW(nn.Module):
-    """A free vector for each chord type. Outputs are one row for each type, then the Huffman tree's nodes."""
+    """The paper's network: a free vector for each chord type. Huffman nodes follow the types' outputs."""
 
     paths: Tensor  # each type's nodes in the Huffman tree, padded with -1
     turns: Tensor
@@ -67,7 +67,7 @@ class CBOW(nn.Module):
         return (size, self.settings.dim), size + inner_nodes
 
     def _keep(self, **tables: np.ndarray) -> None:
-        """Constants follow the weights to their device, and stay out of checkpoints."""
+        """Register constants as buffers, which follow the weights to their device but are not saved."""
         for name, table in tables.items():
             self.register_buffer(name, torch.from_numpy(np.ascontiguousarray(table)), persistent=False)
 
@@ -124,7 +124,7 @@ class CBOW(nn.Module):
 
 
 class InvariantCBOW(CBOW):
-    """Inputs are parts and outputs are shapes, each stored once and rotated into the 12 keys."""
+    """CBOW whose inputs are parts and outputs are shapes, each stored once and rotated into 12 keys."""
 
     parts: Tensor
     shares: Tensor

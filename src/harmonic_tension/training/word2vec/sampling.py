@@ -17,7 +17,7 @@ def thresholds(probabilities: np.ndarray) -> np.ndarray:
 
 
 def alias_table(weights: np.ndarray) -> np.ndarray:
-    """Walker's table, for drawing in constant time. A row is a threshold, and the IDs above and below it."""
+    """Walker's alias table, for drawing in constant time. A row is a threshold and the IDs on each side."""
     heights = (weights * len(weights) / weights.sum()).tolist()
     aliases = list(range(len(heights)))
     short = [index for index, height in enumerate(heights) if height < 1]

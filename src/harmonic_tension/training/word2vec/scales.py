@@ -1,4 +1,4 @@
-"""What `paper` and `invariant` count in their corpus: how rare each chord is, and which follows which."""
+"""The corpus statistics of `paper` and `invariant`: each chord's rarity, and which follows which."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from harmonic_tension.training.corpus.pieces import Piece
 def fit_distances(
     kind: type[Vectors], learned: Arrays, formula: Formula, pieces: Sequence[Piece]
 ) -> DistanceScorer:
-    """Rarity is -log of a shape's count, centred, and scaled to the spread of the distances in `pieces`."""
+    """A scorer with its rarity: -log of each shape's count, centred and scaled to the distances' spread."""
     successions = count_successions(piece.types for piece in pieces)
     plain = DistanceScorer(kind.from_arrays(learned), formula, successions=successions)
     if not formula.rarity:

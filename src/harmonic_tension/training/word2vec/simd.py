@@ -1,4 +1,4 @@
-"""Whole rows of a matrix as single values in numba code.
+"""SIMD for numba: whole rows of a matrix as single values.
 
 numba's own loops leave a 120-float row to the auto-vectoriser, which checks for overlap and handles a
 remainder on every call. LLVM vectors of the row's width stay in registers, on any processor.
@@ -49,7 +49,7 @@ def _row_of(rows: Any) -> Row:
 
 
 def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> Iterable[Any]:
-    """Where each block of the indexed row lies."""
+    """Yield the address of each block of the indexed row."""
     row = _row_of(signature.args[0])
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     data = builder.bitcast(data, _FLOAT.as_pointer())
@@ -95,7 +95,7 @@ def store(_: Any, rows: Any, index: Any, row: Any) -> Typed:
 
 @intrinsic
 def add_scaled(_: Any, row: Any, factor: Any, other: Any) -> Typed:
-    """row + factor * other"""
+    """Return row + factor * other."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         single = builder.insert_element(ir.Constant(row.block, None), args[1], _INDEX(0))

@@ -1,4 +1,4 @@
-"""The chord types that training knows, and the corpus as their IDs."""
+"""The vocabulary of chord types, and the corpus encoded as their IDs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from harmonic_tension.training.recipe import ModelSettings
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
-    """Pieces, stored once. Unit u in transposition k has the ID `ids[k, codes[u]]`, or -1 if it has none."""
+    """A corpus as IDs. Unit u in transposition k has the ID `ids[k, codes[u]]`, or -1 if it has none."""
 
     codes: np.ndarray
     edges: np.ndarray  # where each piece starts, and where the last ends
@@ -23,7 +23,7 @@ class Encoded:
 
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
-    """A type's ID is its place in `types`. For the invariant model, that is 12 * shape + bass."""
+    """The chord types and their counts. A type's ID is its index: 12 * shape + bass for `invariant`."""
 
     types: np.ndarray
     counts: np.ndarray
@@ -62,7 +62,7 @@ class Vocabulary:
         )
 
     def survival(self, subsample: float) -> np.ndarray:
-        """The chance that word2vec's subsampling keeps a unit of each type."""
+        """The probability that word2vec's subsampling keeps a unit of each type."""
         if not subsample:
             return np.ones(len(self.counts))
         rarity = subsample * self.counts.sum() / self.counts

@@ -1,4 +1,4 @@
-"""A request's body, which is never read past its limit."""
+"""Reading a request's body, never past its limit."""
 
 import json
 from collections.abc import AsyncIterator

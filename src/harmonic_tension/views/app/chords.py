@@ -1,4 +1,4 @@
-"""The answers for a typed progression."""
+"""The app's answers for a typed progression."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +23,7 @@ _ANSWERS = 3
 
 
 def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
-    """Or the fault, with the text before it and the word that has it."""
+    """The HTML of a progression's curve and next chords, or the fault and the word that has it."""
     text = _text(asked)
     try:
         units, _ = typed_units(text)
@@ -59,7 +59,7 @@ def midi(asked: Mapping[str, Any]) -> bytes:
 
 
 def notes_to_play(_: Model, asked: Mapping[str, Any]) -> dict[str, object]:
-    """Those of the MIDI file, so that what is heard is what is saved."""
+    """The notes of the progression's MIDI file, so that what is heard is what is saved."""
     [entry] = entries(midi(asked), ".mid")
     return {"sounds": sounds(entry.read(Reading()))}
 
@@ -79,6 +79,6 @@ def _check_length(units: Units, limit: int = MAX_CHORDS) -> None:
 
 
 def _opening(text: str) -> str:
-    """What more chords can be added to. 60 64 67 is one chord only while it stands alone."""
+    """The text in a form that more chords can be added to. 60 64 67 is one chord only when alone."""
     words = words_of(text)
     return words[0] if len(words) == 1 else text.rstrip()

@@ -1,4 +1,4 @@
-"""Lets in only the app's own page, and says what that page may load."""
+"""Middleware that admits only the app's own page, and sets its content security policy."""
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
@@ -13,7 +13,7 @@ _UNSPOKEN_PORT = 80
 
 
 class Guard:
-    """Any site can make a browser send to loopback, or point a name of its own at it."""
+    """Refuses foreign hosts and origins: any site can make a browser send to loopback, or rebind DNS."""
 
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app

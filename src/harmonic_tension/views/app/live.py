@@ -1,4 +1,4 @@
-"""The answer for what has been played on a keyboard so far."""
+"""The app's answer for what has been played on a keyboard so far."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the page asks for when it sends a piece. The server checks it, and a worker carries it out."""
+"""The options and uploads of a request for a piece. The server checks it, and a worker carries it out."""
 
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
@@ -24,7 +24,7 @@ class Upload(NamedTuple):
         return PurePosixPath(self.name).suffix.lower()
 
     def path_in(self, folder: Path) -> Path:
-        """Nothing in it is the sender's choice, but for which of our suffixes it has."""
+        """The path to save the upload at. The sender chooses only which of our suffixes it has."""
         check_type(self.suffix)
         return folder / f"{self.role}{self.suffix}"
 
@@ -44,7 +44,7 @@ class Order(NamedTuple):
 
     @property
     def uploads(self) -> list[Upload]:
-        """As they follow each other in the request's body."""
+        """The uploads, in the order in which they stand in the request's body."""
         return [self.score, self.take] if self.take else [self.score]
 
 

@@ -59,7 +59,7 @@ def _tell_progress(step: str, percent: int | None) -> None:
 
 @contextmanager
 def _blaming(name: str) -> Iterator[None]:
-    """There is no terminal here for a traceback to be read on."""
+    """Turn any unexpected error into a `TensionError`, as the app has no terminal for a traceback."""
     try:
         yield
     except TensionError:
@@ -92,7 +92,7 @@ def _carry_out(order: Order, folder: Path, model: Model, model_name: str) -> Non
 
 
 def _downloads(playing: Playing, played: Curve, model: Model) -> Iterator[tuple[str, str]]:
-    """By suffix. What cannot be made of this piece is left out."""
+    """Yield each download's suffix and text, leaving out those that this piece cannot give."""
     name = playing.file.name
     columns = played.to_dict(explain=True, cues=bool(playing.performance), analysis=True)
     yield ".csv", _BYTE_ORDER_MARK + csv_header(columns) + csv_lines(columns.values())

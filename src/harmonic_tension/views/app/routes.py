@@ -1,4 +1,4 @@
-"""What the page may ask the server."""
+"""The app's routes."""
 
 import asyncio
 import json
@@ -83,13 +83,13 @@ async def _midi(request: Request) -> Response:
 
 
 def _check(request: Request) -> Response:
-    """Asked before each upload, because a browser does not read a refusal that comes while it is sending."""
+    """Check a request before its upload, since a browser does not read a refusal while it is sending."""
     Order.of(request.query_params)
     return _json({})
 
 
 class _Piece:
-    """Passes on a worker's answer as it comes. The page cancels by hanging up."""
+    """The route that streams a worker's answer to the page, which cancels by hanging up."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers = workers
@@ -110,10 +110,10 @@ class _Piece:
 
 
 def _refusal(_: Request, error: Exception) -> Response:
-    """Closing the connection is what stops an upload."""
+    """The response to bad input. It closes the connection, which is what stops an upload."""
     return _json({"error": str(error)}, status=400, headers={"Connection": "close"})
 
 
 def _json(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
-    """In ASCII, since typed text need not be valid Unicode."""
+    """A JSON response in ASCII, since typed text need not be valid Unicode."""
     return Response(json.dumps(content), status, headers, media_type="application/json")

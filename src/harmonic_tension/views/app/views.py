@@ -20,7 +20,7 @@ _TENSING = "t7"
 
 
 class Part(NamedTuple):
-    """As on the score page, its bar runs right for more tension and left for less."""
+    """One part of a chord's tension, as a meter that runs right for more and left for less."""
 
     text: str
     colour: str
@@ -44,13 +44,13 @@ def render(template: str, **values: object) -> str:
 
 
 def render_curve(columns: list[Column], room: int = 0) -> str:
-    """With empty columns after these, up to `room`."""
+    """The HTML of a curve, with empty columns added up to `room`."""
     keys = [(key, len(list(run))) for key, run in groupby(column.key for column in columns)]
     return render("curve.html", columns=columns, keys=keys, count=max(room, len(columns)))
 
 
 def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> list[Column]:
-    """Of all chords or the `latest`. Without the analysis, which looks ahead, the key is the one heard."""
+    """A column for each chord, or for the `latest`. Without the analysis, the key is the listener's."""
     table = curve.to_dict(explain=True, analysis=is_analysed)
     blanks = [""] * len(curve)
     keys = table.get("local_key") or table.get("key") or blanks
@@ -81,5 +81,5 @@ def _part(value: float) -> Part:
 
 
 def colours_of(percentiles: np.ndarray) -> list[str]:
-    """On one fixed scale, so that a chord keeps its colour while others are added."""
+    """Each percentile's colour class, on a fixed scale so that a chord keeps it as others are added."""
     return classes(percentiles, 0, 100).tolist()

@@ -15,7 +15,7 @@ from harmonic_tension.system.parallel.worker import kill_with_children
 
 
 class Worker:
-    """It runs `piece`, which loads the model and then waits for its order."""
+    """A process that runs `piece`: it loads the model, and then waits for its request."""
 
     def __init__(self, model: str) -> None:
         self._scratch = TemporaryDirectory(prefix="tension-app-", ignore_cleanup_errors=True)
@@ -31,7 +31,7 @@ class Worker:
         )
 
     def is_ready(self) -> bool:
-        """The system may have killed it, or swept its folder away, during a long wait."""
+        """Whether the process and its folder are still there. The system may remove either in a long wait."""
         return self._process.poll() is None and self.folder.is_dir()
 
     def start(self, query: Mapping[str, str]) -> None:
@@ -39,11 +39,11 @@ class Worker:
             self._process.stdin.write(json.dumps(dict(query)).encode() + b"\n")
 
     def read(self) -> bytes:
-        """Waits for more of its answer, and gives nothing at the end."""
+        """Wait for more of the worker's answer, and return it. It is empty at the end."""
         return self._process.stdout.read(2**20)
 
     def kill(self) -> None:
-        """With the engraver or the MuseScore that it may have started."""
+        """Kill the worker, with the engraver or the MuseScore that it may have started."""
         if self._process.poll() is None:
             kill_with_children(self._process.pid)
 
@@ -56,7 +56,7 @@ class Worker:
 
 
 class Workers:
-    """One is kept waiting, so that no piece waits for Python to start."""
+    """Hands out workers, and keeps one waiting so that no piece waits for Python to start."""
 
     def __init__(self, model: str) -> None:
         self.model = model

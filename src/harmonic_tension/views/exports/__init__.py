@@ -1,4 +1,4 @@
-"""The analysis, in files for other programs."""
+"""Exports of the analysis for other programs: MusicXML, RomanText and timed labels."""
 
 from collections.abc import Callable
 from pathlib import Path

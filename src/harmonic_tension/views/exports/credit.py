@@ -1,3 +1,3 @@
-"""What an export says of itself. Later exports know it by this."""
+"""The credit that every export carries, by which it is later recognised as ours."""
 
 CREDIT = "model-labelled by harmonic-tension"

@@ -10,7 +10,7 @@ _LINE = re.compile(rf"[0-9.]+\t[0-9.]+\t.+{BEFORE_ANALYSIS}.+ in \S+ (major|mino
 
 
 def labels(curve: Curve) -> str:
-    """Each is like "G7 = V7 in C major"."""
+    """The text of a .lab file, with labels such as "G7 = V7 in C major"."""
     warn_of_an_assumed_tempo(curve)
     harmonies = rows_of(curve.by("harmony"))
     columns = harmonies.analysis_columns()
@@ -26,5 +26,5 @@ def labels(curve: Curve) -> str:
 
 
 def is_label(line: str) -> bool:
-    """The format has no place for a credit, so our files are known by their form."""
+    """Whether a line is one of our labels. The format has no place for a credit."""
     return bool(_LINE.fullmatch(line))

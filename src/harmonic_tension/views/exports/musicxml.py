@@ -64,7 +64,7 @@ def annotated(curve: Curve, entry: Entry) -> str:
 
 
 def _timed(part: Part, starts: list[Time]) -> list[_Anchor]:
-    """In order of time."""
+    """A part's notes and rests with their times, in order of time."""
     notes = []
     for element, bar, onset, length, divisions in part.written:
         start = starts[bar] + onset
@@ -73,7 +73,7 @@ def _timed(part: Part, starts: list[Time]) -> list[_Anchor]:
 
 
 def _colour(notes: list[_Anchor], curve: Curve, splicer: Splicer) -> None:
-    """Each by the unit in which it starts. The first unit has no tension, and so no colour."""
+    """Colour each note by the unit in which it starts. The first unit has no tension, and no colour."""
     of_unit = levels(curve.tension, *colour_range(curve.tension))
     units = latest_at(curve.onset, np.array([note.start + _SLACK for note in notes]))
     for note, level in zip(notes, of_unit[units.clip(min=0)].tolist(), strict=True):
@@ -83,7 +83,7 @@ def _colour(notes: list[_Anchor], curve: Curve, splicer: Splicer) -> None:
 
 
 def _words(analysis: Analysis) -> Iterator[tuple[float, str, str]]:
-    """Each one's time, text and style. A bare "DC" would be read as da capo."""
+    """Yield the time, text and style of each numeral and cadence. A bare "DC" would read as da capo."""
     units = analysis.units
     keys = short_key_names(analysis.keys)
     is_new_key = analysis.is_new_key
@@ -98,7 +98,7 @@ def _words(analysis: Analysis) -> Iterator[tuple[float, str, str]]:
 
 
 def _add_words(words: list[tuple[float, str, str]], parts: list[list[_Anchor]], splicer: Splicer) -> None:
-    """Each goes into the lowest part that has a note or a rest at its time."""
+    """Put each label into the lowest part that has a note or a rest at its time."""
     for notes in reversed(parts):
         anchors = [note for note in notes if note.stop > note.start and note.element.find("chord") is None]
         if not anchors:
@@ -118,7 +118,7 @@ def _add_words(words: list[tuple[float, str, str]], parts: list[list[_Anchor]], 
 
 
 def _lasting_longest(anchors: list[_Anchor]) -> list[_Anchor]:
-    """For each, the one up to it that stops last."""
+    """For each anchor, the one up to it that stops last."""
     found = anchors[:1]
     for anchor in anchors[1:]:
         found.append(anchor if anchor.stop >= found[-1].stop else found[-1])

@@ -38,7 +38,7 @@ def romantext(curve: Curve, title: str) -> str:
 
 
 def _body(curve: Curve) -> Iterator[str]:
-    """RomanText counts its bars in order, so a note tells wherever the score's own numbers part from that."""
+    """Yield the lines of the bars. A note tells where the score's numbers part from RomanText's count."""
     bars = _bars(rows_of(curve).units)
     words, cadences = _marks(curve, bars)
     lag = 0
@@ -54,7 +54,7 @@ def _body(curve: Curve) -> Iterator[str]:
 
 
 def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[int, list[tuple[str, str]]]]:
-    """By each bar's place: the words of its line, and its cadences with their beats."""
+    """The words of each bar's line, and its cadences with their beats, both by the bar's index."""
     analysis = rows_of(curve).analysis
     units = analysis.units
 
@@ -85,7 +85,7 @@ def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[i
 
 
 def _bars(units: Units) -> list[_Bar]:
-    """A bar that holds more than its metre allows gets one that fits."""
+    """The bars as RomanText needs them. One that holds more than its metre gets a metre that fits."""
     bars = units.bars[units.bars["start"] < units.end].copy()
     lengths = [
         Fraction(ticks, units.resolution) for ticks in np.diff(bars["start"], append=units.end).tolist()

@@ -1,4 +1,4 @@
-"""Small additions to an XML text. All else stays letter for letter, as it would not through a tree."""
+"""Small edits of an XML text that leave all else byte for byte, as a round trip through a tree would not."""
 
 import re
 from xml.etree.ElementTree import Element
@@ -26,7 +26,7 @@ class Splicer:
         self._edits.append((self._starts[element], self._starts[element], markup))
 
     def set(self, element: Element, name: str, value: str) -> None:
-        """In the place of any value that the attribute has, or else after the others."""
+        """Set an attribute, in place of its old value or else after the others."""
         found = _NAME.match(self._data, self._starts[element])
         assert found is not None
         start = stop = found.end()

@@ -1,1 +1,1 @@
-"""HTML pages: a score with its tension, and the report of an evaluation."""
+"""HTML pages that show a piece's tension on its score or piano roll."""

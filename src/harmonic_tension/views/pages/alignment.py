@@ -1,4 +1,4 @@
-"""Which of our units each engraved note belongs to.
+"""Matching verovio's engraved notes to our units.
 
 verovio times irregular bars and some tuplets in its own way, so each of its bars is placed afresh.
 A note that cannot be placed is left out, and so stays uncoloured.

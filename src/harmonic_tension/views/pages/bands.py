@@ -28,7 +28,7 @@ class CadenceMark(NamedTuple):
 
 
 def key_band(analysis: Analysis, end: float) -> list[KeySpan]:
-    """`end` is the curve's, in quarter notes."""
+    """The band's stretch for each key. `end` is the curve's end in quarter notes."""
     firsts = np.flatnonzero(analysis.is_new_key)
     keys = analysis.keys[firsts]
     lefts = (100 * analysis.edges[firsts] / analysis.units.resolution / end).round(3)

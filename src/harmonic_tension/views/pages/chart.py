@@ -36,7 +36,7 @@ def lanes(ruler: Ruler) -> list[dict[str, str]]:
 
 
 def known_cues(curve: Curve) -> dict[str, np.ndarray]:
-    """None for music that is too long for them, which can still have its page."""
+    """The cues that have values. Music that is too long for cues has none, and still gets its page."""
     rows = rows_of(curve)
     try:
         return cues_of(curve).known_means(rows.seconds, rows.stop_seconds)

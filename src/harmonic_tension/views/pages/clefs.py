@@ -33,14 +33,14 @@ class Clef(NamedTuple):
 
     @property
     def is_pitched(self) -> bool:
-        """As against those of percussion and tablature."""
+        """Whether the clef shows pitch, unlike those of percussion and tablature."""
         return self.shape in _SIGN_STEPS and self.line in ("1", "2", "3", "4", "5")
 
     def attributes(self) -> dict[str, str]:
         return {name: value for name, value in zip(_ATTRIBUTES, self, strict=True) if value}
 
     def ledger_lines(self, steps: list[int]) -> float:
-        """The mean number that these notes need."""
+        """The mean number of ledger lines that these notes need under this clef."""
         octaves = _OCTAVES.get(self.dis, 0) * (1 if self.side == "above" else -1)
         middle_line = _SIGN_STEPS[self.shape] + 2 * (3 - int(self.line)) + 7 * octaves
         return fmean(max(abs(step - middle_line) // 2 - 2, 0) for step in steps)
@@ -58,7 +58,7 @@ class _Bar(NamedTuple):
 
 @dataclass(eq=False)
 class _Stretch:
-    """What one <clef> governs."""
+    """The notes and bars that one <clef> governs."""
 
     element: Element
     staff: str | None
@@ -125,7 +125,7 @@ def _stretches(root: Element) -> list[_Stretch]:
 
 
 def _give_clef_element(staff: Element, is_first: bool) -> None:
-    """A <staffDef> may give its clef in attributes, or none at all."""
+    """Give a <staffDef> a <clef> element, if it has its clef in attributes or has none at all."""
     stated = {name: staff.attrib.pop(f"clef.{name}") for name in _ATTRIBUTES if staff.get(f"clef.{name}")}
     if staff.find("clef") is not None:
         return
@@ -136,7 +136,7 @@ def _give_clef_element(staff: Element, is_first: bool) -> None:
 
 
 def _step(element: Element, staff: str | None) -> int | None:
-    """None for all but the pitched notes that are drawn on this staff."""
+    """A note's step on the staff, or None for anything but a pitched note drawn on this staff."""
     letter = element.get("pname", "?")
     octave = element.get("oct", "")
     if element.tag != "note" or element.get("staff", staff) != staff:
@@ -163,7 +163,7 @@ def _choose_by_range(stretch: _Stretch, choices: list[Clef]) -> None:
 
 
 def _change_for_far_bars(home: Clef, bars: list[_Bar]) -> None:
-    """As an editor does for a cello's high solo. The change holds while it is the easier to read."""
+    """Change clef for bars far off the staff, as for a cello's high solo, while that is easier to read."""
     clef = home
     for place, bar in enumerate(bars):
         if not bar.steps:

@@ -13,13 +13,13 @@ def colour_range(tension: np.ndarray) -> tuple[float, float]:
 
 
 def levels(tension: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Places in COLOURS, or -1 where there is no tension."""
+    """Each value's index in COLOURS, or -1 where there is no tension."""
     steps = np.digitize(tension, np.linspace(low, high, len(COLOURS) + 1)[1:-1])
     return np.where(np.isnan(tension), -1, steps)
 
 
 def value_range(values: np.ndarray, trim: float = 0) -> tuple[float, float]:
-    """Without `trim` per cent at each end."""
+    """The lowest and highest value, leaving out `trim` per cent at each end."""
     known = values[~np.isnan(values)]
     low, high = np.percentile(known, [trim, 100 - trim]) if len(known) else (0, 0)
     return float(low), float(max(high, low + 0.01))

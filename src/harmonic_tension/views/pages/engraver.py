@@ -71,7 +71,7 @@ def main() -> None:
 
 
 def _toolkit() -> Any:
-    """A toolkit with its fonts, by a relative path. On Windows it cannot open one with a letter like ř."""
+    """A verovio toolkit. Its fonts load by a relative path, as on Windows a letter like ř would fail."""
     import verovio
 
     verovio.enableLog(verovio.LOG_OFF)
@@ -96,7 +96,7 @@ def _drop_old_layout(root: ElementTree.Element) -> None:
 
 
 def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.Element:
-    """Without the later bars, or anything else that follows the last of these."""
+    """Cut an MEI tree after its first `most_bars` bars."""
     if most_bars is None:
         return root
     measures = list(root.iter("measure"))[:most_bars]
@@ -110,7 +110,7 @@ def _opening(root: ElementTree.Element, most_bars: int | None) -> ElementTree.El
 
 
 def _labelled(root: ElementTree.Element, labels: dict[str, list[tuple[str, str]]]) -> str:
-    """Where the note of each ID is: a harmony's name above the top staff, and the rest below the lowest.
+    """The MEI with labels at these notes: chord names above the top staff, and the rest below the lowest.
 
     The IDs are in order of time. verovio stretches a bar whose labels are not, to put them in that order.
     """
@@ -127,7 +127,7 @@ def _labelled(root: ElementTree.Element, labels: dict[str, list[tuple[str, str]]
 
 
 def _bars(toolkit: Any, root: ElementTree.Element) -> list[dict[str, Any]]:
-    """When the pitched notes start. Grace notes and arpeggios go first, or they would be timed as played."""
+    """Each bar's pitched notes and their onsets. Grace notes and arpeggios are cut, as they shift times."""
     for parent in root.iter():
         parent[:] = [
             child for child in parent if not (child.get("grace") or child.tag in ("graceGrp", "arpeg"))

@@ -21,7 +21,7 @@ _ATTRIBUTES = re.compile(
 
 
 def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool) -> list[str]:
-    """The pages. verovio first times the notes, which tells where the harmonies go, and then draws them."""
+    """The score's pages as SVG. verovio first times the notes, to place the labels, and then draws them."""
     unit_of = align(verovio.bars(), score, marks.units)
     if is_whole and len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
         raise TensionError("verovio reads its rhythms differently")
@@ -49,7 +49,7 @@ def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool)
 
 
 def _labels(unit_of: dict[str, int], marks: Marks) -> dict[str, list[tuple[str, str]]]:
-    """The kind and text of each, by the ID of its first note that was placed, in order of time."""
+    """The kind and text of each label, by the ID of the note that it stands at, in order of time."""
     note_of = {unit: name for name, unit in reversed(unit_of.items())}
     labels = defaultdict(list)
     for label in marks.labels():

@@ -1,4 +1,4 @@
-"""What a page adds to the notes, however they are drawn."""
+"""The colours and labels that a page adds to the notes, however they are drawn."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Marks(NamedTuple):
     cadences: dict[int, str]  # by unit
 
     def labels(self) -> list["Label"]:
-        """A numeral has its key before it, where that is new."""
+        """The chord names, numerals and cadences as labels. A new key stands before its numeral."""
         firsts = np.flatnonzero(np.diff(self.harmony, prepend=-2)).tolist()
         found = []
         key = ""
@@ -45,7 +45,7 @@ class Label(NamedTuple):
 
 
 def marks_of(curve: Curve, harmonies: Curve) -> Marks:
-    """From the curve by unit, and by harmony."""
+    """The marks of a piece, from its curve by unit and its curve by harmony."""
     analysis = rows_of(curve).analysis
     low, high = colour_range(curve.tension)
     of_harmonies = classes(harmonies.tension, low, high, " h")
@@ -56,7 +56,7 @@ def marks_of(curve: Curve, harmonies: Curve) -> Marks:
 
 
 def classes(tension: np.ndarray, low: float, high: float, prefix: str = "t") -> np.ndarray:
-    """The class of each value's colour."""
+    """The CSS class of each value's colour."""
     steps = levels(tension, low, high)
     return np.where(steps < 0, prefix, np.char.add(prefix, steps.astype(str)))
 

@@ -44,12 +44,12 @@ class _Line(NamedTuple):
         return _MARGIN + (min(max(tick, self.start), self.stop) - self.start) * self.scale
 
     def y(self, pitch: int) -> int:
-        """Of its top."""
+        """The y coordinate of the top of a pitch's row."""
         return _TOP + (self.high - pitch) * _KEY
 
 
 def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
-    """The lines."""
+    """The piano roll, as an SVG for each line."""
     bars = score.bars
     if not ruler.has_bars:
         seconds = np.arange(0, ruler.end, max(_SECONDS, ruler.spans.duration[0]))
@@ -87,7 +87,7 @@ def piano_roll(score: Score, marks: Marks, ruler: Ruler) -> list[str]:
 
 
 def _notes_by_line(notes: np.ndarray, edges: np.ndarray) -> list[list[int]]:
-    """A note is drawn in every line that it reaches."""
+    """The indices of the notes in each line. A note is drawn in every line that it reaches."""
     members: list[list[int]] = [[] for _ in edges]
     firsts = latest_at(edges, notes["onset"])
     pasts = np.searchsorted(edges, notes["onset"] + notes["duration"])
@@ -98,7 +98,7 @@ def _notes_by_line(notes: np.ndarray, edges: np.ndarray) -> list[list[int]]:
 
 
 def _octaves(line: _Line) -> Iterator[str]:
-    """A rule under each C."""
+    """Yield a labelled rule under each C."""
     for pitch in range(line.low, line.high + 1):
         if pitch % 12 == 0:
             y = line.y(pitch - 1)
@@ -113,7 +113,7 @@ def _bar_lines(line: _Line, bars: np.ndarray, ruler: Ruler) -> Iterator[str]:
 
 
 def _labels(line: _Line, labels: list[Label], ticks: np.ndarray, y: int) -> Iterator[str]:
-    """One row of them, which stand at these ticks. One that the last leaves no room for is left out."""
+    """Yield one row of labels at these ticks, leaving out any that has no room."""
     free = 0.0
     for place in range(*np.searchsorted(ticks, [line.start, line.stop])):
         kind, text, *_ = labels[place]

@@ -1,4 +1,4 @@
-"""A score in seconds, for the page to play."""
+"""A score's notes in seconds, for the page to play."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from harmonic_tension.music.notes.score import Score
 
 
 def sounds(score: Score) -> list[tuple[float, float, int]]:
-    """Start, stop and pitch, in order, with ties joined."""
+    """Each note's start, stop and pitch, in order, with ties joined."""
     spans: list[list[int]] = []
     ending: dict[tuple[int, int], list[int]] = {}
     for onset, duration, pitch, tied in np.sort(score.notes, order="onset").tolist():

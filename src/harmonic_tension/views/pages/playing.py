@@ -1,4 +1,4 @@
-"""The music that a page plays, and how it stands to the score that it shows."""
+"""A piece as a page needs it: the score as written, as played, and as heard in a performance."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -35,7 +35,7 @@ class Playing(NamedTuple):
 
     @property
     def summary(self) -> str:
-        """Such as "bars 1–8, 1–16". Nothing for a score that is played as it stands."""
+        """The passages played, such as "bars 1–8, 1–16", and any transposition. Empty if there is neither."""
         origins = self.played.origins
         if origins is None:
             return ""
@@ -77,7 +77,7 @@ def _check_size(name: str, score: Score) -> None:
 
 
 def _in_seconds(score: Score) -> Score:
-    """Without bars, a page's only ruler is the clock, which must then be the performance's."""
+    """A barless score retimed to the performance's seconds, which are then the page's only ruler."""
     notes = score.notes.copy()
     ticks = np.array([notes["onset"], notes["onset"] + notes["duration"]])
     starts, stops = (score.clock.seconds(ticks / score.resolution) * _TICKS).round()

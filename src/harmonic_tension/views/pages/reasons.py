@@ -19,7 +19,7 @@ _LEAST_SHARE = 0.5  # of the strongest part, for the second to be named too
 
 
 def reasons(curve: Curve) -> list[str]:
-    """For each row."""
+    """A sentence for each row of a curve, on why it is tense or calm."""
     names = list(curve.parts)
     pulls = np.array(list(curve.parts.values())).T
     if "surprise" not in names:  # only the listener's distance is 0 where it is usual
@@ -43,7 +43,7 @@ def _reason(percentile: float, pulls: dict[str, float]) -> str:
 
 
 def _strongest(pulls: dict[str, float], side: int) -> list[str]:
-    """The phrases of the one or two that are furthest above 0."""
+    """The phrases for the one or two parts that are furthest above 0."""
     names = sorted(pulls, key=lambda name: -pulls[name])[:2]
     least = max(_LEAST_SHARE * pulls[names[0]], 0)
     return [_PHRASES[name][side] for name in names if pulls[name] > least]

@@ -1,4 +1,4 @@
-"""Templates to text."""
+"""Rendering the Jinja templates."""
 
 from functools import cache
 
@@ -11,6 +11,6 @@ def render(template: str, **values: object) -> str:
 
 @cache
 def templates_of(package: str) -> Environment:
-    """A package's, and behind them the pages' own. Every value is escaped, unless it is Markup."""
+    """The Jinja environment of a package's templates, and then the pages'. It escapes all but Markup."""
     loader = ChoiceLoader([PackageLoader(package), PackageLoader(__package__)])
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)

@@ -36,7 +36,7 @@ class Ruler:
 
     @property
     def starts(self) -> np.ndarray:
-        """Of each span, in quarter notes as they are played."""
+        """Each span's start, in quarter notes as they are played."""
         return rows_of(self.spans).units.onset
 
     @property
@@ -47,7 +47,7 @@ class Ruler:
         return str(number) if self.has_bars else _clock_time(number)
 
     def ticks(self) -> list[tuple[float, str]]:
-        """Hundredths of the whole, and labels."""
+        """The axis's ticks: each one's position in hundredths of the whole, and its label."""
         steps = _TICK_BARS if self.has_bars else _TICK_SECONDS
         size = len(self.spans) if self.has_bars else self.end
         step = next((gap for gap in steps if size <= _MOST_TICKS * gap), size)
@@ -60,7 +60,7 @@ class Ruler:
         return ticks
 
     def tensest(self) -> list[dict[str, object]]:
-        """Runs of spans with the highest mean, which neither overlap nor touch."""
+        """The tensest passages: runs of spans with the highest mean, which neither overlap nor touch."""
         size = 2 if self.has_bars else 4
         if len(self.spans) < 8 * size:
             size = 1

@@ -58,7 +58,7 @@ def score_page(
 def pages_of(
     playing: Playing, curve: Curve, model_name: str, shows_cues: bool = False, opening_first: bool = False
 ) -> Iterator[Page]:
-    """With `opening_first`, a long score's page is first given with only its opening engraved."""
+    """Yield the page. With `opening_first`, a long score's first comes with only its opening engraved."""
     file_name = Path(playing.file.name).name
     performance = playing.performance
     with engraver_for(playing, opening_first) as verovio:
@@ -96,7 +96,7 @@ def pages_of(
 
 
 def script_hash() -> str:
-    """By which a security policy lets the page's script run, and no other."""
+    """The hash by which a content security policy lets the page's script run, and no other."""
     return base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode()
 
 
@@ -106,7 +106,7 @@ def _script() -> str:
 
 
 def _recording(file: NamedFile) -> str:
-    """As a data URL."""
+    """A recording's sound as a data URL, or "" for any other file."""
     path, _ = locate(file.path)
     if not is_recording(path):
         return ""
@@ -119,7 +119,7 @@ def _recording(file: NamedFile) -> str:
 
 
 def _aspect(sheet: str) -> float:
-    """Known beforehand, so that the browser need not lay out the sheets that are out of sight."""
+    """An SVG's aspect ratio, with which the browser need not lay out sheets that are out of sight."""
     found = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', sheet)
     return float(found[1]) / max(float(found[2]), 1) if found else 1.0
 

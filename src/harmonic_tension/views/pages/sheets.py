@@ -36,7 +36,7 @@ def engraver_for(playing: Playing, opening_first: bool) -> AbstractContextManage
 def sheets_of(
     verovio: VerovioProcess | None, playing: Playing, marks: Marks, ruler: Ruler
 ) -> Iterator[Sheets]:
-    """The last are whole."""
+    """Yield the drawings: perhaps of the opening first, and last of the whole piece."""
     if verovio:
         try:
             yield from _engraved(verovio, playing, marks)

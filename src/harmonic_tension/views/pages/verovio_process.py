@@ -1,4 +1,4 @@
-"""Our end of the talk with `engraver`, which works on another core while we analyse and colour."""
+"""The client of `engraver`, which runs on another core while we analyse and colour."""
 
 import json
 import subprocess
@@ -16,10 +16,10 @@ _SECONDS = 600
 
 
 class VerovioProcess:
-    """It starts on the score at once, and must be closed. A round is `bars` and then `pages`."""
+    """A running engraver, which must be closed. Each round is a call of `bars` and then of `pages`."""
 
     def __init__(self, format_name: str, source: str, rounds: Sequence[int | None]) -> None:
-        """`rounds` has the number of bars that each draws, or None for all."""
+        """Start engraving. `rounds` has the number of bars to draw in each, or None for all."""
         self.rounds = rounds
         command = [sys.executable, "-P", str(Path(__file__).with_name("engraver.py"))]
         self._process = subprocess.Popen(
@@ -38,7 +38,7 @@ class VerovioProcess:
         return self._answer()
 
     def pages(self, labels: Mapping[str, object]) -> Iterator[str]:
-        """As SVG."""
+        """Yield the SVG of each page, drawn with these labels."""
         self._send(labels)
         while page := self._answer():
             yield page
