@@ -14,11 +14,11 @@ from scipy import ndimage, signal, stats
 
 import harmonic_tension as ht
 from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece, Response
-from harmonic_tension.research.ratings.ratings import STEP, Ratings
 from harmonic_tension.research.ratings.results import Results
 from harmonic_tension.research.ratings.sliders import Take
+from harmonic_tension.research.ratings.time_grid import STEP, Ratings
 from harmonic_tension.research.yardstick.sliders import tensemusic_files
-from harmonic_tension.system.parallel.tuning import tune_for_scoring
+from harmonic_tension.system.garbage_collection import tune_for_scoring
 from harmonic_tension.tension.curve import cues_of
 
 SIZES = (1, 3, 5, 12)

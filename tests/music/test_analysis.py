@@ -17,7 +17,7 @@ import harmonic_tension as ht
 from harmonic_tension.commands import evaluate
 from harmonic_tension.formats import read
 from harmonic_tension.music.analysis import analyse
-from harmonic_tension.music.analysis.paths import best_path
+from harmonic_tension.music.analysis.viterbi import best_path
 from harmonic_tension.music.analysis.vocabulary import transposed_codes
 from harmonic_tension.music.chords.symbols import transposed_symbol
 from harmonic_tension.music.units import expand

@@ -17,7 +17,7 @@ from harmonic_tension.research.experiments.cross_validation import Folds, cross_
 from harmonic_tension.research.experiments.evaluation import evaluate
 from harmonic_tension.research.yardstick.comparison import compare
 from harmonic_tension.research.yardstick.measures import VectorMeasure
-from harmonic_tension.research.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.research.yardstick.published_ratings import bigand, bowling, excerpts
 from harmonic_tension.research.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.corpus.copies import find_originals

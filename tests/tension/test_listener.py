@@ -17,6 +17,7 @@ from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.chords.types import over_every_bass, shape_of
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall as torch_recall
+from harmonic_tension.tension.scorers.circular_convolution import TurningLayer, waves_of
 from harmonic_tension.tension.scorers.listener import ListenerFormula
 from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_rows, weight_shapes, windows_of
 from harmonic_tension.tension.scorers.recall import (
@@ -26,7 +27,6 @@ from harmonic_tension.tension.scorers.recall import (
     recall,
     recall_following,
 )
-from harmonic_tension.tension.scorers.turning import TurningLayer, waves_of
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.kinds import KINDS

@@ -11,7 +11,7 @@ from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.chords.types import chord_types, pitch_classes
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.system.files.spreadsheet import Row
-from harmonic_tension.training.analyst import labels, mixing, tape
+from harmonic_tension.training.analyst import batches, labels, mixing
 from harmonic_tension.training.analyst.arranging import as_band
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
@@ -78,11 +78,11 @@ def test_figuration_sounds_the_chords_of_its_labels(seed):
 def test_a_little_training_learns_to_hear_the_bass(monkeypatch):
     monkeypatch.setattr(mixing, "_MADE_UP_SONGS", 20)
     monkeypatch.setattr(mixing, "_CHARTS", 2)
-    monkeypatch.setattr(tape, "_CUTS", 1)
-    monkeypatch.setattr(tape, "_CUT_CELLS", 32)
+    monkeypatch.setattr(batches, "_CUTS", 1)
+    monkeypatch.setattr(batches, "_CUT_CELLS", 32)
     chart = Piece("a", typed_units("Dm7 G7 Cmaj7")[0], tonic=0)
     weights = fitted([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
-    example = tape._example(song(9))
+    example = batches._example(song(9))
     odds = network.odds_of(
         Features(*(example[name].astype(np.float32) for name in Features._fields)), weights
     )

@@ -20,7 +20,7 @@ from harmonic_tension.research.figures.saving import save_figure, save_frame
 from harmonic_tension.research.figures.yardstick import draw_yardstick
 from harmonic_tension.research.yardstick.comparison import compare
 from harmonic_tension.research.yardstick.measures import Measure, VectorMeasure
-from harmonic_tension.research.yardstick.ratings import bigand, bowling, excerpts
+from harmonic_tension.research.yardstick.published_ratings import bigand, bowling, excerpts
 from harmonic_tension.research.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.research.yardstick.sliders import tensemusic
 from harmonic_tension.research.yardstick.spiral import SpiralArray

@@ -4,7 +4,7 @@ import os
 import sys
 
 from harmonic_tension.commands.stopping import stop_on_signals
-from harmonic_tension.system.parallel.tuning import starting_up, tune_for_scoring
+from harmonic_tension.system.garbage_collection import starting_up, tune_for_scoring
 
 _TRAINING = ("train", "evaluate")  # which save their work when they are stopped
 _QUICK = ("app", "score", "chords", "suggest", "report", "fit")

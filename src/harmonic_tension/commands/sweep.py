@@ -23,7 +23,7 @@ _FIGURES = ("summary.svg", "summary.png")
 
 
 def record(folder: Path, settings: Mapping[str, Any], metrics: Mapping[str, float], labels: str) -> None:
-    from harmonic_tension.training.board import log_hyperparameters
+    from harmonic_tension.training.tensorboard_logs import log_hyperparameters
 
     log_hyperparameters(folder / "tensorboard", {**settings, "labels": labels}, metrics)
     job = HydraConfig.get()

@@ -23,14 +23,14 @@ from harmonic_tension.research.experiments.unit_table import unit_table
 from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.storage import save
-from harmonic_tension.training.board import log_projector
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.corpus.folds import deal, split
 from harmonic_tension.training.corpus.pieces import Corpus
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.run import Run
-from harmonic_tension.training.store import Entry
+from harmonic_tension.training.tensorboard_logs import log_projector
+from harmonic_tension.training.weight_cache import Entry
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.following.attacks import strike_frames
+from harmonic_tension.following.chroma import States, coarse_frames
 from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
-from harmonic_tension.following.manner import MAX_HOURS, Manner, find_manner
+from harmonic_tension.following.key_and_speed import MAX_HOURS, Manner, find_manner
 from harmonic_tension.following.passages import Run, runs_of
 from harmonic_tension.following.route import Ways, best_path
-from harmonic_tension.following.sketch import States, coarse_frames
+from harmonic_tension.following.time_warping import strike_frames
 from harmonic_tension.following.verdict import NOT_THE_PIECE, Evidence, check_piece, doubts_of
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.form import Form

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension.following.chroma import States
 from harmonic_tension.following.route import AWAY, LONGEST_MOVE, Ways
-from harmonic_tension.following.sketch import States
 from harmonic_tension.music.notes.form import Passage
 from harmonic_tension.music.notes.times import latest_at
 

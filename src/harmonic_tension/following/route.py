@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harmonic_tension.following.sketch import SHARPNESS, States, best_matches
+from harmonic_tension.following.chroma import SHARPNESS, States, best_matches
 from harmonic_tension.music.notes.form import Form
 
 AWAY = -1  # in a path: a frame that is not of the score

@@ -33,7 +33,7 @@ FORMATS = {
     **dict.fromkeys((".mid", ".midi", ".kar", ".rmi"), "midi"),
     **dict.fromkeys((".musicxml", ".xml", ".mxl", ".mei"), "xml_scores"),
     ".abc": "abc",
-    ".tsv": "dcml",
+    ".tsv": "dcml_notes",
     ".lab": "timelines",
     **dict.fromkeys((".txt", ".chart", ".cho", ".chopro", ".chordpro", ".crd", ".pro", ".onsong"), "charts"),
     **dict.fromkeys(MARKDOWN, "charts"),

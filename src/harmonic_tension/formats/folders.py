@@ -83,7 +83,7 @@ def _is_exported(path: Path) -> bool:
 
 def holds_music(path: Path) -> bool:
     from harmonic_tension.formats.charts import is_chart
-    from harmonic_tension.formats.dcml import is_note_table
+    from harmonic_tension.formats.dcml_notes import is_note_table
 
     opening = ""
     with suppress(OSError, TensionError):

@@ -8,11 +8,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from harmonic_tension.nn.checkpointing import recomputed
 from harmonic_tension.nn.chords import Chords, sameness, shape_chances
 from harmonic_tension.nn.past import previous, recent, views_of
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall
-from harmonic_tension.nn.recomputing import recomputed
 from harmonic_tension.nn.terms import carried, parts_of, terms_of
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.distance import DistanceScorer

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from harmonic_tension.nn.recomputing import recomputed
+from harmonic_tension.nn.checkpointing import recomputed
 
 _BLOCK = 64  # steps
 _LONG_REACH = 2 * _BLOCK  # steps. A block that has one is worked out again for the backward pass.

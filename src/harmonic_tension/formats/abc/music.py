@@ -2,8 +2,8 @@
 
 import re
 
-from harmonic_tension.formats.abc.directions import bar_line_signs
-from harmonic_tension.formats.abc.signs import Head, heads_in, length_in, symbol_in, tuplet_in
+from harmonic_tension.formats.abc.signs import bar_line_signs
+from harmonic_tension.formats.abc.tokens import Head, heads_in, length_in, symbol_in, tuplet_in
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.staves import Bar
 from harmonic_tension.music.chords.symbols import transposed_symbol

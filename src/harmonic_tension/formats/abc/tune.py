@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.abc import fields
-from harmonic_tension.formats.abc.directions import decoration_signs, order_of_parts
 from harmonic_tension.formats.abc.lines import FIELD, Line, content_of
 from harmonic_tension.formats.abc.music import Music
-from harmonic_tension.formats.abc.signs import SIGN
+from harmonic_tension.formats.abc.signs import decoration_signs, order_of_parts
+from harmonic_tension.formats.abc.tokens import SIGN
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from harmonic_tension.formats.abc.fields import Staff
-from harmonic_tension.formats.abc.signs import Degree, Head
+from harmonic_tension.formats.abc.tokens import Degree, Head
 from harmonic_tension.formats.staves import BAR_END, Bar, Signature, full_length, ticks, whole
 from harmonic_tension.music.notes.pitches import check_pitch, midi_number
 from harmonic_tension.music.notes.score import Time

@@ -10,7 +10,7 @@ from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.degrees import Chord
 from harmonic_tension.music.analysis.grid import Accent
 from harmonic_tension.music.analysis.network import Odds
-from harmonic_tension.music.analysis.paths import best_path
+from harmonic_tension.music.analysis.viterbi import best_path
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, tonic_of
 from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.notes.score import Timing

@@ -5,7 +5,7 @@ import numpy as np
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.harmonies import Harmonies
 from harmonic_tension.music.analysis.network import Odds
-from harmonic_tension.music.analysis.paths import best_path
+from harmonic_tension.music.analysis.viterbi import best_path
 
 # How often each degree is heard, in major and in minor: Temperley's counts in the Kostka-Payne corpus.
 _PROFILES = (

@@ -17,7 +17,7 @@ from harmonic_tension.training.corpus.folds import deal, split
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.training.store import Entry
+from harmonic_tension.training.weight_cache import Entry
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from harmonic_tension.research.experiments.bootstrap import draw_counts, interval, resampled_means
 from harmonic_tension.research.ratings.correlations import detrended
-from harmonic_tension.research.ratings.ratings import STEP
 from harmonic_tension.research.ratings.surrogates import surrogates
+from harmonic_tension.research.ratings.time_grid import STEP
 from harmonic_tension.research.ratings.validation import Folds, Regression, Studies, fitted
 
 FEWEST_SECONDS = 45  # of rated music. With less, one slow swell passes for a trend too often.

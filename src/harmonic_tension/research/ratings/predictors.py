@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from harmonic_tension.music.cues import Cues
 from harmonic_tension.music.cues.trend import standardised, trend
 from harmonic_tension.music.notes.tracks import Track
-from harmonic_tension.research.ratings.ratings import STEP, Ratings
 from harmonic_tension.research.ratings.sliders import Take
+from harmonic_tension.research.ratings.time_grid import STEP, Ratings
 
 CUES = ("loudness", "onset_rate", "height", "tempo")
 NAMES = ("time", "tension", *CUES, "trend", "trend_of_cues")

@@ -12,8 +12,8 @@ from harmonic_tension.errors import naming, warn
 from harmonic_tension.formats import locate
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.research.ratings.predictors import Piece
-from harmonic_tension.research.ratings.ratings import FEWEST_STEPS, STEP, Ratings
 from harmonic_tension.research.ratings.sliders import Log, held, is_logged_on_change
+from harmonic_tension.research.ratings.time_grid import FEWEST_STEPS, STEP, Ratings
 from harmonic_tension.tension.curve import cues_of, warn_of_an_assumed_tempo
 from harmonic_tension.tension.model import Model
 

@@ -20,7 +20,7 @@ from harmonic_tension.research.experiments.bootstrap import (
 from harmonic_tension.research.experiments.metrics import outranks
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.yardstick.measures import Measure
-from harmonic_tension.research.yardstick.ratings import Place, Ratings
+from harmonic_tension.research.yardstick.published_ratings import Place, Ratings
 from harmonic_tension.research.yardstick.sliders import Slider
 from harmonic_tension.training.corpus.pieces import Piece
 

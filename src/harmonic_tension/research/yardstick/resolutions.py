@@ -6,7 +6,7 @@ import numpy as np
 
 from harmonic_tension.music.chords.qualities import QUALITIES
 from harmonic_tension.music.chords.types import bass_of, transpose, type_of
-from harmonic_tension.research.yardstick.ratings import Place
+from harmonic_tension.research.yardstick.published_ratings import Place
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.corpus.styles import chord_lists, held_out_tenth
 

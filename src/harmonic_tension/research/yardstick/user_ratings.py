@@ -13,7 +13,7 @@ from harmonic_tension.formats import read
 from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import expand
-from harmonic_tension.research.yardstick.ratings import Ratings
+from harmonic_tension.research.yardstick.published_ratings import Ratings
 from harmonic_tension.system.files.spreadsheet import Row, read_table
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.corpus.positions import unit_at

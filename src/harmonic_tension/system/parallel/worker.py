@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from harmonic_tension.errors import naming
+from harmonic_tension.system.garbage_collection import starting_up, tune_for_scoring
 from harmonic_tension.system.parallel.team import Work
-from harmonic_tension.system.parallel.tuning import starting_up, tune_for_scoring
 
 _WORK = "work"
 _WATCH = 0.2  # seconds between looks at the parent

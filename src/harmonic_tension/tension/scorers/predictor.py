@@ -14,8 +14,8 @@ import numpy as np
 
 from harmonic_tension.music.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
 from harmonic_tension.system.files.archive import Arrays, checked
+from harmonic_tension.tension.scorers.circular_convolution import TURNS, TurningLayer, waves_of
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS, Recalled, recall_following
-from harmonic_tension.tension.scorers.turning import TURNS, TurningLayer, waves_of
 
 WINDOW = 64
 CHORD = 24  # numbers to a chord: its bass, then its pitch classes

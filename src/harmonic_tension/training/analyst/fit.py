@@ -8,10 +8,10 @@ from torch.nn import functional
 from torch.optim.lr_scheduler import LambdaLR
 
 from harmonic_tension.music.analysis.network import Weights
+from harmonic_tension.training.analyst.batches import Batch, batches
 from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
 from harmonic_tension.training.analyst.mixing import mixed
 from harmonic_tension.training.analyst.network import Network
-from harmonic_tension.training.analyst.tape import Batch, batches
 from harmonic_tension.training.corpus.pieces import Piece
 
 _RATE = 0.006

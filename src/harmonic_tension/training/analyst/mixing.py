@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harmonic_tension.training.analyst import variants
+from harmonic_tension.training.analyst import augmentation
 from harmonic_tension.training.analyst.arranging import as_band, as_chart, as_melody
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
@@ -31,22 +31,22 @@ def mixed(
 
 def _whole(piece: Labelled, random: np.random.Generator) -> Labelled:
     if random.random() < 0.05:
-        return variants.as_tune(piece)
+        return augmentation.as_tune(piece)
     if random.random() < 0.25:
-        piece = variants.rebarred(piece)
+        piece = augmentation.rebarred(piece)
     if random.random() < 0.35:
-        piece = variants.thinned(piece, random)
-    return variants.as_played(piece, random) if random.random() < 0.15 else piece
+        piece = augmentation.thinned(piece, random)
+    return augmentation.as_played(piece, random) if random.random() < 0.15 else piece
 
 
 def _extracts(piece: Labelled, random: np.random.Generator) -> Iterator[Labelled]:
-    symbols = variants.as_symbols(piece)
+    symbols = augmentation.as_symbols(piece)
     if random.random() < 0.15:
         yield symbols
     if random.random() < 0.3:
         yield _figured(piece, random)
     for whole in (piece, symbols):
-        if random.random() < 0.4 and (part := variants.excerpt(whole, random)):
+        if random.random() < 0.4 and (part := augmentation.excerpt(whole, random)):
             yield part
 
 
@@ -65,4 +65,4 @@ def _arranged(song: Song, random: np.random.Generator) -> Labelled:
 
 def _figured(piece: Labelled, random: np.random.Generator) -> Labelled:
     figured = as_figuration(piece, random)
-    return variants.as_played(figured, random) if random.random() < 0.45 else figured
+    return augmentation.as_played(figured, random) if random.random() < 0.45 else figured

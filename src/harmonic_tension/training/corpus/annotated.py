@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.formats.dcml import onsets
+from harmonic_tension.formats.dcml_notes import onsets
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.system.files.spreadsheet import Row, read_table
 from harmonic_tension.training.corpus.pieces import Piece, read_corpus

@@ -9,7 +9,7 @@ from typing import Any
 from starlette.requests import Request
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.views.app.orders import Order
+from harmonic_tension.views.app.piece_request import Order
 
 _MAX_JSON_BYTES = 200_000
 

@@ -12,7 +12,7 @@ from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.progressions import place_of_fault, typed_units, words_of
 from harmonic_tension.music.units import Units
 from harmonic_tension.tension.model import Model
-from harmonic_tension.views.app.views import colours_of, columns_of, render, render_curve
+from harmonic_tension.views.app.columns import colours_of, columns_of, render, render_curve
 from harmonic_tension.views.pages.playback import sounds
 
 MAX_CHORDS = 500

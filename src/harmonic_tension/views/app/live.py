@@ -8,7 +8,7 @@ from harmonic_tension.formats.midi import codes
 from harmonic_tension.formats.midi.live import Message, read_live
 from harmonic_tension.system.settings import check_number, check_whole
 from harmonic_tension.tension.model import Model, curve_of
-from harmonic_tension.views.app.views import columns_of, render_curve
+from harmonic_tension.views.app.columns import columns_of, render_curve
 
 MAX_MESSAGES = 1000  # the page sends only the latest
 

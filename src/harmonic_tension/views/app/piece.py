@@ -14,14 +14,14 @@ from pathlib import Path, PurePosixPath
 from harmonic_tension.errors import TensionError, collected_warnings, first_line
 from harmonic_tension.formats import named_entries
 from harmonic_tension.system.files.csv_text import csv_header, csv_lines
-from harmonic_tension.system.parallel.tuning import tune_for_scoring
+from harmonic_tension.system.garbage_collection import tune_for_scoring
 from harmonic_tension.system.parallel.worker import end_with
 from harmonic_tension.system.progress import begin_step, watching_progress
 from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.tension.storage import load
-from harmonic_tension.views.app.orders import Order
+from harmonic_tension.views.app.piece_request import Order
 from harmonic_tension.views.exports import EXPORTS
 from harmonic_tension.views.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.views.pages.score_page import pages_of

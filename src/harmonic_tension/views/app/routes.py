@@ -21,9 +21,9 @@ from harmonic_tension.formats import FORMATS, RECORDINGS
 from harmonic_tension.tension.model import Model
 from harmonic_tension.views.app import chords, live
 from harmonic_tension.views.app.bodies import json_of, save_uploads
+from harmonic_tension.views.app.columns import render
 from harmonic_tension.views.app.guard import Guard
-from harmonic_tension.views.app.orders import Order
-from harmonic_tension.views.app.views import render
+from harmonic_tension.views.app.piece_request import Order
 from harmonic_tension.views.app.workers import Workers
 
 Answer = Callable[[Model, Mapping[str, Any]], dict[str, object]]

@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.notes.score import Score
-from harmonic_tension.views.pages.alignment import align
 from harmonic_tension.views.pages.marks import Marks
+from harmonic_tension.views.pages.note_matching import align
 from harmonic_tension.views.pages.verovio_process import VerovioProcess
 
 _LEAST_AGREEMENT = 0.9

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.views.pages.alignment import EngravedBar
+from harmonic_tension.views.pages.note_matching import EngravedBar
 
 _SECONDS = 600
 

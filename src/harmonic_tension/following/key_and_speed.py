@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension.following.chroma import SHARPNESS, States, coarse_frames
 from harmonic_tension.following.features import CLASSES, Heard
-from harmonic_tension.following.sketch import SHARPNESS, States, coarse_frames
 from harmonic_tension.music.units import Units
 
 MAX_HOURS = 4  # of a score, at the speed that is tried

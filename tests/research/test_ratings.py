@@ -11,10 +11,10 @@ from scores import kern_of, midi_at, rubato, wandering
 
 import harmonic_tension as ht
 from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece
-from harmonic_tension.research.ratings.ratings import Ratings
 from harmonic_tension.research.ratings.results import Results
 from harmonic_tension.research.ratings.sliders import Take, held, is_logged_on_change
 from harmonic_tension.research.ratings.surrogates import surrogates
+from harmonic_tension.research.ratings.time_grid import Ratings
 from harmonic_tension.research.ratings.validation import Folds, Regression, fitted
 from harmonic_tension.tension.curve import cues_of
 
