@@ -23,14 +23,14 @@ from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.chords.types import chord_types, set_of
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units, expand
-from harmonic_tension.training.analyst.labels import Labelled
+from harmonic_tension.training.analyst.labels import LabelledPiece
 
 NEAR = 1  # quarter notes, for a cadence to count as found
 PEER_STRIDE = 4
 KINDS = CADENCES[1:]
 
 
-def overlaps(piece: Labelled, onsets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def overlaps(piece: LabelledPiece, onsets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The labelled time, cut at every change: each slice's length, its label, and its place in `onsets`."""
     theirs = piece.labels["onset"]
     cuts = np.unique([*theirs, *onsets[onsets > theirs[0]], piece.units.end / piece.units.resolution])
@@ -38,7 +38,7 @@ def overlaps(piece: Labelled, onsets: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return np.diff(cuts), piece.labels[latest_at(theirs, starts)], latest_at(onsets, starts).clip(min=0)
 
 
-def key_tally(piece: Labelled, onsets: np.ndarray, keys: np.ndarray) -> Counter:
+def key_tally(piece: LabelledPiece, onsets: np.ndarray, keys: np.ndarray) -> Counter:
     lengths, labels, ours = overlaps(piece, onsets)
     return Counter(
         time=lengths.sum(),
@@ -48,7 +48,7 @@ def key_tally(piece: Labelled, onsets: np.ndarray, keys: np.ndarray) -> Counter:
     )
 
 
-def tally(piece: Labelled, weights: Weights | None = None) -> Counter:
+def tally(piece: LabelledPiece, weights: Weights | None = None) -> Counter:
     """A chord is right only with exactly the analyst's pitch classes, suspensions and all."""
     found = analyse(piece.units, weights=weights)
     onsets = found.edges / piece.units.resolution
@@ -59,7 +59,7 @@ def tally(piece: Labelled, weights: Weights | None = None) -> Counter:
     return key_tally(piece, onsets, found.keys) + chords + cadence_tally(piece, found)
 
 
-def cadence_tally(piece: Labelled, found: Analysis) -> Counter:
+def cadence_tally(piece: LabelledPiece, found: Analysis) -> Counter:
     """Each found cadence can match one label. A piece with no cadence labels is not judged."""
     counts = Counter()
     if piece.arrivals is None:
@@ -92,7 +92,7 @@ def as_stream(units: Units) -> tuple[stream.Part, np.ndarray]:
     return part, units.bars["start"][bars] / units.resolution
 
 
-def peer_tally(piece: Labelled) -> Counter:
+def peer_tally(piece: LabelledPiece) -> Counter:
     part, onsets = as_stream(piece.units)
     keys = [key_on(key.tonic.pitchClass, key.mode == "minor") for key in KeyAnalyzer(part).run()]
     return key_tally(piece, onsets, np.array(keys))

@@ -9,9 +9,9 @@ from pathlib import Path
 import joblib
 from harness import arguments
 
-from harmonic_tension.music.analysis.network import FORMAT, SHIPPED
+from harmonic_tension.music.analysis.network import FORMAT, SHIPPED_WEIGHTS
 from harmonic_tension.system.downloads import MOZART_SONATAS
-from harmonic_tension.training.analyst.labels import Labelled, dcml_analyses
+from harmonic_tension.training.analyst.labels import LabelledPiece, dcml_analyses
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.corpus.styles import chord_lists
 
@@ -21,7 +21,7 @@ TERMS = (
     "See docs/analysis.md."
 )
 
-Corpora = dict[str, list[Labelled]]
+Corpora = dict[str, list[LabelledPiece]]
 
 
 def data_folder(root: Path | None) -> Path:
@@ -33,11 +33,11 @@ def labelled_corpora(root: Path | None) -> Corpora:
 
 
 def fit(corpora: Corpora, left_out: str | None, jazz: list[Piece]) -> None:
-    from harmonic_tension.training.analyst.fit import fitted
+    from harmonic_tension.training.analyst.fit import fit_network
 
     names = [name for name in corpora if name != left_out]
-    weights = fitted([piece for name in names for piece in corpora[name]], jazz)
-    path = FOLDER / f"{left_out}.npz" if left_out else SHIPPED
+    weights = fit_network([piece for name in names for piece in corpora[name]], jazz)
+    path = FOLDER / f"{left_out}.npz" if left_out else SHIPPED_WEIGHTS
     FORMAT.save(path, {"corpora": names, "terms": TERMS}, weights)
     print(f"wrote {path}", flush=True)
 

@@ -13,10 +13,10 @@ from joblib import Parallel, delayed
 from scipy import ndimage, signal, stats
 
 import harmonic_tension as ht
-from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece, Response
+from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, RatedPiece, Response
 from harmonic_tension.research.ratings.results import Results
 from harmonic_tension.research.ratings.sliders import Take
-from harmonic_tension.research.ratings.time_grid import STEP, Ratings
+from harmonic_tension.research.ratings.time_grid import STEP, SliderRatings
 from harmonic_tension.research.yardstick.sliders import tensemusic_files
 from harmonic_tension.system.garbage_collection import tune_for_scoring
 from harmonic_tension.tension.curve import cues_of
@@ -63,20 +63,20 @@ def main() -> None:
     show("and the interval misses the mean of all the studies", tables, misses)
 
 
-def unrated(curve: ht.Curve) -> Piece:
+def unrated(curve: ht.Curve) -> RatedPiece:
     cues = cues_of(curve)
     start, stop = cues.span
     steps = np.arange(np.ceil(start / STEP), min(stop, start + SECONDS) / STEP).astype(int)
-    return Piece.of(
-        Take(curve.file, ""), curve.file, Ratings(steps, np.zeros((1, len(steps))), len(steps)), cues
+    return RatedPiece.of(
+        Take(curve.file, ""), curve.file, SliderRatings(steps, np.zeros((1, len(steps))), len(steps)), cues
     )
 
 
-def chosen_from(music: list[Piece], size: int, seed: int) -> list[Piece]:
+def chosen_from(music: list[RatedPiece], size: int, seed: int) -> list[RatedPiece]:
     return [music[at] for at in np.random.default_rng(seed).choice(len(music), size, replace=False)]
 
 
-def study(pieces: list[Piece], noise: str, effects: dict[str, float], seed: int) -> pd.DataFrame:
+def study(pieces: list[RatedPiece], noise: str, effects: dict[str, float], seed: int) -> pd.DataFrame:
     tune_for_scoring()
     random = np.random.default_rng([seed, len(pieces)])
     rated = []

@@ -12,7 +12,7 @@ from music21 import converter
 
 from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.training.corpus.collections import paper
-from harmonic_tension.training.corpus.folds import deal, split
+from harmonic_tension.training.corpus.folds import assign_folds, split
 
 READ = """
 import pathlib, sys
@@ -32,7 +32,7 @@ def main() -> None:
     root = arguments(__doc__).data_root
     pieces = paper(root).pieces
     root = (root or cache_folder("data")).resolve()
-    folds = deal(pieces, 10, seed=0)
+    folds = assign_folds(pieces, 10, seed=0)
 
     def parse() -> None:
         with warnings.catch_warnings(action="ignore"):

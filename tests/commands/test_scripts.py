@@ -12,7 +12,7 @@ from tensorboard.plugins.hparams.metadata import parse_session_start_info_plugin
 
 import harmonic_tension as ht
 from harmonic_tension.commands.config import Setup
-from harmonic_tension.research.experiments.conditions import Analysis
+from harmonic_tension.research.experiments.conditions import AnalysisSettings
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.recipe import Recipe
@@ -26,7 +26,7 @@ def setup_of(*overrides):
 def test_the_configs_agree_with_the_code_and_the_shipped_models(model):
     default, of_kind = setup_of(), setup_of(f"model={model.settings['model']['kind']}")
     assert (default.recipe.fingerprint([]), default.formula) == (Recipe().fingerprint([]), Formula())
-    assert default.analysis == Analysis()
+    assert default.analysis == AnalysisSettings()
     assert model.settings == {**asdict(of_kind.recipe), "tension": asdict(of_kind.formula)}
 
 

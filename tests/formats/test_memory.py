@@ -17,7 +17,7 @@ import symusic
 from scores import block_events, midi_of, played, progression, table_of, xml_note, xml_of
 
 import harmonic_tension as ht
-from harmonic_tension.formats.memory import hold
+from harmonic_tension.formats.memory import copy_of
 
 MODEL = ht.load("listener")
 OF_MIDI = {
@@ -207,7 +207,7 @@ def test_bad_music_is_refused_with_its_cause(music, message):
 def test_no_library_is_imported_to_score_a_table_or_a_copy_of_its_music(tmp_path):
     path = tmp_path / "a.mid"
     path.write_bytes(midi_of(block_events(progression(0, 2))))
-    held = [hold(load(str(path))) for load in (*OF_MIDI.values(), partitura.load_score)]
+    held = [copy_of(load(str(path))) for load in (*OF_MIDI.values(), partitura.load_score)]
     program = """
 import pickle, sys, harmonic_tension as ht
 from harmonic_tension.formats.reading import Reading

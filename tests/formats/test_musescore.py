@@ -18,7 +18,7 @@ import harmonic_tension as ht
 from harmonic_tension.formats import entries
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.musescore import converting
-from harmonic_tension.formats.musescore.finding import SETTING, find_musescore
+from harmonic_tension.formats.musescore.finding import PROGRAM_VARIABLE, find_musescore
 
 MUSESCORE = shutil.which("mscore3")
 SCORE = xml_of([xml_note("C") + xml_note("E"), xml_note("G", duration=2)])
@@ -34,7 +34,7 @@ def scratch(tmp_path, monkeypatch):
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     monkeypatch.setenv("TMPDIR", str(folder))
-    monkeypatch.delenv(SETTING, raising=False)
+    monkeypatch.delenv(PROGRAM_VARIABLE, raising=False)
     entries.cache_clear()
     yield
     assert list(folder.glob("tension-*")) == []
@@ -123,10 +123,10 @@ def test_the_setting_comes_first_and_then_the_newest(bare_computer, monkeypatch)
     assert find_musescore() == newest
     named = stand_in(bare_computer / "My.app/Contents/MacOS/mscore")
     for setting in (named, "~/My.app"):
-        monkeypatch.setenv(SETTING, str(setting))
+        monkeypatch.setenv(PROGRAM_VARIABLE, str(setting))
         assert find_musescore() == named
-    monkeypatch.setenv(SETTING, "nothing")
-    with pytest.raises(ht.TensionError, match=f"{SETTING} names nothing, which is not a program"):
+    monkeypatch.setenv(PROGRAM_VARIABLE, "nothing")
+    with pytest.raises(ht.TensionError, match=f"{PROGRAM_VARIABLE} names nothing, which is not a program"):
         find_musescore()
 
 
@@ -136,7 +136,7 @@ def stuck(tmp_path, monkeypatch):
     script = f"""child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
 pathlib.Path({str(tmp_path)!r}, f"{{child.pid}}.pid").touch()
 child.wait()"""
-    monkeypatch.setenv(SETTING, str(stand_in(tmp_path / "launcher", script)))
+    monkeypatch.setenv(PROGRAM_VARIABLE, str(stand_in(tmp_path / "launcher", script)))
     return lambda: [int(path.stem) for path in tmp_path.glob("*.pid")]
 
 
@@ -168,7 +168,7 @@ def test_it_is_stopped_with_the_command(stuck, tmp_path, jobs):
 
 
 def test_a_crash_is_not_blamed_on_the_file(tmp_path, monkeypatch):
-    monkeypatch.setenv(SETTING, str(stand_in(tmp_path / "mscore", "os.kill(os.getpid(), 9)")))
+    monkeypatch.setenv(PROGRAM_VARIABLE, str(stand_in(tmp_path / "mscore", "os.kill(os.getpid(), 9)")))
     (tmp_path / "a.gpx").write_text("BCFZ")
     with pytest.raises(ht.TensionError, match=r"MuseScore crashed on it.*; in Guitar Pro"):
         ht.load().score(tmp_path / "a.gpx")
@@ -196,7 +196,7 @@ LINK = "irealb://Song%3DWriter%3D%3DSwing%3DC%3D%3D1r34LbKcu7" + "XyQ%7C" * 100
     [
         (
             "a.mscz",
-            f"install it or name it in {SETTING}, or else in MuseScore, choose File > Export > MusicXML",
+            f"install it or name it in {PROGRAM_VARIABLE}, or else in MuseScore, choose File > Export > MusicXML",
         ),
         ("a.gp5", "in Guitar Pro or TuxGuitar, choose File > Export > MusicXML"),
         ("a.SIB", "in Sibelius, choose File > Export > MusicXML"),

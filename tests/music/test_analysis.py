@@ -17,7 +17,7 @@ import harmonic_tension as ht
 from harmonic_tension.commands import evaluate
 from harmonic_tension.formats import read
 from harmonic_tension.music.analysis import analyse
-from harmonic_tension.music.analysis.viterbi import best_path
+from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.analysis.vocabulary import transposed_codes
 from harmonic_tension.music.chords.symbols import transposed_symbol
 from harmonic_tension.music.units import expand
@@ -154,7 +154,7 @@ def test_the_best_path_is_the_best_of_all():
     for _ in range(20):
         scores, costs = random.normal(size=(6, 3)), random.random(6) * 2
         totals = scores[np.arange(6), paths].sum(axis=1) - (np.diff(paths) != 0) @ costs[1:]
-        assert best_path(scores, costs).tolist() == paths[totals.argmax()].tolist()
+        assert viterbi_path(scores, costs).tolist() == paths[totals.argmax()].tolist()
 
 
 def test_the_commands_add_the_columns(tension):

@@ -3,7 +3,7 @@ import pytest
 from scores import read_back
 
 import harmonic_tension as ht
-from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.harmonies import _VOICINGS
 from harmonic_tension.music.analysis.numerals import numerals_of
 from harmonic_tension.music.analysis.spelling import harmony_names
@@ -18,7 +18,9 @@ def chords_of(text):
     found = []
     for symbol in text.split():
         pitches = parse_chord(symbol)
-        found.append(Chord(root_of(symbol), frozenset(pitch % 12 for pitch in pitches), pitches[0] % 12))
+        found.append(
+            RootedChord(root_of(symbol), frozenset(pitch % 12 for pitch in pitches), pitches[0] % 12)
+        )
     return found
 
 
@@ -57,7 +59,7 @@ def test_music21_reads_any_chord_back_in_any_key(seed):
         steps = usual[random.integers(len(usual))] if random.random() < 0.7 else any_steps
         root = int(random.integers(12))
         tones = [int(root + step) % 12 for step in steps]
-        chords.append(Chord(root, frozenset(tones), int(random.choice(tones))))
+        chords.append(RootedChord(root, frozenset(tones), int(random.choice(tones))))
     keys = random.integers(24, size=len(chords))
     for chord, numeral, key in zip(chords, numerals_of(chords, keys.tolist()), key_names(keys), strict=True):
         assert read_back(numeral.text, key) == (chord.tones, chord.bass), (numeral, key)

@@ -4,9 +4,13 @@ import pytest
 from scores import piece_of, progression
 
 from harmonic_tension.research.cadence_labels.rules import rule_cadences
-from harmonic_tension.research.experiments.conditions import Analysis, cadence_conditions, chord_conditions
+from harmonic_tension.research.experiments.conditions import (
+    AnalysisSettings,
+    cadence_conditions,
+    chord_conditions,
+)
 from harmonic_tension.research.experiments.cross_validation import cross_validate
-from harmonic_tension.research.experiments.results import analyse
+from harmonic_tension.research.experiments.results import result_tables
 from harmonic_tension.research.experiments.unit_table import unit_table
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.corpus.pieces import Corpus
@@ -32,7 +36,7 @@ def test_unseen_types_are_flagged_and_left_out(corpus):
     pieces = [*corpus.pieces, piece_of([*progression(99), [48, 52, 55, 59]])]  # the only major seventh
     table = unit_table(Corpus("all", pieces), cross_validate(pieces, Recipe(), Formula(), 2, workers=1))
     assert table.loc[~table["known"], "quality"].tolist() == ["major7"]
-    assert chord_conditions(table, Analysis())["major7_root"].empty
+    assert chord_conditions(table, AnalysisSettings())["major7_root"].empty
 
 
 def test_only_missing_folds_are_trained(corpus, monkeypatch, tmp_path):
@@ -56,11 +60,13 @@ def table(corpus):
 
 
 def test_samples_are_capped_seeded_and_past_the_opening(table):
-    one, again, other = (chord_conditions(table, Analysis(samples=30, seed=seed)) for seed in (0, 0, 1))
+    one, again, other = (
+        chord_conditions(table, AnalysisSettings(samples=30, seed=seed)) for seed in (0, 0, 1)
+    )
     assert [len(one[name]) for name in ("major_root", "major", "triad", "all_triads")] == [30, 90, 180, 300]
     assert list(one["major"].index) == list(again["major"].index) != list(other["major"].index)
     assert pd.concat(one.values())["index"].min() >= 24
-    assert cadence_conditions(table, Analysis())["non_cadential"]["cadence"].isna().all()
+    assert cadence_conditions(table, AnalysisSettings())["non_cadential"]["cadence"].isna().all()
 
 
 @pytest.mark.parametrize(
@@ -73,10 +79,12 @@ def test_samples_are_capped_seeded_and_past_the_opening(table):
     ],
 )
 def test_verdicts(table, means, dcs, verdicts):
-    conditions = cadence_conditions(table, Analysis())
+    conditions = cadence_conditions(table, AnalysisSettings())
     for name, rows in conditions.items():
         conditions[name] = rows.assign(tension=means.get(name, 0) + np.linspace(-0.3, 0.3, len(rows)))
     conditions["DC"] = conditions["DC"][:dcs]
-    hypotheses = analyse(chord_conditions(table, Analysis()), conditions, Analysis(), "test")["hypotheses"]
+    hypotheses = result_tables(
+        chord_conditions(table, AnalysisSettings()), conditions, AnalysisSettings(), "test"
+    )["hypotheses"]
     assert hypotheses["verdict"].tolist()[4:] == verdicts
     assert hypotheses["ci_low"][5] < hypotheses["difference"][5] < hypotheses["ci_high"][5]

@@ -12,7 +12,7 @@ import harmonic_tension as ht
 from harmonic_tension.research.cadence_labels.dcml import dcml_cadences, sonata_cadences
 from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
 from harmonic_tension.research.cadence_labels.table import table_cadences
-from harmonic_tension.research.experiments.conditions import Analysis
+from harmonic_tension.research.experiments.conditions import AnalysisSettings
 from harmonic_tension.research.experiments.cross_validation import Folds, cross_validate
 from harmonic_tension.research.experiments.evaluation import evaluate
 from harmonic_tension.research.yardstick.comparison import compare
@@ -54,7 +54,11 @@ def test_the_haydn_cadences(haydn, quartets, shared):
 def test_the_means_of_both_experiments(haydn, quartets, shared):
     folds = cross_validate(quartets.pieces, Recipe(), Formula(), 10, haydn.annotated)
     assert sorted(Counter(folds.assign(haydn.annotated)).values()) == [4] * 5 + [5] * 5
-    means = evaluate(quartets, haydn, folds, Analysis()).pooled["conditions"].set_index("condition")["mean"]
+    means = (
+        evaluate(quartets, haydn, folds, AnalysisSettings())
+        .pooled["conditions"]
+        .set_index("condition")["mean"]
+    )
     for row in pd.read_csv(shared / "expected/conditions.csv").itertuples():
         assert means[row.condition] == pytest.approx(
             row.negative, abs=0.04 if row.condition == "DC" else 0.02
@@ -93,7 +97,10 @@ def test_the_listener_never_heard_the_music_that_it_is_measured_on(haydn, quarte
 def test_the_hypotheses_point_the_papers_way_for_the_listener(haydn):
     unheard = Corpus("held out", haydn.annotated)
     found = evaluate(
-        unheard, replace(haydn, corpus=unheard), Folds([ht.load("listener")._scorer]), Analysis(resamples=0)
+        unheard,
+        replace(haydn, corpus=unheard),
+        Folds([ht.load("listener")._scorer]),
+        AnalysisSettings(resamples=0),
     )
     assert found.pooled["hypotheses"]["direction"].tolist() == ["as predicted"] * 8
 

@@ -10,12 +10,12 @@ from scipy import fft, signal, stats
 from scores import kern_of, midi_at, rubato, wandering
 
 import harmonic_tension as ht
-from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece
+from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, RatedPiece
 from harmonic_tension.research.ratings.results import Results
 from harmonic_tension.research.ratings.sliders import Take, held, is_logged_on_change
 from harmonic_tension.research.ratings.surrogates import surrogates
-from harmonic_tension.research.ratings.time_grid import Ratings
-from harmonic_tension.research.ratings.validation import Folds, Regression, fitted
+from harmonic_tension.research.ratings.time_grid import SliderRatings
+from harmonic_tension.research.ratings.validation import RatingFolds, Regression, fitted
 from harmonic_tension.tension.curve import cues_of
 
 SETS = ["time", "harmony", "cues", "trend", "all"]
@@ -78,7 +78,9 @@ def test_a_planted_predictor_and_its_lag_are_found(fit, music, count, column, fo
 def piece_of(curve, values, work=None):
     cues = cues_of(curve)
     slider = np.column_stack([np.arange(len(values)) / 2, values])
-    return Piece.of(Take(curve.file, ""), work or curve.file, Ratings.of([slider], *cues.span), cues)
+    return RatedPiece.of(
+        Take(curve.file, ""), work or curve.file, SliderRatings.of([slider], *cues.span), cues
+    )
 
 
 def held_out_r(pieces, name):
@@ -132,7 +134,7 @@ def test_intervals_and_p_seldom_find_anything_in_a_drifting_slider(music, count)
 
 def test_a_surrogate_has_the_ratings_cosines_with_other_signs_alike_for_one_work(music):
     random = np.random.default_rng(0)
-    folds = Folds([piece_of(music[0], slow(random, 100), work) for work in "aab"])
+    folds = RatingFolds([piece_of(music[0], slow(random, 100), work) for work in "aab"])
     found = surrogates(folds, [0, 0, 0], 4, random)
     signs = [
         fft.dct(one)[:, 1:] / fft.dct(real)[:, 1:] for one, real in zip(found, folds.ratings, strict=True)
@@ -147,9 +149,9 @@ def test_studies_that_are_fitted_together_come_out_as_they_do_alone(music, count
     random = np.random.default_rng(0)
     studies = [[piece_of(curve, slow(random, 120)) for curve in music[:count]] for _ in range(3)]
     ratings = [np.array([study[at].ratings.mean for study in studies]) for at in range(count)]
-    together = Regression(Folds(studies[0]), ratings).correlations(["time", "tension", "loudness"])
+    together = Regression(RatingFolds(studies[0]), ratings).correlations(["time", "tension", "loudness"])
     for place, study in enumerate(studies):
-        folds = Folds(study)
+        folds = RatingFolds(study)
         alone = Regression(folds, folds.ratings).correlations(["time", "tension", "loudness"])
         np.testing.assert_allclose(together[..., place], alone[..., 0], atol=1e-3)
 
@@ -232,7 +234,7 @@ def test_listeners_in_rows_or_columns_and_their_agreement(fit, music):
 
 def test_a_long_gap_in_the_ratings_is_not_filled_in():
     seconds = np.append(np.arange(10), np.arange(30, 40))
-    ratings = Ratings.of([np.column_stack([seconds, seconds % 3])], 2, 100)
+    ratings = SliderRatings.of([np.column_stack([seconds, seconds % 3])], 2, 100)
     assert ratings.seconds.tolist() == [*np.arange(2, 9.1, 0.25), *np.arange(30, 39.1, 0.25)]
 
 

@@ -17,7 +17,7 @@ from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.chords.types import over_every_bass, shape_of
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall as torch_recall
-from harmonic_tension.tension.scorers.circular_convolution import TurningLayer, waves_of
+from harmonic_tension.tension.scorers.circular_convolution import CircularConvolution, fourier_transform
 from harmonic_tension.tension.scorers.listener import ListenerFormula
 from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_rows, weight_shapes, windows_of
 from harmonic_tension.tension.scorers.recall import (
@@ -30,7 +30,7 @@ from harmonic_tension.tension.scorers.recall import (
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.kinds import KINDS
-from harmonic_tension.training.listener.data import Epoch
+from harmonic_tension.training.listener.data import EpochBatches
 from harmonic_tension.training.listener.keys import home_key, local_keys
 from harmonic_tension.training.listener.learner import ListenerLearner
 from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
@@ -219,7 +219,7 @@ def test_the_default_dtype_does_not_change_training(corpus):
 def test_a_training_step_keeps_to_the_networks_device(monkeypatch):
     monkeypatch.setattr(ListenerLearner, "log", lambda *_, **__: None)
     monkeypatch.setattr(ListenerLearner, "_log_step", lambda *_: None)
-    keyed = move_data_to_device(next(iter(Epoch([piece_of(progression(0))], 16, 9, seed=0))), "meta")
+    keyed = move_data_to_device(next(iter(EpochBatches([piece_of(progression(0))], 16, 9, seed=0))), "meta")
 
     def build():
         return ListenerLearner(SMALL.model, np.array([1, 145]), epochs=1, batches=1, seed=0)
@@ -262,4 +262,6 @@ def test_the_turning_layer_equals_reading_each_turn_in_full():
     weights = random.normal(size=(5 * 12, 7))
     rings = random.normal(size=(9, 5, 12))
     turned = [np.roll(rings, -turn, axis=2).reshape(9, -1) @ weights for turn in range(12)]
-    np.testing.assert_allclose(TurningLayer(weights)(waves_of(rings)), np.stack(turned, axis=1), atol=1e-12)
+    np.testing.assert_allclose(
+        CircularConvolution(weights)(fourier_transform(rings)), np.stack(turned, axis=1), atol=1e-12
+    )

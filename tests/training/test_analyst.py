@@ -15,7 +15,7 @@ from harmonic_tension.training.analyst import batches, labels, mixing
 from harmonic_tension.training.analyst.arranging import as_band
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
-from harmonic_tension.training.analyst.fit import fitted
+from harmonic_tension.training.analyst.fit import fit_network
 from harmonic_tension.training.analyst.network import Network
 from harmonic_tension.training.corpus.pieces import Piece
 
@@ -29,17 +29,17 @@ def test_numpy_gives_what_torch_does_across_its_blocks(monkeypatch):
     in_torch = Network().eval()
     in_torch.load_state_dict({name: torch.tensor(weights[name]) for name in in_torch.state_dict()})
     padded = [
-        np.pad(part, [(network.SILENCE,) * 2] + [(0, 0)] * (part.ndim - 1)) for part in (classes, cells)
+        np.pad(part, [(network.PADDING,) * 2] + [(0, 0)] * (part.ndim - 1)) for part in (classes, cells)
     ]
     with torch.no_grad():
         scores = in_torch(*(torch.tensor(part)[None] for part in padded))
-    for name, odds in network.odds_of(Features(classes, cells), weights, origin=5)._asdict().items():
-        expected = scores[name][0, network.SILENCE : -network.SILENCE].log_softmax(1)
+    for name, odds in network.log_probs_of(Features(classes, cells), weights, origin=5)._asdict().items():
+        expected = scores[name][0, network.PADDING : -network.PADDING].log_softmax(1)
         np.testing.assert_allclose(odds, expected, atol=2e-3)
 
 
 def test_the_shipped_weights_state_their_terms():
-    with network.FORMAT.open(network.SHIPPED) as (header, _):
+    with network.FORMAT.open(network.SHIPPED_WEIGHTS) as (header, _):
         assert "CC BY-NC-SA 4.0" in header["terms"]
 
 
@@ -63,7 +63,7 @@ def song(seed):
     random = np.random.default_rng(seed)
     band = as_band(made_up_song(random), random)
     arrivals = np.array([(band.labels["onset"][-1], PAC)], labels.ARRIVAL)
-    return labels.Labelled(band.units, band.labels, arrivals)
+    return labels.LabelledPiece(band.units, band.labels, arrivals)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -81,9 +81,9 @@ def test_a_little_training_learns_to_hear_the_bass(monkeypatch):
     monkeypatch.setattr(batches, "_CUTS", 1)
     monkeypatch.setattr(batches, "_CUT_CELLS", 32)
     chart = Piece("a", typed_units("Dm7 G7 Cmaj7")[0], tonic=0)
-    weights = fitted([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
+    weights = fit_network([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
     example = batches._example(song(9))
-    odds = network.odds_of(
+    odds = network.log_probs_of(
         Features(*(example[name].astype(np.float32) for name in Features._fields)), weights
     )
     assert np.mean(odds.bass.argmax(axis=1) == example["bass"]) > 0.6

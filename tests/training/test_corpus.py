@@ -7,7 +7,7 @@ from scores import kern_of, piece_of, progression, write_corpus
 from harmonic_tension import TensionError, TensionWarning
 from harmonic_tension.training.corpus import collections, pieces, unit_cache
 from harmonic_tension.training.corpus.copies import copy_groups, find_originals
-from harmonic_tension.training.corpus.folds import deal
+from harmonic_tension.training.corpus.folds import assign_folds
 from harmonic_tension.training.corpus.styles import chord_lists
 
 
@@ -47,12 +47,12 @@ def test_the_cache_goes_by_content_and_survives_damage(tmp_path, monkeypatch):
 def test_folds_are_even_and_keep_copies_together():
     originals = [piece_of(progression(seed)) for seed in range(20)]
     edition = [[pitch + 3 for pitch in chord] for chord in progression(0)[5:] + progression(0)[:40]]
-    folds = deal([*originals, piece_of(edition)], 5, seed=0, annotated=originals[:5])
+    folds = assign_folds([*originals, piece_of(edition)], 5, seed=0, annotated=originals[:5])
     assert folds[0] == folds[-1]
     assert sorted(folds[:5]) == [0, 1, 2, 3, 4]
     assert np.bincount(folds[:-1]).tolist() == [4] * 5
     with pytest.raises(TensionError, match="at least 30 different pieces"):
-        deal(originals, 30, seed=0)
+        assign_folds(originals, 30, seed=0)
 
 
 @pytest.mark.parametrize("roots", [(0, 5), (0, 5, 7), (0, 7, 2, 5)], ids=len)
@@ -75,7 +75,7 @@ def test_an_excerpt_is_a_copy_of_its_piece():
 def test_real_pop_songs_are_dealt_evenly(shared):
     _, pop = chord_lists(shared / "data")
     assert np.bincount(copy_groups(pop)).max() <= 3
-    assert np.bincount(deal(pop, 10, seed=0)) / len(pop) == pytest.approx(0.1, abs=0.01)
+    assert np.bincount(assign_folds(pop, 10, seed=0)) / len(pop) == pytest.approx(0.1, abs=0.01)
 
 
 def test_the_cache_tells_formats_and_versions_apart(monkeypatch):

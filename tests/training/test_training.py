@@ -18,7 +18,7 @@ from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.recipe import ModelSettings, Recipe, TrainerSettings
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.word2vec import batched, kernel, sampling
-from harmonic_tension.training.word2vec.data import ChordWindows
+from harmonic_tension.training.word2vec.data import WindowDataModule
 from harmonic_tension.training.word2vec.fit import fit
 from harmonic_tension.training.word2vec.huffman import huffman_paths
 from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
@@ -35,7 +35,7 @@ VARIANTS = {
 
 
 def network_and_windows(corpus, settings):
-    data = ChordWindows(corpus.pieces, Recipe(settings))
+    data = WindowDataModule(corpus.pieces, Recipe(settings))
     network = (InvariantCBOW if settings.kind == "invariant" else CBOW)(data.vocabulary, settings, seed=0)
     torch.manual_seed(0)
     for weights in network.parameters():
@@ -115,7 +115,7 @@ def test_noise_follows_its_weights():
 
 def test_windows_stay_inside_one_piece_and_one_key():
     pieces = [piece_of([[60]] * 40), piece_of([[60, 64]] * 30)]
-    data = ChordWindows(pieces, Recipe(ModelSettings(subsample=0)))
+    data = WindowDataModule(pieces, Recipe(ModelSettings(subsample=0)))
     (windows,) = data.training
     assert len(data.vocabulary.types) == 24
     assert sorted(Counter(windows.chords.tolist()).values()) == [30] * 12 + [40] * 12
@@ -125,7 +125,7 @@ def test_windows_stay_inside_one_piece_and_one_key():
 
 def test_subsampling_keeps_word2vecs_share():
     settings = ModelSettings(transpositions=[0], subsample=0.01)
-    (windows,) = ChordWindows([piece_of([[60]] * 9900 + [[62]] * 100)], Recipe(settings)).training
+    (windows,) = WindowDataModule([piece_of([[60]] * 9900 + [[62]] * 100)], Recipe(settings)).training
     common, rare = np.bincount(windows.chords)
     assert rare == 100
     assert common == pytest.approx(9900 * (np.sqrt(99) + 1) / 99, rel=0.1)

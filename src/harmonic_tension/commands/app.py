@@ -14,7 +14,7 @@ from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.storage import load
 from harmonic_tension.views.app.guard import LOOPBACK
 from harmonic_tension.views.app.routes import application
-from harmonic_tension.views.app.workers import Workers
+from harmonic_tension.views.app.workers import PieceWorkers
 
 _USUAL_PORT = 8846  # a browser remembers its leave to use MIDI by the port
 _ANY_PORT = 0
@@ -23,7 +23,7 @@ _HIGHEST_PORT = 65_535
 
 def run(options: Namespace) -> None:
     model = load(options.model)
-    with _listening(options.port) as listener, closing(Workers(options.model)) as workers:
+    with _listening(options.port) as listener, closing(PieceWorkers(options.model)) as workers:
         _, port = listener.getsockname()
         address = f"http://{LOOPBACK}:{port}/"
         print(f"The app is at {address}\nKeep this window open. Ctrl-C stops it.", flush=True)

@@ -62,7 +62,7 @@ def run(options: Namespace) -> None:
     for name, model in models.items():
         measure = VectorMeasure.of_model(name, model, cadences["Haydn"])
         measures.append(measure)
-        if seen := labelled & {digest for digest, scorer in measure.strangers.items() if not scorer}:
+        if seen := labelled & {digest for digest, scorer in measure.held_out_scorers.items() if not scorer}:
             tell("warning", f"{name}: trained on {len(seen)} of the labelled movements, which are left out")
     measures.append(VectorMeasure.of_pitch_classes())
     if find_spec("partitura"):

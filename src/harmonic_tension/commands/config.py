@@ -13,7 +13,7 @@ from omegaconf import DictConfig, OmegaConf
 from harmonic_tension.commands.replacing import claim_folder
 from harmonic_tension.errors import TensionError
 from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
-from harmonic_tension.research.experiments.conditions import Analysis
+from harmonic_tension.research.experiments.conditions import AnalysisSettings
 from harmonic_tension.system.settings import check_choice, check_flag, check_whole
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.corpus import collections
@@ -22,7 +22,7 @@ from harmonic_tension.training.corpus.styles import styles
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.recipe import MODEL_SETTINGS, ModelSettings, Recipe, TrainerSettings
 
-T = TypeVar("T", bound=ModelSettings | TrainerSettings | Formula | Analysis)
+T = TypeVar("T", bound=ModelSettings | TrainerSettings | Formula | AnalysisSettings)
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Setup:
 
     recipe: Recipe
     formula: Formula
-    analysis: Analysis
+    analysis: AnalysisSettings
     folds: int
     root: Path | None
     read_corpus: Callable[[], Corpus]
@@ -48,7 +48,7 @@ class Setup:
         return cls(
             Recipe(model, trainer, config.seed),
             _section(KINDS[model.kind].formula, config, "tension"),
-            _section(Analysis, config, "analysis"),
+            _section(AnalysisSettings, config, "analysis"),
             config.folds,
             root,
             read_corpus,

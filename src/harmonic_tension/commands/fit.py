@@ -19,7 +19,7 @@ from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.research.figures.saving import save_figure
-from harmonic_tension.research.ratings.results import SETS, Results, Row
+from harmonic_tension.research.ratings.results import PREDICTOR_SETS, FitRow, Results
 from harmonic_tension.research.ratings.sliders import Log, Take
 from harmonic_tension.research.ratings.study import gathered, rated_piece
 from harmonic_tension.research.ratings.tables import read_logs
@@ -76,7 +76,7 @@ def _figures_in(folder: Path, logs: Iterable[Log]) -> list[str]:
     return [path.name for path in folder.glob("[0-9]*-*.png") if path.stem.partition("-")[2] in stems]
 
 
-def _save(results: Results, summary: list[Row], folder: Path) -> None:
+def _save(results: Results, summary: list[FitRow], folder: Path) -> None:
     from harmonic_tension.research.figures.fit import draw_fit
 
     tables = (summary, results.weights(), results.by_piece(), _predictions(results))
@@ -89,11 +89,11 @@ def _save(results: Results, summary: list[Row], folder: Path) -> None:
     tell("wrote", folder)
 
 
-def _predictions(results: Results) -> list[Row]:
+def _predictions(results: Results) -> list[FitRow]:
     rows = []
     for place, piece in enumerate(results.folds.pieces):
         columns = {"seconds": piece.ratings.seconds, "rating": piece.ratings.mean}
-        for name in SETS:
+        for name in PREDICTOR_SETS:
             is_given = name in results.predictions
             columns[name] = (
                 results.predictions[name][place] if is_given else np.full(len(piece.ratings.steps), np.nan)

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from harmonic_tension.commands.tables import aligned
 from harmonic_tension.research.ratings.inference import ALPHA, FEWEST_SECONDS, has_enough_music
-from harmonic_tension.research.ratings.results import Results, Row
+from harmonic_tension.research.ratings.results import FitRow, Results
 
 _TOO_LITTLE = f"Under {FEWEST_SECONDS} s of music is rated, which is too little for an interval or a p."
 
 
-def summary_table(summary: Sequence[Row]) -> str:
+def summary_table(summary: Sequence[FitRow]) -> str:
     def shown(column: str, digits: int = 2) -> list[str]:
         return ["" if math.isnan(row[column]) else f"{row[column]:z.{digits}f}" for row in summary]
 
@@ -32,7 +32,7 @@ def summary_table(summary: Sequence[Row]) -> str:
     )
 
 
-def remarks(results: Results, summary: Sequence[Row]) -> Iterator[str]:
+def remarks(results: Results, summary: Sequence[FitRow]) -> Iterator[str]:
     """The sentences under the table."""
     count = len(results.folds.pieces)
     pieces = f"{count} pieces" if count > 1 else "1 piece"
@@ -54,7 +54,7 @@ def remarks(results: Results, summary: Sequence[Row]) -> Iterator[str]:
         yield f"A listener agrees with the mean of the others at {figures}."
 
 
-def cautions(results: Results, summary: Sequence[Row]) -> Iterator[str]:
+def cautions(results: Results, summary: Sequence[FitRow]) -> Iterator[str]:
     """Yield those of the remarks that a reader of CSV or JSON must not miss."""
     if not has_enough_music(results.folds):
         yield _TOO_LITTLE
@@ -64,18 +64,18 @@ def cautions(results: Results, summary: Sequence[Row]) -> Iterator[str]:
             yield _inverse(row)
 
 
-def _is_inverse(row: Row) -> bool:
+def _is_inverse(row: FitRow) -> bool:
     """Whether the row's r is above 0 only because the fit turned its predictor upside down."""
     return bool(row["weight"] < 0 and max(row["r"], row["r_detrended"]) > 0)
 
 
-def _inverse(row: Row) -> str:
+def _inverse(row: FitRow) -> str:
     name = row["predictors"]
     rising = {"time": "time passes", "harmony": "tension rises", "trend": "the trend rises"}[name]
     sentence = f"The relation with {name} is inverse: the ratings fall as {rising}."
     return sentence if row["p"] <= ALPHA else f"{sentence} That may be chance."
 
 
-def _interval(row: Row, column: str) -> str:
+def _interval(row: FitRow, column: str) -> str:
     low = row[f"{column}_low"]
     return "" if math.isnan(low) else f"[{low:z.2f}, {row[f'{column}_high']:z.2f}]"

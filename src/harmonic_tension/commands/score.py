@@ -154,10 +154,10 @@ def _scored(
 
 
 def _to_folder(job: Job, columns: _Columns, files: Sequence[str], options: Namespace, tally: _Tally) -> None:
-    from harmonic_tension.commands.shards import opened
+    from harmonic_tension.commands.shards import open_shards
 
     settings = {"model": digest_of(job.model), **asdict(job.reading), **asdict(columns)}
-    with opened(options.output, settings, options.force) as shards:
+    with open_shards(options.output, settings, options.force) as shards:
         missing = shards.missing(files)
         if held := len(set(files)) - len(missing):
             tell("resuming", f"{options.output} already holds {held} of the {held + len(missing)} files")

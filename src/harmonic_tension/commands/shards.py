@@ -61,7 +61,7 @@ class _Holding(NamedTuple):
 
 
 @contextmanager
-def opened(folder: Path, settings: Mapping[str, Any], force: bool) -> Iterator["Shards"]:
+def open_shards(folder: Path, settings: Mapping[str, Any], force: bool) -> Iterator["Shards"]:
     with naming(folder):
         _check_settings(folder, settings)  # before the lock is left in a stranger's folder
         folder.mkdir(parents=True, exist_ok=True)

@@ -20,7 +20,7 @@ _NARROWEST = 8  # characters, in a column of summaries
 _METER = 20  # characters at the 100th percentile
 
 
-class Batch(NamedTuple):
+class TableText(NamedTuple):
     opening: str  # written only for the first
     rows: str
 
@@ -34,31 +34,31 @@ class Scored(NamedTuple):
 
 
 class Writer(NamedTuple):
-    batch: Callable[[Columns], Batch]
+    batch: Callable[[Columns], TableText]
     between: str = ""
     closing: str = ""
 
-    def write(self, out: TextIO, batches: Iterable[Batch]) -> None:
+    def write(self, out: TextIO, batches: Iterable[TableText]) -> None:
         for number, batch in enumerate(batches):
             out.write((self.between if number else batch.opening) + batch.rows)
             out.flush()
         out.write(self.closing)
 
 
-def _csv(columns: Columns) -> Batch:
-    return Batch(csv_header(columns), csv_lines(columns.values()))
+def _csv(columns: Columns) -> TableText:
+    return TableText(csv_header(columns), csv_lines(columns.values()))
 
 
-def _json(columns: Columns) -> Batch:
+def _json(columns: Columns) -> TableText:
     """Columns as part of one JSON list of rows, with null for a missing value."""
     rows = (
         [None if _is_missing(value) else value for value in row]
         for row in zip(*columns.values(), strict=True)
     )
-    return Batch("[", ",".join(f"\n{json.dumps(dict(zip(columns, row, strict=True)))}" for row in rows))
+    return TableText("[", ",".join(f"\n{json.dumps(dict(zip(columns, row, strict=True)))}" for row in rows))
 
 
-def _table(batch: Columns) -> Batch:
+def _table(batch: Columns) -> TableText:
     """Columns as a text table, with the file as a heading and a meter for each percentile."""
     columns = {
         name: values
@@ -73,16 +73,16 @@ def _table(batch: Columns) -> Batch:
         for percentile in columns["percentile"]
     ]
     footnote = _MODEL_LABELLED if "numeral" in columns else ""
-    return Batch("", heading + aligned(cells) + footnote)
+    return TableText("", heading + aligned(cells) + footnote)
 
 
-def _summaries(columns: Columns) -> Batch:
+def _summaries(columns: Columns) -> TableText:
     """A piece's summary as a line. Later ones are unknown, so widths are fixed and the file is last."""
     cells = {name: _shown(name, values[0]) for name, values in columns.items()}
     file = cells.pop("file")
     header = [name.rjust(_NARROWEST) for name in cells]
     line = [cell.rjust(len(title)) for cell, title in zip(cells.values(), header, strict=True)]
-    return Batch("  ".join([*header, "file\n"]), "  ".join([*line, f"{file}\n"]))
+    return TableText("  ".join([*header, "file\n"]), "  ".join([*line, f"{file}\n"]))
 
 
 def aligned(columns: Mapping[str, Sequence[str]]) -> str:
@@ -115,6 +115,6 @@ WRITERS = {
 }
 
 
-def batch_of(columns: Columns, table_format: str) -> Batch | Columns:
+def batch_of(columns: Columns, table_format: str) -> TableText | Columns:
     """Columns formatted for output, which is all of the writing that a worker can do."""
     return columns if table_format == "parquet" else WRITERS[table_format].batch(columns)

@@ -25,12 +25,12 @@ from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.storage import save
 from harmonic_tension.training.calibration import calibrate
 from harmonic_tension.training.checkpoint import Checkpoint
-from harmonic_tension.training.corpus.folds import deal, split
+from harmonic_tension.training.corpus.folds import assign_folds, split
 from harmonic_tension.training.corpus.pieces import Corpus
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.tensorboard_logs import log_projector
-from harmonic_tension.training.weight_cache import Entry
+from harmonic_tension.training.weight_cache import CachedWeights
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +39,10 @@ _CHECKPOINT = "checkpoint.npz"
 
 
 def main(configs: Path | None = None) -> None:
-    launch("train", train, configs)
+    launch("train", run, configs)
 
 
-def train(config: DictConfig) -> None:
+def run(config: DictConfig) -> None:
     setup = Setup.of(config)
     hydra = HydraConfig.get()
     if config.fold is not None:
@@ -67,7 +67,7 @@ def train(config: DictConfig) -> None:
         # Jobs that differ only in `tension` share their training, unless a callback is to see it.
         if hydra.mode == RunMode.MULTIRUN and not callbacks:
             store = as_typed(Path(hydra.sweep.dir)) / ".vectors"
-            learned = Entry(store, corpus.pieces, setup.recipe).recall_or_train(learn)
+            learned = CachedWeights(store, corpus.pieces, setup.recipe).recall_or_train(learn)
         else:
             learned = learn()
         scorer = kind.scorer(learned, setup.formula, corpus.pieces)
@@ -85,7 +85,7 @@ def train(config: DictConfig) -> None:
 def _split(corpus: Corpus, setup: Setup, fold: int | None) -> tuple[Corpus, Corpus]:
     if fold is None:
         return corpus, Corpus(corpus.name, corpus.held_out)
-    folds = deal(corpus.pieces, setup.folds, setup.recipe.seed, annotated_quartets(corpus))
+    folds = assign_folds(corpus.pieces, setup.folds, setup.recipe.seed, annotated_quartets(corpus))
     training, held_out = split(corpus.pieces, folds, fold)
     return Corpus(corpus.name, training), Corpus(corpus.name, held_out)
 

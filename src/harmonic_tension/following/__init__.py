@@ -1,6 +1,6 @@
 """Score following: a score aligned with a performance of it, as audio or MIDI.
 
-`features` says what the two are compared by. On a coarse `sketch` of each, `manner` finds the key and the
+`features` says what the two are compared by. On a coarse `sketch` of each, `guess` finds the key and the
 speed, and `route` the way through the score, which `passages` reads off. `attacks` then times every unit, and
 `verdict` says whether to believe it. `alignment` takes these steps in turn.
 """
@@ -14,7 +14,7 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError, naming, warn
 from harmonic_tension.following.alignment import align, check_followable
-from harmonic_tension.following.features import heard_in_notes, heard_in_sound
+from harmonic_tension.following.features import salience_of_notes, salience_of_sound
 from harmonic_tension.following.verdict import NOT_THE_PIECE
 from harmonic_tension.formats import FORMATS, first_entry, is_recording, locate, read_entry
 from harmonic_tension.formats.reading import Reading
@@ -66,7 +66,7 @@ def _follow_recording(score: Score, path: Path) -> tuple[Performed, list[str]]:
     from harmonic_tension.formats.audio import listen
 
     spectrum = listen(path)
-    played, semitones, doubts = align(score, heard_in_sound(spectrum.levels, spectrum.step))
+    played, semitones, doubts = align(score, salience_of_sound(spectrum.levels, spectrum.step))
     notes = played.notes.copy()
     notes["pitch"] = (notes["pitch"] + semitones).clip(0, PITCHES - 1)
     floor = played.floor + semitones
@@ -79,5 +79,5 @@ def _follow_notes(score: Score, notes: Score) -> tuple[Performed, list[str]]:
         raise TensionError(f"it is longer than the limit of {MAX_SECONDS // 3600} hours")
     if len(notes.attacks) < min(_FEWEST_ATTACKS, len(score.attacks)):
         raise TensionError(NOT_THE_PIECE)
-    played, semitones, doubts = align(score, heard_in_notes(notes))
+    played, semitones, doubts = align(score, salience_of_notes(notes))
     return Performed(played, notes, semitones), doubts

@@ -6,12 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.following.chroma import States, coarse_frames
-from harmonic_tension.following.features import Features, Heard, Voicing, frame_features, unit_features
-from harmonic_tension.following.key_and_speed import MAX_HOURS, Manner, find_manner
-from harmonic_tension.following.passages import Run, runs_of
-from harmonic_tension.following.route import Ways, best_path
-from harmonic_tension.following.time_warping import strike_frames
+from harmonic_tension.following.chroma import States, coarse_chroma
+from harmonic_tension.following.features import (
+    MatchFeatures,
+    Rendition,
+    Salience,
+    frame_features,
+    unit_features,
+)
+from harmonic_tension.following.key_and_speed import MAX_HOURS, KeyAndSpeed, find_key_and_speed
+from harmonic_tension.following.passages import PassageRun, runs_of
+from harmonic_tension.following.route import Jumps, viterbi_route
+from harmonic_tension.following.time_warping import onset_frames
 from harmonic_tension.following.verdict import NOT_THE_PIECE, Evidence, check_piece, doubts_of
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.form import Form
@@ -43,12 +49,12 @@ def check_followable(score: Score) -> None:
     form.as_written()  # which has limits of its own
 
 
-def align(score: Score, heard: Heard) -> Alignment:
+def align(score: Score, heard: Salience) -> Alignment:
     begin_step("Following")
     written = expand(score)
     form = Form(score.signs, score.resolution, score.end)
-    manner = find_manner(heard, written)
-    runs = _route(heard, written, form, manner)
+    guess = find_key_and_speed(heard, written)
+    runs = _route(heard, written, form, guess)
     if not any(written.at(run.passage.stop - 1) > written.at(run.passage.start - 1) for run in runs):
         raise TensionError(NOT_THE_PIECE)
 
@@ -57,28 +63,28 @@ def align(score: Score, heard: Heard) -> Alignment:
     ticks = np.append(units.rows["onset"], units.end)
     rough = _rough_frames(runs, ticks)
     frames = frame_features(heard)
-    voicing = _best_voicing(frames, played, units, rough, heard.step, manner.semitones)
-    expected = unit_features(played, units, rough * heard.step, voicing)
+    rendition = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
+    expected = unit_features(played, units, rough * heard.step, rendition)
     nominal = played.clock.seconds(ticks / units.resolution)
-    strikes = strike_frames(frames, expected, nominal, rough, heard.step)
+    strikes = onset_frames(frames, expected, nominal, rough, heard.step)
 
     evidence = Evidence.of(frames.sounding, heard.step, expected.sounding, strikes)
     check_piece(evidence, runs, form, score)
     doubts = list(doubts_of(evidence, runs, form, score, _FRAMES_IN_STEP * heard.step))
     clock = _clock(ticks / units.resolution, strikes * heard.step)
-    return Alignment(replace(played, clock=clock), voicing.semitones, doubts)
+    return Alignment(replace(played, clock=clock), rendition.semitones, doubts)
 
 
-def _route(heard: Heard, units: Units, form: Form, manner: Manner) -> list[Run]:
-    frames = np.roll(coarse_frames(heard, _FRAMES_IN_STEP), -manner.semitones, axis=1)
-    states = States.of(units, form.end, _FRAMES_IN_STEP * heard.step, manner.speed)
+def _route(heard: Salience, units: Units, form: Form, guess: KeyAndSpeed) -> list[PassageRun]:
+    frames = np.roll(coarse_chroma(heard, _FRAMES_IN_STEP), -guess.semitones, axis=1)
+    states = States.of(units, form.end, _FRAMES_IN_STEP * heard.step, guess.speed)
     attacks = units.rows["onset"]
     has_bars = units.timing == Timing.WRITTEN and len(units.bars) > 1
-    ways = Ways.of(states, form, units.bars["start"] if has_bars else attacks, attacks[0], attacks[-1])
-    return runs_of(best_path(frames, states, ways), states, ways, attacks, form.end)
+    allowed = Jumps.of(states, form, units.bars["start"] if has_bars else attacks, attacks[0], attacks[-1])
+    return runs_of(viterbi_route(frames, states, allowed), states, allowed, attacks, form.end)
 
 
-def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
+def _rough_frames(runs: list[PassageRun], ticks: np.ndarray) -> np.ndarray:
     """The frame at which the route reaches each of these ticks of the unfolded score."""
     frames = np.empty(len(ticks))
     start = 0
@@ -92,18 +98,18 @@ def _rough_frames(runs: list[Run], ticks: np.ndarray) -> np.ndarray:
     return _FRAMES_IN_STEP * frames
 
 
-def _best_voicing(
-    frames: Features, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
-) -> Voicing:
+def _best_rendition(
+    frames: MatchFeatures, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
+) -> Rendition:
     """The octave, and then the ringing time, at which the score matches the performance best."""
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
-    def match(voicing: Voicing) -> float:
-        expected = unit_features(score, units, rough * step, voicing)
+    def match(rendition: Rendition) -> float:
+        expected = unit_features(score, units, rough * step, rendition)
         return float(np.sum(frames.sounding[middles] * expected.sounding))
 
     octaves = (0,) if score.labels else (0, -12, 12)
-    dry = max((Voicing(semitones + octave) for octave in octaves), key=match)
+    dry = max((Rendition(semitones + octave) for octave in octaves), key=match)
     return max(dry, dry._replace(ringing=_LONG_RINGING), key=match)
 
 

@@ -36,7 +36,7 @@ _STEP = 0.02  # seconds from frame to frame
 _STRIKE_SHAPE = np.array([0.3, 0.7, 1, 0.7, 0.3], np.float32)  # through frames
 
 
-class Heard(NamedTuple):
+class Salience(NamedTuple):
     """How strongly each pitch sounds and is struck in a performance, as (frames, HEARD_KEYS)."""
 
     sounding: np.ndarray
@@ -44,45 +44,45 @@ class Heard(NamedTuple):
     step: float  # seconds from frame to frame
 
 
-class Features(NamedTuple):
+class MatchFeatures(NamedTuple):
     """Features of what sounds and what is struck, for each frame of a performance or unit of a score."""
 
     sounding: np.ndarray
     struck: np.ndarray
 
 
-class Voicing(NamedTuple):
+class Rendition(NamedTuple):
     """How a performance sounds the score's notes: their transposition, and how long they ring."""
 
     semitones: int = 0
     ringing: float = _RINGING
 
 
-def frame_features(heard: Heard) -> Features:
+def frame_features(heard: Salience) -> MatchFeatures:
     """The features of each frame. Onsets are scaled by the strongest nearby, since most frames have none."""
     struck = _rows(heard.struck)
     strongest = _around(np.linalg.norm(struck, axis=1), round(_LEVEL_SECONDS / heard.step)).max(axis=-1)
     struck /= strongest.clip(min=_FAINT)[:, None]
-    return Features(_shortened(_rows(heard.sounding), _FAINT), struck)
+    return MatchFeatures(normalised(_rows(heard.sounding), _FAINT), struck)
 
 
-def unit_features(score: Score, units: Units, seconds: np.ndarray, voicing: Voicing) -> Features:
+def unit_features(score: Score, units: Units, seconds: np.ndarray, rendition: Rendition) -> MatchFeatures:
     """The features of each unit, given their starts and the end in `seconds`. Symbols get chroma alone."""
-    sounding = _rows(sounding_keys(units, seconds, voicing))
-    struck = _rows(_struck_keys(score, units, voicing.semitones))
+    sounding = _rows(sounding_keys(units, seconds, rendition))
+    struck = _rows(_struck_keys(score, units, rendition.semitones))
     if score.labels:
         sounding[:, CLASSES:] = 0
         struck[:, CLASSES:] = 0
-    return Features(_shortened(sounding), _shortened(struck))
+    return MatchFeatures(normalised(sounding), normalised(struck))
 
 
-def transposed(features: np.ndarray, semitones: int) -> np.ndarray:
+def transposed_features(features: np.ndarray, semitones: int) -> np.ndarray:
     """Features transposed by so many semitones. The highest pitches wrap round to the bottom."""
     classes = np.roll(features[:, :CLASSES], semitones, axis=1)
     return np.hstack([classes, np.roll(features[:, CLASSES:], semitones, axis=1)])
 
 
-def heard_in_sound(levels: np.ndarray, step: float) -> Heard:
+def salience_of_sound(levels: np.ndarray, step: float) -> Salience:
     """The salience of a recording, from its amplitudes as (frames, HEARD_KEYS)."""
     colour = _around(np.sqrt(np.square(levels).mean(axis=0)), _TIMBRE_KEYS).mean(axis=-1)
     levels = levels / (colour + _WEAKEST_BAND * colour.max())
@@ -97,10 +97,10 @@ def heard_in_sound(levels: np.ndarray, step: float) -> Heard:
 
     compressed = np.pad(np.log1p(_STRIKES_COMPRESSION * levels), [(_RISE_FRAMES, _RISE_FRAMES), (0, 0)])
     rises = compressed[2 * _RISE_FRAMES :] - compressed[: -2 * _RISE_FRAMES]
-    return Heard(partials.clip(min=0), rises.clip(min=0), step)
+    return Salience(partials.clip(min=0), rises.clip(min=0), step)
 
 
-def heard_in_notes(score: Score) -> Heard:
+def salience_of_notes(score: Score) -> Salience:
     units = expand(score)
     seconds = score.clock.seconds(np.append(units.onset, units.end / units.resolution))
     stops = score.clock.seconds(units.stops / units.resolution)
@@ -112,16 +112,16 @@ def heard_in_notes(score: Score) -> Heard:
     sounding *= fading[:, None]
     strikes = np.zeros_like(sounding)
     np.add.at(strikes, starts, _struck_keys(score, units))
-    return Heard(sounding, _around(strikes, len(_STRIKE_SHAPE) // 2) @ _STRIKE_SHAPE, _STEP)
+    return Salience(sounding, _around(strikes, len(_STRIKE_SHAPE) // 2) @ _STRIKE_SHAPE, _STEP)
 
 
-def sounding_keys(units: Units, seconds: np.ndarray, voicing: Voicing = Voicing()) -> np.ndarray:
+def sounding_keys(units: Units, seconds: np.ndarray, rendition: Rendition = Rendition()) -> np.ndarray:
     """Each unit's levels at HEARD_KEYS, with what rings on. `seconds` has the starts and the end."""
     levels = units.sounding.astype(np.float32)
     middles = (seconds[:-1] + seconds[1:]) / 2
-    for unit, fade in enumerate(np.exp(-np.diff(middles) / voicing.ringing).tolist(), 1):
+    for unit, fade in enumerate(np.exp(-np.diff(middles) / rendition.ringing).tolist(), 1):
         np.maximum(levels[unit], fade * levels[unit - 1], out=levels[unit])
-    return _with_overtones(levels, voicing.semitones)
+    return _with_overtones(levels, rendition.semitones)
 
 
 def _struck_keys(score: Score, units: Units, semitones: int = 0) -> np.ndarray:
@@ -136,8 +136,8 @@ def chroma_of(keys: np.ndarray) -> np.ndarray:
     return _centred(keys.reshape(len(keys), -1, CLASSES).sum(axis=1))
 
 
-def directions(chroma: np.ndarray) -> np.ndarray:
-    return _shortened(_centred(chroma))
+def unit_chroma(chroma: np.ndarray) -> np.ndarray:
+    return normalised(_centred(chroma))
 
 
 def _with_overtones(levels: np.ndarray, semitones: int) -> np.ndarray:
@@ -153,7 +153,7 @@ def _rows(keys: np.ndarray) -> np.ndarray:
     return np.hstack([chroma_of(keys), _KEYS_WEIGHT * _centred(keys)])
 
 
-def _shortened(rows: np.ndarray, faint: float = 1e-6) -> np.ndarray:
+def normalised(rows: np.ndarray, faint: float = 1e-6) -> np.ndarray:
     """Rows scaled to a length of 1, except for those shorter than `faint`."""
     return np.asarray(rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(min=faint))
 

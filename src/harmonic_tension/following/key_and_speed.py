@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.following.chroma import SHARPNESS, States, coarse_frames
-from harmonic_tension.following.features import CLASSES, Heard
+from harmonic_tension.following.chroma import SHARPNESS, States, coarse_chroma
+from harmonic_tension.following.features import CLASSES, Salience
 from harmonic_tension.music.units import Units
 
 MAX_HOURS = 4  # of a score, at the speed that is tried
@@ -25,15 +25,15 @@ _WHOLE_BONUS = 4.0  # for music that is all alike, which would fit as well as an
 _CHANCE = 1.5  # what a clear frame gets from music that is not its own
 
 
-class Manner(NamedTuple):
+class KeyAndSpeed(NamedTuple):
     semitones: int  # above the score
     speed: float
 
 
-def find_manner(heard: Heard, units: Units) -> Manner:
+def find_key_and_speed(heard: Salience, units: Units) -> KeyAndSpeed:
     seconds = _FRAMES_IN_STEP * heard.step
     length = float(units.clock.seconds(np.array(units.end / units.resolution)))
-    frames = coarse_frames(heard, _FRAMES_IN_STEP)
+    frames = coarse_chroma(heard, _FRAMES_IN_STEP)
     frames = frames[np.linalg.norm(frames, axis=1) > _SILENT]
     whole = length / (seconds * max(len(frames), 1))  # at which the score would just fill the performance
     speeds = [speed for speed in (whole, *_SPEEDS) if length / speed <= MAX_HOURS * 3600]
@@ -44,7 +44,7 @@ def find_manner(heard: Heard, units: Units) -> Manner:
     for speed, at_speed in states.items():
         bonus = _WHOLE_BONUS if speed == whole else 0
         for semitones, total in zip(_SEMITONES, _totals(sample, at_speed).tolist(), strict=True):
-            totals[Manner(semitones, speed)] = total + bonus
+            totals[KeyAndSpeed(semitones, speed)] = total + bonus
     return max(totals, key=totals.__getitem__)
 
 

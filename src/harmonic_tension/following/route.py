@@ -31,7 +31,7 @@ LONGEST_MOVE = len(_MOVE_COSTS) - 1
 
 
 @dataclass(frozen=True, eq=False)
-class Ways:
+class Jumps:
     """Where the path may jump, start and end. A jump leaves from the state before its sign."""
 
     signed: dict[tuple[int, int], tuple[int, int]]  # each jump's two states, and its two ticks
@@ -42,7 +42,7 @@ class Ways:
     end_costs: np.ndarray
 
     @classmethod
-    def of(cls, states: States, form: Form, bar_lines: np.ndarray, first: int, last: int) -> "Ways":
+    def of(cls, states: States, form: Form, bar_lines: np.ndarray, first: int, last: int) -> "Jumps":
         """The jumps that a form allows. `first` and `last` are the ticks of the first and the last attack."""
         signed = {}
         for jump in [(form.end, 0), *sorted(form.jumps())]:  # a song may go round for each verse
@@ -59,14 +59,14 @@ class Ways:
         return cls(signed, bar_lines, states.nearest(bar_lines), fines, start_costs, end_costs)
 
 
-def best_path(frames: np.ndarray, states: States, ways: Ways) -> np.ndarray:
+def viterbi_route(frames: np.ndarray, states: States, allowed: Jumps) -> np.ndarray:
     """The Viterbi path: the score's state at each frame of the performance.
 
     A path that leaves the score may be piecing other music together from its bars. So it is then found again,
     asking nearly as good a match of all of it as its best stretches have.
     """
     best = best_matches(frames, states.chroma)
-    path = _Search(frames, states, ways, _LEAST_SHARE * best).path()
+    path = _Search(frames, states, allowed, _LEAST_SHARE * best).path()
     followed = np.flatnonzero(path != AWAY)
     if len(followed) < _STRETCH or (np.diff(followed) == 1).all():
         return path
@@ -74,19 +74,19 @@ def best_path(frames: np.ndarray, states: States, ways: Ways) -> np.ndarray:
     stretch = np.ones(_STRETCH)
     shares = np.convolve(matches, stretch, "valid") / (np.convolve(best[followed], stretch, "valid") + 1)
     share = float(np.percentile(shares, 90)) - _BELOW_THE_BEST
-    return _Search(frames, states, ways, share * best).path() if share > _LEAST_SHARE else path
+    return _Search(frames, states, allowed, share * best).path() if share > _LEAST_SHARE else path
 
 
 class _Search:
-    def __init__(self, frames: np.ndarray, states: States, ways: Ways, asked: np.ndarray) -> None:
+    def __init__(self, frames: np.ndarray, states: States, allowed: Jumps, asked: np.ndarray) -> None:
         """Prepare a search. `asked` is the match at which following a frame scores as well as leaving it."""
         self._frames = frames
         self._states = states
-        self._ways = ways
+        self._allowed = allowed
         self._clearness = np.linalg.norm(frames, axis=1)
         self._asked = asked
-        self._origins, self._targets = np.array(list(ways.signed), int).reshape(-1, 2).T
-        self._exits = np.append(ways.entries[ways.entries > 0], len(states)) - 1
+        self._origins, self._targets = np.array(list(allowed.signed), int).reshape(-1, 2).T
+        self._exits = np.append(allowed.entries[allowed.entries > 0], len(states)) - 1
 
     def path(self) -> np.ndarray:
         """The best path. To save memory, totals are kept once a block, and recomputed when backtracking."""
@@ -98,7 +98,7 @@ class _Search:
         for block in blocks:
             rows = self._totals(openings[-1], block)
             openings.append(rows[-1].copy())
-            ends = rows[1:, LONGEST_MOVE:AWAY] - self._ways.end_costs
+            ends = rows[1:, LONGEST_MOVE:AWAY] - self._allowed.end_costs
             frame, state = divmod(int(ends.argmax()), len(self._states))
             best = max(best, (float(ends[frame, state]), block[frame], state))
 
@@ -121,7 +121,7 @@ class _Search:
         gains = SHARPNESS * (self._frames[block] @ self._states.chroma.T - self._asked[block, None])
         rows = np.full((len(block) + 1, len(opening)), -np.inf, np.float32)
         rows[0] = opening
-        fresh = -self._ways.start_costs
+        fresh = -self._allowed.start_costs
         for frame, gain, last, row in zip(block, gains, rows, rows[1:], strict=False):
             before = last[LONGEST_MOVE:AWAY]
             best = fresh.copy()
@@ -129,7 +129,7 @@ class _Search:
                 np.maximum(best, last[LONGEST_MOVE - move : AWAY - move] - cost, out=best)
             np.maximum.at(best, self._targets, before[self._origins] - _SIGNED_JUMP_COST)
             row[AWAY] = max(last[AWAY], before[self._exits].max() - _FREE_JUMP_COST)
-            best[self._ways.entries] = np.maximum(best[self._ways.entries], last[AWAY])
+            best[self._allowed.entries] = np.maximum(best[self._allowed.entries], last[AWAY])
             row[LONGEST_MOVE:AWAY] = best + gain
         return rows
 
@@ -141,12 +141,12 @@ class _Search:
             leaving = int(self._exits[before[self._exits].argmax()])
             options = [(last[AWAY], AWAY), (before[leaving] - _FREE_JUMP_COST, leaving)]
         else:
-            options = [(-self._ways.start_costs[state], None)]
+            options = [(-self._allowed.start_costs[state], None)]
             for move, cost in enumerate(self._move_costs(frame)):
                 options.append((last[LONGEST_MOVE + state - move] - cost, state - move))
             origins = self._origins[self._targets == state].tolist()
             options += [(before[origin] - _SIGNED_JUMP_COST, origin) for origin in origins]
-            if state in self._ways.entries:
+            if state in self._allowed.entries:
                 options.append((last[AWAY], AWAY))
         return max(options, key=lambda option: option[0])[1]
 

@@ -7,7 +7,7 @@ that it lasts match it, and loses for lasting longer or shorter than the tempo a
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from harmonic_tension.following.features import Features
+from harmonic_tension.following.features import MatchFeatures
 
 _REACHES = (1.5, 1.0)  # seconds that a unit may move, on each pass
 _FURTHEST = 60.0  # seconds, across a pause
@@ -21,8 +21,8 @@ _SPREAD = 0.5  # of the logarithm of a length
 _THRESHOLD = 0.2  # of the correlation, above which a frame at either end is taken for music
 
 
-def strike_frames(
-    heard: Features, units: Features, written: np.ndarray, rough: np.ndarray, step: float
+def onset_frames(
+    heard: MatchFeatures, units: MatchFeatures, written: np.ndarray, rough: np.ndarray, step: float
 ) -> np.ndarray:
     """The frame of each unit's onset and of the end, from their `written` seconds and `rough` frames."""
     frames = rough
@@ -63,7 +63,7 @@ def _without_pauses(written: np.ndarray, frames: np.ndarray, slack: float) -> np
 
 
 def _best_frames(
-    heard: Features, units: Features, lengths: np.ndarray, lows: np.ndarray, highs: np.ndarray
+    heard: MatchFeatures, units: MatchFeatures, lengths: np.ndarray, lows: np.ndarray, highs: np.ndarray
 ) -> np.ndarray:
     totals = np.zeros(highs[0] - lows[0], np.float32)  # for each frame at which the unit might start
     sources = []

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.following.features import transposed
-from harmonic_tension.following.passages import Run
+from harmonic_tension.following.features import transposed_features
+from harmonic_tension.following.passages import PassageRun
 from harmonic_tension.music.notes.form import Form
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.notes.times import latest_at
@@ -62,7 +62,7 @@ class Evidence:
         placed = units[unit.clip(0, len(units) - 1)]
         matches = np.sum(frames * placed, axis=1)
         sample = units[np.linspace(0, len(units) - 1, _SAMPLE).astype(int)]
-        in_keys = [(frames @ transposed(sample, key).T).max(axis=1) for key in _KEYS]
+        in_keys = [(frames @ transposed_features(sample, key).T).max(axis=1) for key in _KEYS]
         lasting = np.roll(frames, 1, axis=0) - np.roll(frames, _LATER, axis=0)
         is_music = np.sum(frames * lasting, axis=1) > _STEADY
         best = np.max([matches, *in_keys], axis=0)
@@ -90,7 +90,7 @@ class Evidence:
         return np.asarray(np.maximum(self.best - self.chance, _LEAST_ROOM * self.best) * self.is_followed)
 
 
-def check_piece(evidence: Evidence, runs: Sequence[Run], form: Form, score: Score) -> None:
+def check_piece(evidence: Evidence, runs: Sequence[PassageRun], form: Form, score: Score) -> None:
     seconds = evidence.seconds_followed
     if not seconds:
         raise TensionError(NOT_THE_PIECE)
@@ -107,7 +107,7 @@ def check_piece(evidence: Evidence, runs: Sequence[Run], form: Form, score: Scor
 
 
 def doubts_of(
-    evidence: Evidence, runs: Sequence[Run], form: Form, score: Score, step: float
+    evidence: Evidence, runs: Sequence[PassageRun], form: Form, score: Score, step: float
 ) -> Iterator[str]:
     """Yield a warning for each doubtful stretch and unmarked jump. `step` is a run's seconds a frame."""
     followed = np.flatnonzero(evidence.is_followed)
@@ -128,7 +128,7 @@ def doubts_of(
         yield f"at {runs[place].frames[0] * step:.0f} s: it goes {jump}, where the score has no sign"
 
 
-def _free_jumps(runs: Sequence[Run], form: Form) -> dict[int, tuple[int, int]]:
+def _free_jumps(runs: Sequence[PassageRun], form: Form) -> dict[int, tuple[int, int]]:
     """The jumps that the score has no sign for, by the index of the run that each leads to."""
     signed = form.jumps()
     jumps = [(one.passage.stop, other.passage.start) for one, other in pairwise(runs)]

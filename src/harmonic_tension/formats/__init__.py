@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from harmonic_tension.errors import TensionError, naming, warn
 from harmonic_tension.formats.advice import check_name, check_readable
-from harmonic_tension.formats.memory import Held, hold
+from harmonic_tension.formats.memory import MusicCopy, copy_of
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.notes.unfolding import with_repeats
@@ -51,12 +51,12 @@ def pieces(file: str | os.PathLike[str]) -> list[str]:
     return list(named_entries(file))
 
 
-def named_entries(file: str | os.PathLike[str], content: Path | Held | None = None) -> dict[str, Entry]:
+def named_entries(file: str | os.PathLike[str], content: Path | MusicCopy | None = None) -> dict[str, Entry]:
     """A file's pieces by name, not yet read. `content` is what to read, if `file` is only its name."""
     name = os.fspath(file)
     check_name(name)
     with naming(name):
-        if isinstance(content, Held):
+        if isinstance(content, MusicCopy):
             found = content.entries
             number = None
         else:
@@ -85,7 +85,7 @@ def first_entry(source: Source, content: Path | None = None) -> tuple[str, Entry
         found = named_entries(name, content)
         remedy = "add #N to its name for another"
     else:
-        held = hold(source)
+        held = copy_of(source)
         name = held.name
         found = named_entries(name, held)
         remedy = "`score_many` gives them all"

@@ -10,15 +10,15 @@ import torch
 from torch import Tensor
 
 
-def recomputed(function: Callable[..., Tensor], *inputs: Tensor) -> Tensor:
+def checkpointed(function: Callable[..., Tensor], *inputs: Tensor) -> Tensor:
     """Call `function(*inputs)` without keeping its activations, and call it again for the backward pass.
 
     Every tensor that it uses must be among the inputs.
     """
-    return _Recomputed.apply(function, *inputs)
+    return _Checkpointed.apply(function, *inputs)
 
 
-class _Recomputed(torch.autograd.Function):
+class _Checkpointed(torch.autograd.Function):
     @staticmethod
     def forward(function: Any, *inputs: Tensor) -> Any:
         return function(*inputs)

@@ -66,7 +66,7 @@ def shape_chances(above: Tensor, shapes: Tensor) -> Tensor:
     return of_lower * of_upper
 
 
-def sameness(these: Tensor, those: Tensor) -> Tensor:
+def similarity(these: Tensor, those: Tensor) -> Tensor:
     """The similarity of each pair of chords: 1 if equal, falling smoothly to 0 when a whole note differs."""
     # 1 less the squared distance, multiplied out so that no difference is ever stored.
     near = 1 - these.square().sum(-1, keepdim=True) - those.square().sum(-1)[..., None, :]

@@ -8,8 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harmonic_tension.nn.checkpointing import recomputed
-from harmonic_tension.nn.chords import Chords, sameness, shape_chances
+from harmonic_tension.nn.checkpointing import checkpointed
+from harmonic_tension.nn.chords import Chords, shape_chances, similarity
 from harmonic_tension.nn.past import previous, recent, views_of
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall
@@ -19,7 +19,7 @@ from harmonic_tension.tension.scorers.distance import DistanceScorer
 from harmonic_tension.tension.scorers.listener import ListenerScorer
 from harmonic_tension.tension.scorers.predictor import VIEWS, weight_shapes
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT
-from harmonic_tension.tension.scorers.terms import PARTS, STRANGERS
+from harmonic_tension.tension.scorers.terms import OUTSIDE_TONIC_TRIAD, PARTS
 from harmonic_tension.tension.vectors.composed import ROTATIONS, SHARED_PARTS
 
 _TINY = 1e-12
@@ -53,7 +53,7 @@ class Distance(nn.Module):
 
     def forward(self, chords: Chords) -> Tensor:
         tables = self.intervals, self.shapes, self.vocabulary, self.rotations
-        directions = recomputed(_directions, chords.bass, chords.above, *tables)
+        directions = checkpointed(_directions, chords.bass, chords.above, *tables)
         # A column of ones sums to the weight of what has been heard.
         sums = recent(functional.pad(directions, (0, 1), value=1), chords.sounds, self.weights)
         context = sums[..., :-1]
@@ -109,13 +109,13 @@ class ListenerParts(nn.Module):
             centres=scorer.centres,
             weights=scorer.weights,
             dissonance=scorer.dissonance,
-            strangers=STRANGERS,
+            strangers=OUTSIDE_TONIC_TRIAD,
         )
 
     def forward(self, chords: Chords) -> dict[str, Tensor]:
         rows = chords.rows
         last_rows = previous(rows, chords.sounds)
-        is_new = 1 - sameness(rows[..., None, :], last_rows[..., None, :])[..., 0, 0]
+        is_new = 1 - similarity(rows[..., None, :], last_rows[..., None, :])[..., 0, 0]
         surprises, keys = self._follow(rows, chords.sounds * is_new)
         terms = terms_of(chords, self.distance(chords), surprises, is_new, keys, self.strangers)
         uncarried = parts_of(terms, chords.look_up(self.dissonance), self.centres, self.weights)

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from harmonic_tension.nn.checkpointing import recomputed
+from harmonic_tension.nn.checkpointing import checkpointed
 
 _BLOCK = 64  # steps
 _LONG_REACH = 2 * _BLOCK  # steps. A block that has one is worked out again for the backward pass.
@@ -51,7 +51,7 @@ def looking_back(function: Callable[..., Tensor], counts: Tensor, oldest: int, *
         now = slice(start, min(start + _BLOCK, steps))
         past = _within_reach(counts.detach(), ends.detach(), now, oldest)
         if past.shape[1] >= _LONG_REACH:
-            blocks.append(recomputed(partial(of_block, now), past, counts, ends, *inputs))
+            blocks.append(checkpointed(partial(of_block, now), past, counts, ends, *inputs))
         else:
             blocks.append(of_block(now, past, counts, ends, *inputs))
     return torch.cat(blocks, dim=1)
@@ -79,11 +79,11 @@ def previous(values: Tensor, sounds: Tensor) -> Tensor:
 def _weighted_sum(reach: Reach, values: Tensor, weights: Tensor) -> Tensor:
     whole = reach.ages.detach().floor()
     place = whole.long()
-    at_age = torch.lerp(weights[place], weights[place + 1], eased(reach.ages - whole))
+    at_age = torch.lerp(weights[place], weights[place + 1], smoothstep(reach.ages - whole))
     return (at_age * reach.counts) @ reach.remembered(values)
 
 
-def eased(share: Tensor) -> Tensor:
+def smoothstep(share: Tensor) -> Tensor:
     """Smoothstep: from 0 to 1 with no slope at either end, so gradients are smooth at whole chords."""
     return share * share * (3 - 2 * share)
 

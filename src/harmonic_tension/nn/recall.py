@@ -5,7 +5,7 @@ from functools import partial
 import torch
 from torch import Tensor
 
-from harmonic_tension.nn.chords import sameness
+from harmonic_tension.nn.chords import similarity
 from harmonic_tension.nn.past import Reach, looking_back
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS
 
@@ -21,14 +21,14 @@ def recall(rows: Tensor, before: Tensor, is_new: Tensor, memory: int) -> tuple[T
 
 
 def _recall(memory: int, reach: Reach, rows: Tensor, *before: Tensor) -> Tensor:
-    same_chord = sameness(rows[:, reach.now], reach.remembered(rows))
+    same_chord = similarity(rows[:, reach.now], reach.remembered(rows))
     same_context = (memory - reach.ages).clamp(max=1) * reach.counts
     contexts = []
     followed = []
     for order in range(LONGEST_CONTEXT + 1):
         if order:
             earlier = before[order - 1]
-            same_context = same_context * sameness(earlier[:, reach.now], reach.remembered(earlier))
+            same_context = same_context * similarity(earlier[:, reach.now], reach.remembered(earlier))
         if order in ORDERS:
             contexts.append(same_context.sum(2))
             followed.append((same_context * same_chord).sum(2))

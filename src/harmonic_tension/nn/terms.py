@@ -5,7 +5,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from harmonic_tension.nn.chords import Chords
-from harmonic_tension.nn.past import eased, previous
+from harmonic_tension.nn.past import previous, smoothstep
 
 
 def terms_of(
@@ -28,7 +28,7 @@ def parts_of(terms: Tensor, dissonance: Tensor, centres: Tensor, weights: Tensor
 
 def carried(parts: Tensor, sounds: Tensor, carry: float) -> Tensor:
     """The parts blended with the share `carry` of the previous chord's, where that has any."""
-    has_parts = eased((sounds.cumsum(1) - sounds).clamp(max=1))[..., None]
+    has_parts = smoothstep((sounds.cumsum(1) - sounds).clamp(max=1))[..., None]
     with_presence = functional.pad(parts, (0, 1), value=1) * has_parts
     before, is_present = previous(with_presence, sounds).split([parts.shape[-1], 1], dim=-1)
     return (1 - carry * is_present) * parts + carry * before

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from harmonic_tension.errors import TensionError, collected_warnings, first_line, warn
 from harmonic_tension.formats import Source, named_entries, read_entry
 from harmonic_tension.formats.folders import files_in
-from harmonic_tension.formats.memory import Held, hold, is_music
+from harmonic_tension.formats.memory import MusicCopy, copy_of, is_music
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.system.parallel import in_order
 from harmonic_tension.tension.curve import Curve
@@ -21,7 +21,7 @@ class Input(NamedTuple):
     """A source, ready to be sent to a worker."""
 
     name: str
-    content: Path | Held | TensionError  # a path is absolute, as a worker may stand in another folder
+    content: Path | MusicCopy | TensionError  # a path is absolute, as a worker may stand in another folder
     size: int = 0
 
 
@@ -102,7 +102,7 @@ def _input(source: Source) -> Input:
             size = Path(source).stat().st_size
         return Input(os.fspath(source), Path(source).absolute(), size)
     try:
-        held = hold(source)
+        held = copy_of(source)
     except TensionError as error:
         return Input(type(source).__name__, TensionError(str(error)))
     return Input(held.name, held, held.size)

@@ -26,7 +26,7 @@ _PLURALS = {"unit": "units", "beat": "beats", "bar": "bars", "harmony": "harmoni
 _FINEST = 10**9  # ticks in a quarter note, for steps of time
 
 
-class Source(NamedTuple):
+class Aggregation(NamedTuple):
     """The finer rows that coarser ones were made from."""
 
     rows: "Rows"
@@ -41,7 +41,7 @@ class Rows:
     step: str = "unit"  # of BY
     labels: Sequence[str] = ()  # of units that were written as chord symbols
     interval: float | None = None  # seconds from row to row, once they are resampled
-    source: Source | None = None
+    source: Aggregation | None = None
 
     def __str__(self) -> str:
         kind = f"steps of {self.interval:g} s" if self.interval else _PLURALS[self.step]
@@ -122,7 +122,7 @@ class Rows:
             units = spans.units
         else:
             raise TensionError(f"it has no {_PLURALS[step]}, only seconds; use `by harmony` or `every`")
-        return Rows(units, step, source=Source(self, spans)), spans
+        return Rows(units, step, source=Aggregation(self, spans)), spans
 
     def every(self, interval: float) -> tuple["Rows", Spans]:
         """Rows in even steps of time from 0, and the spans by which these rows fall into them."""
@@ -133,7 +133,7 @@ class Rows:
             raise TensionError(f"that makes more than the limit of {MAX_STEPS:,} steps")
         edges = units.clock.quarters(np.arange(count) * interval) * units.resolution
         spans = between(units, edges.round().astype(np.int64), keep_silent=True, by_seconds=self.is_performed)
-        return Rows(spans.units, self.step, interval=interval, source=Source(self, spans)), spans
+        return Rows(spans.units, self.step, interval=interval, source=Aggregation(self, spans)), spans
 
 
 def check_interval(seconds: float) -> None:

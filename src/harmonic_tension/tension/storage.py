@@ -10,7 +10,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.system.files.archive import Format, checked
 from harmonic_tension.tension.model import Model, quantiles_of, scorer_of
 from harmonic_tension.tension.percentiles import STEPS
-from harmonic_tension.tension.scorers import KINDS
+from harmonic_tension.tension.scorers import SCORER_LOADERS
 
 SHIPPED = ("invariant", "paper", "listener")
 DEFAULT = "invariant"
@@ -21,7 +21,7 @@ _FORMAT = Format("harmonic-tension model", version=2)
 def load(model: str | os.PathLike[str] = DEFAULT) -> Model:
     """Load a model by name ("listener", "invariant" or "paper"), or from a model.npz or its run folder."""
     with _FORMAT.open(_locate(model)) as (header, arrays):
-        scorer = KINDS[header["kind"]](arrays, header["settings"]["tension"])
+        scorer = SCORER_LOADERS[header["kind"]](arrays, header["settings"]["tension"])
         if not {"name", "pieces", "digest"} <= header["corpus"].keys():
             raise ValueError("bad corpus")
         quantiles = dict(zip(STEPS, checked(arrays, "quantiles", "f", len(STEPS), None), strict=True))

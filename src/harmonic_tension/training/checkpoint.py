@@ -11,7 +11,7 @@ from harmonic_tension.system.files.archive import HEADINGS, Format, checked
 _FORMAT = Format("harmonic-tension checkpoint", version=3)
 
 
-class Patience(NamedTuple):
+class StoppingState(NamedTuple):
     """The state of an EarlyStopping callback."""
 
     best: float
@@ -26,7 +26,7 @@ class Checkpoint:
     weights: dict[str, np.ndarray]
     # Before version 3, neither was kept.
     steps: int | None = None  # of the optimiser
-    stoppers: dict[str, Patience] = field(default_factory=dict)  # by each one's rule
+    stoppers: dict[str, StoppingState] = field(default_factory=dict)  # by each one's rule
 
     def save(self, path: Path) -> None:
         header = {
@@ -44,7 +44,7 @@ class Checkpoint:
             weights = {name: checked(arrays, name, "f", *arrays[name].shape) for name in names}
             steps = None if header.get("steps") is None else int(header["steps"])
             stoppers = {
-                rule: Patience(float(state["best"]), int(state["waited"]), bool(state["has_stopped"]))
+                rule: StoppingState(float(state["best"]), int(state["waited"]), bool(state["has_stopped"]))
                 for rule, state in header.get("stoppers", {}).items()
             }
             return cls(str(header["fingerprint"]), int(header["epochs"]), weights, steps, stoppers)

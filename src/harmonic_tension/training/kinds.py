@@ -18,7 +18,7 @@ from harmonic_tension.training.word2vec.scales import fit_distances
 
 
 @dataclass(frozen=True)
-class Kind:
+class ModelKind:
     module: str  # with its `learn`. Only a process that trains pays for importing torch.
     formula: type[Formula]
     scorer: Callable[[Arrays, Formula, Sequence[Piece]], Scorer]  # from what was learned, and the same pieces
@@ -37,7 +37,7 @@ class Kind:
 
 
 KINDS = {
-    "paper": Kind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, TableVectors)),
-    "invariant": Kind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, ComposedVectors)),
-    "listener": Kind(f"{__package__}.listener.fit", ListenerFormula, fit_listener, takes_any_gpu=True),
+    "paper": ModelKind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, TableVectors)),
+    "invariant": ModelKind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, ComposedVectors)),
+    "listener": ModelKind(f"{__package__}.listener.fit", ListenerFormula, fit_listener, takes_any_gpu=True),
 }

@@ -13,11 +13,11 @@ from pytorch_lightning import callbacks
 from pytorch_lightning.callbacks.early_stopping import EarlyStopping, EarlyStoppingReason
 
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.training.checkpoint import Checkpoint, Patience
+from harmonic_tension.training.checkpoint import Checkpoint, StoppingState
 from harmonic_tension.training.learner import Learner
 
 
-class Keeper(callbacks.Checkpoint):
+class CheckpointSaver(callbacks.Checkpoint):
     """Saves a checkpoint after each whole epoch. Lightning calls its kind last, after EarlyStopping."""
 
     def __init__(self, path: Path, fingerprint: str, watchers: Sequence[pl.Callback]) -> None:
@@ -81,6 +81,6 @@ def _rule(stopper: EarlyStopping) -> str:
     return " ".join(f"{name}={getattr(stopper, name)}" for name in settings)
 
 
-def _patience(stopper: EarlyStopping) -> Patience:
+def _patience(stopper: EarlyStopping) -> StoppingState:
     has_stopped = stopper.stopping_reason != EarlyStoppingReason.NOT_STOPPED
-    return Patience(float(stopper.best_score), stopper.wait_count, has_stopped)
+    return StoppingState(float(stopper.best_score), stopper.wait_count, has_stopped)

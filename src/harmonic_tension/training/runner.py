@@ -15,7 +15,7 @@ from pytorch_lightning.utilities.exceptions import MisconfigurationException, SI
 from harmonic_tension.errors import TensionError, TensionWarning, first_line
 from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
 from harmonic_tension.training.recipe import TrainerSettings
-from harmonic_tension.training.resuming import Keeper, Resumer
+from harmonic_tension.training.resuming import CheckpointSaver, Resumer
 from harmonic_tension.training.run import Run
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ def train(
     resumer = Resumer(run.start, run.callbacks) if run.start else None
     watchers = [*run.callbacks, _Reporter(logging.INFO if run.logger else logging.DEBUG)]
     if run.checkpoint:
-        watchers.append(Keeper(run.checkpoint, fingerprint, run.callbacks))
+        watchers.append(CheckpointSaver(run.checkpoint, fingerprint, run.callbacks))
     if resumer:
         watchers.insert(0, resumer)
 

@@ -16,7 +16,7 @@ VERSION = 2
 _FORMAT = Format("harmonic-tension vectors", VERSION)
 
 
-class Entry:
+class CachedWeights:
     def __init__(self, folder: Path, pieces: Sequence[Piece], recipe: Recipe) -> None:
         self._path = folder.absolute() / f"{recipe.fingerprint(pieces)}-{VERSION}.npz"
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.abc.lines import FIELD, Line, without_comment
+from harmonic_tension.formats.abc.lines import FIELD, NumberedLine, without_comment
 from harmonic_tension.formats.abc.tune import read_tune
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.score import MAX_NOTES, Score
@@ -35,22 +35,22 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
         yield Entry(partial(_read, tune), partial(_notation, tune), _title(lines[start:stop]))
 
 
-def _has_music(lines: list[Line]) -> bool:
+def _has_music(lines: list[NumberedLine]) -> bool:
     body = next((at for at, (_, line) in enumerate(lines) if line.startswith("K:")), len(lines))
     follows_key = any(line and line[0] != "%" and not FIELD.match(line) for _, line in lines[body : body + 2])
     return follows_key or any("|" in line for _, line in lines[body:])
 
 
-def _title(tune: list[Line]) -> str:
+def _title(tune: list[NumberedLine]) -> str:
     return next((without_comment(line[2:]) for _, line in tune if line.startswith("T:")), "")
 
 
-def _read(tune: list[Line], reading: Reading) -> Score:
+def _read(tune: list[NumberedLine], reading: Reading) -> Score:
     if sum(len(line) for _, line in tune) > MAX_TUNE:
         raise TensionError(f"the tune is larger than the limit of {MAX_TUNE // 10**6} MB")
     return read_tune(tune).score(reading.symbols)
 
 
-def _notation(tune: list[Line]) -> tuple[str, str]:
+def _notation(tune: list[NumberedLine]) -> tuple[str, str]:
     text = "\n".join(["X:1", *(line for _, line in tune if line and not line.startswith("X:")), ""])
     return "abc", _ENDING_BEFORE_QUOTE.sub(r"\1 ", text)

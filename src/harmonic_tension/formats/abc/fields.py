@@ -29,7 +29,7 @@ _LAYOUT_WORDS = ("merge", "up", "down")
 
 
 @dataclass(frozen=True)
-class Staff:
+class AbcStaff:
     """The key, clef and transposition that K: and V: fields set."""
 
     key: tuple[tuple[str, int], ...] = ()  # each letter's sharps
@@ -43,7 +43,7 @@ class Staff:
         return self.transpose + 12 * (self.octave + self.clef_octave)
 
 
-def with_key(staff: Staff, value: str) -> tuple[Staff, list[str]]:
+def with_key(staff: AbcStaff, value: str) -> tuple[AbcStaff, list[str]]:
     """The staff after a K: field, and the words that were not understood."""
     key = dict(staff.key)
     if found := re.match(r"(?i:none)|H[Pp]|$", value):
@@ -64,7 +64,7 @@ def with_key(staff: Staff, value: str) -> tuple[Staff, list[str]]:
     return with_options(replace(staff, key=tuple(key.items())), " ".join(others))
 
 
-def with_options(staff: Staff, text: str) -> tuple[Staff, list[str]]:
+def with_options(staff: AbcStaff, text: str) -> tuple[AbcStaff, list[str]]:
     strays = []
     for name, value, bare in _OPTION.findall(text):
         if name in ("transpose", "t", "octave") and re.fullmatch(r"[+-]?[0-9]{1,3}", value):

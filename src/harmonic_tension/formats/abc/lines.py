@@ -9,14 +9,14 @@ FIELD = re.compile(r"([A-Za-z+]):(?![:|])(.*)")
 
 _COMMENT = re.compile(r"(?<!\\)%.*")
 
-Line = tuple[int, str]  # its number and its text
+NumberedLine = tuple[int, str]  # its number and its text
 
 
 def without_comment(line: str) -> str:
     return _COMMENT.sub("", line).strip()
 
 
-def content_of(lines: list[Line], doubts: Doubts) -> Iterator[Line]:
+def content_of(lines: list[NumberedLine], doubts: Doubts) -> Iterator[NumberedLine]:
     """Yield a tune's fields and music. What follows a blank line is still read if it has bar lines."""
     has_key = has_notes = has_ended = is_text = False
     for number, line in lines:

@@ -14,7 +14,7 @@ from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
 _NOTE_F = re.compile(r"\W*f(?:[#+/0-9]\S*)?\W*")  # as a bass note or a chord in lower case: f, f#, f7, (f)
 
 
-class Music:
+class TokenPlayer:
     """Applies tokens to their voices, and keeps counts over the whole tune."""
 
     def __init__(self, doubts: Doubts) -> None:

@@ -43,7 +43,7 @@ _KINDS = {
     "ornament": r"![^!\s|\[\]]{0,40}!|\+[^+\s|]{1,40}\+|y[0-9.]*|[().~H-Wh-w$\\!*]",
     "stray": r".",
 }
-SIGN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
+TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
 
 Degree = tuple[str, int]  # a letter and an octave
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.abc import fields
-from harmonic_tension.formats.abc.lines import FIELD, Line, content_of
-from harmonic_tension.formats.abc.music import Music
+from harmonic_tension.formats.abc.lines import FIELD, NumberedLine, content_of
+from harmonic_tension.formats.abc.music import TokenPlayer
 from harmonic_tension.formats.abc.signs import decoration_signs, order_of_parts
-from harmonic_tension.formats.abc.tokens import SIGN
+from harmonic_tension.formats.abc.tokens import TOKEN
 from harmonic_tension.formats.abc.voice import Voice
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
@@ -19,7 +19,7 @@ from harmonic_tension.music.notes.signs import Kind, Sign
 MAX_VOICES = 1000
 
 
-def read_tune(lines: list[Line]) -> Sheet:
+def read_tune(lines: list[NumberedLine]) -> Sheet:
     tune = _Tune()
     for number, line in content_of(lines, tune.doubts):
         tune.place = f"line {number}"
@@ -34,12 +34,12 @@ def read_tune(lines: list[Line]) -> Sheet:
 class _Tune:
     def __init__(self) -> None:
         self.doubts = Doubts()
-        self.music = Music(self.doubts)
+        self.music = TokenPlayer(self.doubts)
         self.title = ""
         self.tempo = ""
         self.place = ""
         self.voices: dict[str, Voice] = {}
-        self.common = Voice(fields.Staff(), None, Fraction(0))  # what each new voice starts from
+        self.common = Voice(fields.AbcStaff(), None, Fraction(0))  # what each new voice starts from
         self.voice = self.common
         self.declared: dict[str, str] = {}  # the header's voices and their options
         self.in_header = True
@@ -139,7 +139,7 @@ class _Tune:
 
     def play(self, line: str) -> None:
         self._end_header()
-        for sign in SIGN.finditer(line):
+        for sign in TOKEN.finditer(line):
             kind = sign.lastgroup
             if kind == "field":
                 letter, _, value = sign[0][1:-1].partition(":")

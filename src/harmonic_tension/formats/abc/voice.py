@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from harmonic_tension.formats.abc.fields import Staff
+from harmonic_tension.formats.abc.fields import AbcStaff
 from harmonic_tension.formats.abc.tokens import Degree, Head
 from harmonic_tension.formats.staves import BAR_END, Bar, Signature, full_length, ticks, whole
 from harmonic_tension.music.notes.pitches import check_pitch, midi_number
@@ -29,7 +29,7 @@ class Strand:
 
 @dataclass
 class Voice:
-    staff: Staff
+    staff: AbcStaff
     metre: Signature | None
     unit: Fraction  # whole notes
     propagation: str = "pitch"  # how far an accidental reaches in its bar: not, octave or pitch

@@ -13,9 +13,9 @@ import numpy as np
 from av.container import InputContainer
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.audio.layout import Part, parts_of, stated_mp3_frames, tag_end
+from harmonic_tension.formats.audio.layout import Segment, segments_of, stated_mp3_frames, tag_end
 from harmonic_tension.formats.audio.meter import BLOCK, Meter
-from harmonic_tension.formats.audio.opening import opened
+from harmonic_tension.formats.audio.opening import open_segment
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.system.progress import reach_share
 
@@ -48,28 +48,28 @@ class Decoder:
     def blocks(self) -> Iterator[np.ndarray]:
         """Yield the sound in blocks of (samples, channels). The channels may change between blocks."""
         with self._path.open("rb") as file:
-            parts = parts_of(file, self._path.stat().st_size)
-            self.is_as_stated = len(parts) == 1
-            for part in parts:
-                with opened(file, part, self._path.suffix) as container:
-                    yield from self._part(file, part, container)
+            segments = segments_of(file, self._path.stat().st_size)
+            self.is_as_stated = len(segments) == 1
+            for segment in segments:
+                with open_segment(file, segment, self._path.suffix) as container:
+                    yield from self._segment(file, segment, container)
         if self._lost > max(_MOST_LOST * self.seconds, _SLACK):
             raise TensionError(
                 f"the recording is damaged or truncated: {self._lost:.1f} s of it cannot be read"
             )
 
-    def _part(self, file: BinaryIO, part: Part, container: InputContainer) -> Iterator[np.ndarray]:
+    def _segment(self, file: BinaryIO, segment: Segment, container: InputContainer) -> Iterator[np.ndarray]:
         stream = container.streams.best("audio") or container.streams.audio[0]
         assert isinstance(stream, av.AudioStream)
         if stream.codec_context is None:
             raise TensionError("its sound is in a codec that we cannot decode")
         self.format = container.format.name
-        stated = part.seconds or _stated_seconds(file, container, stream)
+        stated = segment.seconds or _stated_seconds(file, container, stream)
         start = self.seconds
         lost_before = self._lost
         _check_length(start + stated)
         if not stated and (container.duration or 0) > MAX_SECONDS * av.time_base:
-            self._check_packets(file, part, stream.index)
+            self._check_packets(file, segment, stream.index)
         decoded = self._frames(container, stream)
         with ThreadPoolExecutor(1) as thread:  # it has stopped before the container is closed
             if self._meter:
@@ -90,12 +90,12 @@ class Decoder:
             self.doubts.add(
                 self._place, "FLAC files are joined in it, which is right only at one sample rate"
             )
-        elif part.lacks_end:
+        elif segment.lacks_end:
             self.doubts.add(self._place, "the recording lacks its end, and may be truncated")
 
-    def _check_packets(self, file: BinaryIO, part: Part, index: int) -> None:
+    def _check_packets(self, file: BinaryIO, segment: Segment, index: int) -> None:
         """Refuse a recording that is too long by its packets, which is far quicker than decoding them."""
-        with opened(file, part, self._path.suffix) as container:
+        with open_segment(file, segment, self._path.suffix) as container:
             seconds = self.seconds
             for packet in container.demux(container.streams[index]):
                 seconds += _duration(packet)

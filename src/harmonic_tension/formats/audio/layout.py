@@ -29,7 +29,7 @@ _MP3_FRAME_COUNT = re.compile(
 )
 
 
-class Part(NamedTuple):
+class Segment(NamedTuple):
     start: int
     stop: int
     seconds: float = 0  # as a WAV's header states them
@@ -37,20 +37,20 @@ class Part(NamedTuple):
     lacks_end: bool = False
 
 
-def parts_of(file: BinaryIO, size: int) -> list[Part]:
+def segments_of(file: BinaryIO, size: int) -> list[Segment]:
     mark = _read(file, 0, 4)
     if mark == b"OggS":
-        found = _ogg_parts(file, size)
+        found = _ogg_segments(file, size)
     elif mark == b"RIFF":
-        found = _wav_parts(file, size)
+        found = _wav_segments(file, size)
     else:
-        return [Part(0, size)]
-    parts = []
-    for part in found:
-        parts.append(part)
-        if len(parts) > MAX_PARTS:
+        return [Segment(0, size)]
+    segments = []
+    for segment in found:
+        segments.append(segment)
+        if len(segments) > MAX_PARTS:
             raise TensionError(f"the recording is joined from more than the limit of {MAX_PARTS:,} parts")
-    return parts
+    return segments
 
 
 def stated_mp3_frames(file: BinaryIO) -> int:
@@ -73,7 +73,7 @@ def _read(file: BinaryIO, at: int, count: int) -> bytes:
     return file.read(count)
 
 
-def _ogg_parts(file: BinaryIO, size: int) -> Iterator[Part]:
+def _ogg_segments(file: BinaryIO, size: int) -> Iterator[Segment]:
     """Yield the links of a chained Ogg file. FFmpeg stops where the codec, rate or channels change."""
     start = at = 0
     last_flags = _FIRST_PAGE
@@ -89,24 +89,24 @@ def _ogg_parts(file: BinaryIO, size: int) -> Iterator[Part]:
             at += distance
             continue
         if flags & _FIRST_PAGE and not last_flags & _FIRST_PAGE:
-            yield Part(start, at)
+            yield Segment(start, at)
             start = at
         at += _OGG_PAGE.size + segments + sum(file.read(segments))
         last_flags = flags
     if at > size:
         raise TensionError("the recording is truncated")
-    yield Part(start, at, lacks_end=not last_flags & _LAST_PAGE)
+    yield Segment(start, at, lacks_end=not last_flags & _LAST_PAGE)
 
 
-def _wav_parts(file: BinaryIO, size: int) -> Iterator[Part]:
+def _wav_segments(file: BinaryIO, size: int) -> Iterator[Segment]:
     start = 0
     while start < size:
-        part = _wav_part(file, start, size)
-        yield part
-        start = part.stop
+        segment = _wav_segment(file, start, size)
+        yield segment
+        start = segment.stop
 
 
-def _wav_part(file: BinaryIO, start: int, size: int) -> Part:
+def _wav_segment(file: BinaryIO, start: int, size: int) -> Segment:
     at = start + 12
     bytes_a_second = 0
     seconds = 0.0
@@ -116,19 +116,19 @@ def _wav_part(file: BinaryIO, start: int, size: int) -> Part:
             break
         name, length = _CHUNK.unpack(_read(file, at, _CHUNK.size))
         if name == b"RIFF":
-            return Part(start, at, seconds)
+            return Segment(start, at, seconds)
         is_chunk = (_CHUNK_NAME.match(name) and at + length < size) or name.startswith(b"ID3")
         if follows_sound and not is_chunk and size - at > _LONGEST_TAG:
-            return Part(start, size, runs_past_header=True)
+            return Segment(start, size, runs_past_header=True)
         if name == b"fmt ":
             codec, rate, frame_bytes = _WAV_FORMAT.unpack(file.read(_WAV_FORMAT.size).ljust(_WAV_FORMAT.size))
             bytes_a_second = rate * frame_bytes if codec in _UNCOMPRESSED else 0
         follows_sound = name == b"data"
         if follows_sound and not 0 < length < _NO_LENGTH:
-            return Part(start, size, runs_past_header=True)
+            return Segment(start, size, runs_past_header=True)
         if follows_sound and bytes_a_second:
             seconds = length / bytes_a_second
         elif follows_sound and at + length > size:
-            return Part(start, size, lacks_end=True)
+            return Segment(start, size, lacks_end=True)
         at += _CHUNK.size + length + length % 2
-    return Part(start, size, seconds)
+    return Segment(start, size, seconds)

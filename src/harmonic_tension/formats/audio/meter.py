@@ -7,7 +7,7 @@ import numpy as np
 
 from harmonic_tension.music.notes.tracks import Track
 
-SILENCE = -70.0  # LUFS, the standard's absolute gate. Nothing reads lower.
+SILENT_LUFS = -70.0  # LUFS, the standard's absolute gate. Nothing reads lower.
 
 _STEP = 0.025  # seconds
 _WINDOW = 16  # steps
@@ -60,7 +60,7 @@ class Meter:
             energies[first : first + len(of_block)] += of_block
         powers = np.convolve(energies, np.ones(_WINDOW))[: len(energies)] / (_WINDOW * _STEP)
         decibels = _OFFSET + 10 * np.log10(powers.clip(min=1e-12))
-        return Track(np.arange(len(energies) + 1) * _STEP, decibels.clip(min=SILENCE))
+        return Track(np.arange(len(energies) + 1) * _STEP, decibels.clip(min=SILENT_LUFS))
 
     def _filtered(self, samples: np.ndarray, rate: int) -> np.ndarray:
         if len(self._last) != len(samples):

@@ -10,7 +10,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.audio.decoding import Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
-from harmonic_tension.formats.audio.survey import SILENCE
+from harmonic_tension.formats.audio.survey import SILENT_LEVEL
 from harmonic_tension.formats.audio.tuning import follow_tuning
 from harmonic_tension.music.notes.pitches import HEARD_KEYS
 from harmonic_tension.music.notes.tracks import Track
@@ -25,7 +25,7 @@ _LOWEST = HEARD_KEYS.start - _MARGIN
 _PITCHES = _LOWEST + np.arange((len(HEARD_KEYS) + 2 * _MARGIN) * _DIVISIONS) / _DIVISIONS
 _LOWEST_TUNED = 60  # the partials below are too blurred to tell the tuning
 _FRAMES_IN_MOMENT = 4  # of the tuning
-_CLEAR_TURN = 0.4  # the length that a pure tone's has, as its power spreads to the pitches beside it
+_CLEAR_PHASOR = 0.4  # the length that a pure tone's has, as its power spreads to the pitches beside it
 
 
 class Spectrum(NamedTuple):
@@ -48,10 +48,10 @@ def spectrum_of(path: Path, channel: int | None = None) -> Spectrum:
         batches.append(abs(spectra[:, : len(filters)]) @ filters)
     if (loudest := mixer.better_channel()) is not None:
         return spectrum_of(path, loudest)
-    if not batches or max(batch.max() for batch in batches) < SILENCE / 10:
+    if not batches or max(batch.max() for batch in batches) < SILENT_LEVEL / 10:
         raise TensionError("the recording is silent")
-    turns = np.concatenate([_turns(batch) for batch in batches])
-    cents = np.repeat(follow_tuning(turns), _FRAMES_IN_MOMENT).reshape(len(batches), _BATCH)
+    phasors = np.concatenate([_phasors(batch) for batch in batches])
+    cents = np.repeat(follow_tuning(phasors), _FRAMES_IN_MOMENT).reshape(len(batches), _BATCH)
     levels = np.concatenate(list(map(_in_tune, batches, cents)))
     step = _HOP / _RATE
     return Spectrum(levels[: int(decoder.seconds / step) + 1], step, meter.loudness(), tuple(decoder.doubts))
@@ -66,12 +66,12 @@ def _filters() -> np.ndarray:
     return np.asarray((1 - abs(heard[:, None] - hertz) / widths).clip(min=0), np.float32)
 
 
-def _turns(levels: np.ndarray) -> np.ndarray:
+def _phasors(levels: np.ndarray) -> np.ndarray:
     """Each moment's tuning as a phasor: its power summed round the circle of a semitone."""
     is_tuned = _PITCHES >= _LOWEST_TUNED
     powers = np.square(levels[::_FRAMES_IN_MOMENT, is_tuned], dtype=float)
-    turns = powers @ np.exp(2j * np.pi * _PITCHES[is_tuned]) / (powers.sum(axis=1) + 1e-12)
-    return np.asarray(turns / _CLEAR_TURN)
+    phasors = powers @ np.exp(2j * np.pi * _PITCHES[is_tuned]) / (powers.sum(axis=1) + 1e-12)
+    return np.asarray(phasors / _CLEAR_PHASOR)
 
 
 def _in_tune(levels: np.ndarray, cents: np.ndarray) -> np.ndarray:

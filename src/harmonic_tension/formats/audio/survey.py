@@ -17,7 +17,7 @@ _SIZE = 2048  # samples, or about a tenth of a second
 _LOWEST = round(100 * _SIZE / RATE)  # the bin of 100 Hz
 _HIGHEST = round(2500 * _SIZE / RATE)
 _WINDOW = np.hanning(_SIZE).astype(np.float32)
-SILENCE = 1e-4  # of full scale
+SILENT_LEVEL = 1e-4  # of full scale
 _FAINT = 2e-3  # of the loudest moment
 _PROMINENCE = 6  # times the spectrum's median, for a peak to be a partial
 _MASKED = 30  # times weaker than the strongest, for a peak to be none
@@ -43,7 +43,7 @@ def survey(path: Path, channel: int | None = None) -> Survey:
     if (loudest := mixer.better_channel()) is not None:
         return survey(path, loudest)
     levels, steadiness, cosines, sines = moments.T
-    if not len(levels) or levels.max() < SILENCE:
+    if not len(levels) or levels.max() < SILENT_LEVEL:
         raise TensionError("the recording is silent")
     faintest = float(levels.max() * _FAINT)
     is_heard = levels > faintest
@@ -71,9 +71,9 @@ def _moments(stretches: Iterator[np.ndarray]) -> Iterator[tuple[float, float, fl
         pitches = 12 * np.log2(bins * RATE / _SIZE / 440)
         is_steady = (abs(pitches[:, None] - before) < _SAME_PITCH).any(axis=1)
         shares = np.where(is_steady, middle[peaks] / middle[peaks].sum(), 0)
-        turn = shares @ np.exp(2j * np.pi * pitches)
+        phasor = shares @ np.exp(2j * np.pi * pitches)
         before = pitches
-        yield float(samples.std()), float(shares.sum()), turn.real, turn.imag
+        yield float(samples.std()), float(shares.sum()), phasor.real, phasor.imag
 
 
 def _peak_offsets(spectrum: np.ndarray, peaks: np.ndarray) -> np.ndarray:

@@ -32,30 +32,30 @@ class Warp(NamedTuple):
         return np.asarray(np.interp(in_tune, self.in_tune, self.recorded) + past_the_end)
 
 
-def follow_tuning(turns: np.ndarray) -> np.ndarray:
+def follow_tuning(phasors: np.ndarray) -> np.ndarray:
     """The tuning in cents at each moment, from phasors of its steady partials round a semitone's circle."""
-    steps = np.add.reduceat(turns, np.arange(0, len(turns), _MOMENTS_IN_STEP))
+    steps = np.add.reduceat(phasors, np.arange(0, len(phasors), _MOMENTS_IN_STEP))
     directions = np.exp(-2j * np.pi * _CENTS / 100)
     states = np.arange(len(_CENTS))
     lower = (states - 1).clip(min=0)
     higher = (states + 1).clip(max=len(states) - 1)
     gains = np.where(_IS_NEAREST, 0.0, -np.inf)
     sources = np.empty((len(steps), len(_CENTS)), np.uint8)
-    for at, turn in enumerate(steps):
+    for at, phasor in enumerate(steps):
         best = gains.argmax()
-        jump = _JUMP_IN_PAUSE if abs(turn) < _PAUSE else _JUMP
+        jump = _JUMP_IN_PAUSE if abs(phasor) < _PAUSE else _JUMP
         origins = np.array([states, lower, higher, np.full_like(states, best)])  # (ways, states)
         totals = gains[origins] - np.array([0, _DRIFT, _DRIFT, jump])[:, None]
         totals[-1, ~_IS_NEAREST] = -np.inf
         way = totals.argmax(axis=0)
         sources[at] = origins[way, states]
-        gains = totals[way, states] + (turn * directions).real
+        gains = totals[way, states] + (phasor * directions).real
     path = np.empty(len(steps), int)
     state = gains.argmax()
     for at in reversed(range(len(steps))):
         path[at] = state
         state = sources[at, state]
-    return np.repeat(_CENTS[path], _MOMENTS_IN_STEP)[: len(turns)]
+    return np.repeat(_CENTS[path], _MOMENTS_IN_STEP)[: len(phasors)]
 
 
 def warp_for(cents: np.ndarray, moment: int) -> Warp:

@@ -16,7 +16,7 @@ from harmonic_tension.formats.charts.choosing import choose_notation
 from harmonic_tension.formats.charts.chordpro import song_lines
 from harmonic_tension.formats.charts.german_b import NoteB, guess_b, has_german_b
 from harmonic_tension.formats.charts.kinds import give_kinds
-from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.formats.charts.markdown import plain_sheet
 from harmonic_tension.formats.charts.notation import Notation, System, Written, written_chord
 from harmonic_tension.formats.charts.spelling import Speller
@@ -69,7 +69,7 @@ def is_chart(opening: str) -> bool:
     states_key = any("key" in name for line in lines for name, _ in line.settings)
     if notation.needs_key and not states_key:  # more likely a table of numbers
         return False
-    written = [line for line in lines if line.text and line.kind != Kind.TABLATURE]
+    written = [line for line in lines if line.text and line.kind != LineKind.TABLATURE]
     played = [line for line in lines if line.words]
     return len(set(_chords(lines, notation))) > 1 and 5 * len(played) >= len(written)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from harmonic_tension.formats.charts.labels import Topic, labelled
 from harmonic_tension.formats.charts.notation import Notation, names_a_chord, written_chord
-from harmonic_tension.formats.charts.rows import Likeness, Row, names_chords, row_of
+from harmonic_tension.formats.charts.rows import ChordRow, Likeness, names_chords, row_of
 from harmonic_tension.formats.charts.words import PLAYED, Role, Word, could_be_sung, count, words_in
 from harmonic_tension.music.chords.progressions import BAR_LINE, is_bar_line
 from harmonic_tension.music.chords.symbols import is_chord
@@ -18,7 +18,7 @@ _BEFORE_SYLLABLE = re.compile(r"[^\W\d]\[|\][^\W\d]")
 
 
 @lru_cache(maxsize=4096)
-def bracketed_row(line: str, notation: Notation) -> Row | None:
+def bracketed_row(line: str, notation: Notation) -> ChordRow | None:
     """The row of a line's bracketed chords, or None if no bracket holds anything that might be played."""
     parts = BRACKETED.split(line)
     outside = parts[::2]
@@ -40,7 +40,7 @@ def bracketed_row(line: str, notation: Notation) -> Row | None:
             played += inside[at].words
     if has_lyrics and all(":" in word.text for word in played if is_bar_line(word.text)):
         played = [word for word in played if not is_bar_line(word.text)]  # a repeat of the words, not a bar
-    return Row(Likeness.SURE, tuple(played), has_lyrics, left_out=tuple(left_out))
+    return ChordRow(Likeness.SURE, tuple(played), has_lyrics, left_out=tuple(left_out))
 
 
 def is_among_syllables(line: str) -> bool:
@@ -49,28 +49,28 @@ def is_among_syllables(line: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _in_brackets(text: str, notation: Notation) -> Row:
+def _in_brackets(text: str, notation: Notation) -> ChordRow:
     text = text.strip()
     if not text or text.startswith("*"):  # an annotation
-        return Row(Likeness.NONE)
+        return ChordRow(Likeness.NONE)
     if _NOTE_LIST.fullmatch(text) and is_chord(f"[{text}]"):
-        return Row(Likeness.SURE, (Word(f"[{text}]", Role.CHORD),))
+        return ChordRow(Likeness.SURE, (Word(f"[{text}]", Role.CHORD),))
     joined = re.sub(r"(?<=\S) ?/ ?(?=\S)", "/", text)
     if written_chord(joined, notation):
-        return Row(Likeness.SURE, (Word(joined, Role.CHORD),))
+        return ChordRow(Likeness.SURE, (Word(joined, Role.CHORD),))
     label = labelled(text, notation)
     if label.topic not in (Topic.NONE, Topic.SECTION, Topic.UNKNOWN):
-        return Row(Likeness.NONE)
+        return ChordRow(Likeness.NONE)
     words = words_in(label.rest, notation)
     row = row_of(label.rest, notation)
     if row.likeness >= Likeness.POSSIBLE and not row.starts_with_text and words[0].role != Role.CUE:
         return row
     if count(words, Role.SLIP) and not count(words, Role.TEXT) + count(words, Role.CUE):
-        return Row(Likeness.SURE, tuple(word for word in words if word.role in PLAYED))
+        return ChordRow(Likeness.SURE, tuple(word for word in words if word.role in PLAYED))
     is_mistyped = len(words) == 1 and words[0].role == Role.TEXT and _starts_as_chord(text, notation)
     if is_mistyped or names_a_chord(text) or names_chords(label.rest, notation):
-        return Row(Likeness.DOUBTFUL, left_out=(f"[{text}]",))
-    return Row(Likeness.NONE)
+        return ChordRow(Likeness.DOUBTFUL, left_out=(f"[{text}]",))
+    return ChordRow(Likeness.NONE)
 
 
 def _has_lyrics(words: tuple[Word, ...]) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from harmonic_tension.formats.charts.brackets import BRACKETED, bracketed_row
 from harmonic_tension.formats.charts.labels import Topic, labelled
-from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.formats.charts.notation import NOTATIONS, Notation, System, Written, written_chord
-from harmonic_tension.formats.charts.rows import Likeness, Row, row_of
+from harmonic_tension.formats.charts.rows import ChordRow, Likeness, row_of
 from harmonic_tension.formats.charts.tablature import (
     count_fingerings,
     is_rhythm,
@@ -29,7 +29,7 @@ def _sample(lines: Sequence[Line]) -> list[str]:
     room = _SAMPLE
     for line in lines:
         text = line.text[:1000]
-        if line.kind not in (None, Kind.GRID) or is_string_line(text) or is_rhythm(text):
+        if line.kind not in (None, LineKind.GRID) or is_string_line(text) or is_rhythm(text):
             continue
         if not (is_usual_tuning(text) or count_fingerings(text)):
             texts.append(text)
@@ -45,7 +45,7 @@ def _votes(texts: Sequence[str], notation: Notation) -> tuple[float, int]:
     possible: list[str] = []
     is_under_row = False
     rows = [_row(text, notation) for text in texts]
-    for row, after in zip(rows, [*rows[1:], Row(Likeness.NONE)], strict=False):
+    for row, after in zip(rows, [*rows[1:], ChordRow(Likeness.NONE)], strict=False):
         if {word.text for word in row.chords} == {"H"} and not (row.has_text or after.has_text):
             continue  # a hammer-on, over a tablature
         if row.likeness == Likeness.SURE:
@@ -68,10 +68,10 @@ def _votes(texts: Sequence[str], notation: Notation) -> tuple[float, int]:
     return len(sure), len(possible)
 
 
-def _row(text: str, notation: Notation) -> Row:
+def _row(text: str, notation: Notation) -> ChordRow:
     label = labelled(text, notation)
     if label.topic in (Topic.SETTING, Topic.CREDIT):
-        return Row(Likeness.NONE)
+        return ChordRow(Likeness.NONE)
     row = bracketed_row(label.rest, notation) or row_of(label.rest, notation)
     is_alone = BRACKETED.fullmatch(text) or len(text) == 1
     if is_alone and len(text.strip("[]")) == 1:  # it may name a section or a verse

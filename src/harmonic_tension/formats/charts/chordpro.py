@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.music.chords.symbols import is_chord
 
 LONGEST_LINE = 100_000  # characters
@@ -27,7 +27,7 @@ _SHORT_NAMES = {
 }  # fmt: skip
 _COMMENTS = ("comment", "comment_italic", "comment_box", "highlight")
 _SETTINGS = ("title", "key", "time", "tempo", "transpose")
-_BLOCKS = {"tab": Kind.TABLATURE, "grid": Kind.GRID, "grille": Kind.GRID}
+_BLOCKS = {"tab": LineKind.TABLATURE, "grid": LineKind.GRID, "grille": LineKind.GRID}
 _NOT_MUSIC = ("textblock", "abc", "ly", "svg", "strum")
 _TAGGED_IN_WORD = re.compile(r"\[ch\]([^\[\]]{1,30})\[/ch\](?=[^\W\d])", re.IGNORECASE)
 _TAG = re.compile(r"\[/?(?:ch|tab)\]|</?(?:b|i|u|pre|span|sup)(?: [^<>]{0,80})?>|[\u200b-\u200f\u2060\ufeff]")
@@ -42,7 +42,7 @@ _WIDE_SPACE = re.compile(r"[\t\u3000]")
 class _Block:
     name: str
     start: Line
-    kind: Kind
+    kind: LineKind
     is_quiet: bool = False  # said to hold no chords
 
 
@@ -58,9 +58,9 @@ def song_lines(song: str, first_number: int) -> list[Line]:
             raise TensionError(
                 f"line {number}: the line is longer than the limit of {LONGEST_LINE:,} characters"
             )
-        if text or not lines or lines[-1].kind != Kind.BLANK:
+        if text or not lines or lines[-1].kind != LineKind.BLANK:
             lines += reader.read(number, _plain(text))
-    if reader.block and reader.block.kind != Kind.GRID:
+    if reader.block and reader.block.kind != LineKind.GRID:
         reader.block.start.doubts.append("the block is never ended, so all that follows is passed over")
     return lines
 
@@ -88,7 +88,7 @@ class _Reader:
     def read(self, number: int, text: str) -> Iterator[Line]:
         """Yield a line for each directive in this text, and one for any other text."""
         if text.lstrip().startswith("#") and not re.match(r" *#[1-7IV]", text):
-            yield Line(number, "", Kind.REMARK)
+            yield Line(number, "", LineKind.REMARK)
             return
         rest = ""
         has_directive = False
@@ -109,7 +109,7 @@ class _Reader:
     def _text(self, number: int, text: str) -> Line:
         line = Line(number, text.strip(), indent=len(text) - len(text.lstrip()))
         if not line.text:
-            line.kind = Kind.BLANK
+            line.kind = LineKind.BLANK
         elif self.block:
             line.kind = self.block.kind
             if self.block.is_quiet:
@@ -117,7 +117,7 @@ class _Reader:
         return line
 
     def _directive(self, number: int, text: str) -> Line:
-        line = Line(number, "", Kind.REMARK)
+        line = Line(number, "", LineKind.REMARK)
         found = _DIRECTIVE.fullmatch(text)
         if not found:
             return line
@@ -128,10 +128,10 @@ class _Reader:
         is_selected = not found["selector"] or (found["selector"].lower() in self.stated) != is_negated
         if self.block and name == f"end_of_{self.block.name}":
             self.block = None
-        elif self.block and self.block.kind != Kind.GRID:
+        elif self.block and self.block.kind != LineKind.GRID:
             pass
         elif name.startswith("start_of_"):
-            line.kind = Kind.HEADING
+            line.kind = LineKind.HEADING
             self.block = _block(name.removeprefix("start_of_"), line, is_selected)
         elif is_selected and name in _COMMENTS:
             line.text = value
@@ -147,14 +147,14 @@ class _Reader:
         if value.lower() not in ("", "0", "false", "null"):
             self.stated.add(name)
         if name in _SETTINGS:
-            line.kind = Kind.HEADER
+            line.kind = LineKind.HEADER
             line.settings.append((name, value))
 
 
 def _block(name: str, start: Line, is_selected: bool) -> _Block | None:
     """The block that a directive opens, or None for a section of lyrics, which any unknown name is."""
     if name in _NOT_MUSIC:
-        return _Block(name, start, Kind.REMARK, is_quiet=True)
+        return _Block(name, start, LineKind.REMARK, is_quiet=True)
     if not is_selected:
-        return _Block(name, start, Kind.REMARK)
+        return _Block(name, start, LineKind.REMARK)
     return _Block(name, start, _BLOCKS[name]) if name in _BLOCKS else None

@@ -7,42 +7,42 @@ from collections.abc import Iterator
 from harmonic_tension.formats.charts import tablature, vocabulary
 from harmonic_tension.formats.charts.brackets import is_among_syllables
 from harmonic_tension.formats.charts.labels import Topic, settings_in
-from harmonic_tension.formats.charts.lines import Kind
+from harmonic_tension.formats.charts.lines import LineKind
 from harmonic_tension.formats.charts.looks import Look
-from harmonic_tension.formats.charts.song import Song
+from harmonic_tension.formats.charts.song import SongLines
 
 _TUNING = re.compile(vocabulary.TUNING, re.IGNORECASE)
 _STRUMMING = re.compile(vocabulary.STRUMMING, re.IGNORECASE)
 
 
-def find_headers(song: Song) -> None:
+def find_headers(song: SongLines) -> None:
     has_begun = False
     for at, look in enumerate(song.looks):
         line = look.line
-        is_among_headers = Kind.HEADER in (song.at(at - 1).line.kind, song.at(at + 1).line.kind)
-        if line.kind == Kind.HEADER:
+        is_among_headers = LineKind.HEADER in (song.at(at - 1).line.kind, song.at(at + 1).line.kind)
+        if line.kind == LineKind.HEADER:
             if _may_hide_music(look, has_begun):
                 line.pass_over(line.text)
         elif _is_value_of(song.at(at - 1), look):
-            line.kind = Kind.HEADER
+            line.kind = LineKind.HEADER
         elif not has_begun and _is_unknown_header(look, is_among_headers):
-            line.kind = Kind.HEADER
+            line.kind = LineKind.HEADER
             if not is_among_headers:
                 line.pass_over(line.text)
-        elif line.kind in (Kind.CHORDS, Kind.GRID) or look.topic == Topic.SECTION:
+        elif line.kind in (LineKind.CHORDS, LineKind.GRID) or look.topic == Topic.SECTION:
             has_begun = True
 
 
-def find_chord_lists(song: Song) -> None:
+def find_chord_lists(song: SongLines) -> None:
     """Mark the rows after `Chords:` as a header, if the song goes on to play those chords."""
     lists = list(_rows_after_list_labels(song))
-    rows = [look for look in song.looks if look.line.kind == Kind.CHORDS]
+    rows = [look for look in song.looks if look.line.kind == LineKind.CHORDS]
     heard = Counter(word.text for look in rows for word in look.row.chords)
     heard -= Counter(word.text for look in lists for word in look.row.chords)
     for look in lists:
         names = [word.text for word in look.row.chords]
         if len(set(names)) == len(names) and 2 * sum(name in heard for name in names) >= len(names):
-            look.line.kind = Kind.HEADER
+            look.line.kind = LineKind.HEADER
 
 
 def _may_hide_music(header: Look, has_begun: bool) -> bool:
@@ -61,7 +61,7 @@ def _may_hide_music(header: Look, has_begun: bool) -> bool:
 def _is_value_of(header: Look, look: Look) -> bool:
     """Whether a row is the strings' names under `Tuning:`, or a strum that is all down under `Strumming:`."""
     label = header.line.text
-    if not (header.line.kind == Kind.HEADER and label.endswith(":") and look.is_bare_row):
+    if not (header.line.kind == LineKind.HEADER and label.endswith(":") and look.is_bare_row):
         return False
     if _TUNING.search(label):
         return len(tablature.string_names(look.line.text)) in (4, 6)
@@ -79,15 +79,15 @@ def _is_unknown_header(look: Look, is_among_headers: bool) -> bool:
     return look.topic == Topic.UNKNOWN
 
 
-def _rows_after_list_labels(song: Song) -> Iterator[Look]:
+def _rows_after_list_labels(song: SongLines) -> Iterator[Look]:
     is_listing = False
     for at, look in enumerate(song.looks):
-        is_row = look.line.kind == Kind.CHORDS and not (look.row.has_bars or look.row.has_text)
+        is_row = look.line.kind == LineKind.CHORDS and not (look.row.has_bars or look.row.has_text)
         if look.topic == Topic.CHORD_LIST:
             is_listing = not look.row.chords
             if is_row:
                 yield look
         elif is_listing and is_row and look.topic == Topic.NONE and not song.at(at + 1).is_text:
             yield look
-        elif not (look.line.kind == Kind.BLANK and song.at(at - 1).topic == Topic.CHORD_LIST):
+        elif not (look.line.kind == LineKind.BLANK and song.at(at - 1).topic == Topic.CHORD_LIST):
             is_listing = False

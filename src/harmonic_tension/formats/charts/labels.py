@@ -19,7 +19,7 @@ class Topic(Enum):
     UNKNOWN = auto()
 
 
-class Labelled(NamedTuple):
+class LineLabel(NamedTuple):
     topic: Topic
     rest: str  # of the line
 
@@ -66,23 +66,23 @@ _EQUALS = _any_case(rf"(?:{terms.TITLE}|{terms.TEMPO}|{terms.TIME}) ?=")
 
 
 @lru_cache(maxsize=4096)
-def labelled(line: str, notation: Notation) -> Labelled:
+def labelled(line: str, notation: Notation) -> LineLabel:
     """The topic of a line's label, and what follows that. A header with no colon is kept whole."""
     if found := _BEFORE_COLON.match(line):
         topic = _topic_before_colon(found[1], line, notation)
         if topic != Topic.NONE:
-            return Labelled(topic, line[found.end() :].strip())
+            return LineLabel(topic, line[found.end() :].strip())
     if (found := _IN_BRACKETS.match(line)) and _is_label_in_brackets(found, notation):
         topic = _known_topic(found[1])
         rest = line[found.end() :].strip()
-        return Labelled(Topic.SECTION if topic == Topic.UNKNOWN else topic, rest)
+        return LineLabel(Topic.SECTION if topic == Topic.UNKNOWN else topic, rest)
     if found := _LETTERED.match(line) or _NUMBERED.match(line):
-        return Labelled(Topic.SECTION, line[found.end() :].strip())
+        return LineLabel(Topic.SECTION, line[found.end() :].strip())
     if found := _BARE_CHORD_LIST.match(line):
-        return Labelled(Topic.CHORD_LIST, line[found.end() :].strip())
+        return LineLabel(Topic.CHORD_LIST, line[found.end() :].strip())
     if _is_bare_header(line[:_LONGEST_HEADER], notation):
-        return Labelled(Topic.SETTING, line)
-    return Labelled(Topic.NONE, line)
+        return LineLabel(Topic.SETTING, line)
+    return LineLabel(Topic.NONE, line)
 
 
 def settings_in(header: str) -> list[tuple[str, str]]:

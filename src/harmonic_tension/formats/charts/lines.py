@@ -6,7 +6,7 @@ from enum import Enum, auto
 from harmonic_tension.formats.charts.words import Word
 
 
-class Kind(Enum):
+class LineKind(Enum):
     BLANK = auto()
     HEADER = auto()  # the key, the title, a list of the chords used
     HEADING = auto()  # a section's name
@@ -21,7 +21,7 @@ class Kind(Enum):
 class Line:
     number: int
     text: str
-    kind: Kind | None = None  # until it is known
+    kind: LineKind | None = None  # until it is known
     indent: int = 0
     words: tuple[Word, ...] = ()  # what it plays
     settings: list[tuple[str, str]] = field(default_factory=list)  # a header's, by ChordPro's names

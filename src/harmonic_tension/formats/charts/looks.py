@@ -7,10 +7,10 @@ from functools import lru_cache
 from harmonic_tension.formats.charts import tablature
 from harmonic_tension.formats.charts.brackets import BRACKETED, bracketed_row, is_among_syllables
 from harmonic_tension.formats.charts.grids import read_grid_line
-from harmonic_tension.formats.charts.labels import SECTION_LETTER, Labelled, Topic, labelled, settings_in
-from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.labels import SECTION_LETTER, LineLabel, Topic, labelled, settings_in
+from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.formats.charts.notation import NOTATIONS, Notation, System, written_chord
-from harmonic_tension.formats.charts.rows import Likeness, Row, names_chords, row_of
+from harmonic_tension.formats.charts.rows import ChordRow, Likeness, names_chords, row_of
 from harmonic_tension.formats.charts.words import Role, count, words_in
 
 _BEFORE_DOUBLE_BAR = re.compile(rf"({SECTION_LETTER.pattern}) +(?=\|[|:].*\|)")
@@ -20,30 +20,30 @@ _BEFORE_DOUBLE_BAR = re.compile(rf"({SECTION_LETTER.pattern}) +(?=\|[|:].*\|)")
 class Look:
     line: Line
     topic: Topic = Topic.NONE  # of its label
-    row: Row = Row(Likeness.NONE)  # noqa: RUF009 (a tuple)
+    row: ChordRow = ChordRow(Likeness.NONE)  # noqa: RUF009 (a tuple)
     is_bracketed: bool = False
 
     @property
     def is_bare_row(self) -> bool:
         """Whether the line is, or may be, a row of chords with no lyrics of its own."""
-        is_open = self.line.kind in (None, Kind.CHORDS)
+        is_open = self.line.kind in (None, LineKind.CHORDS)
         return is_open and bool(self.row.chords) and not (self.is_bracketed or self.row.starts_with_text)
 
     @property
     def is_text(self) -> bool:
-        return self.line.kind == Kind.LYRICS or (self.line.kind is None and self.row.has_text)
+        return self.line.kind == LineKind.LYRICS or (self.line.kind is None and self.row.has_text)
 
 
 def look_at(line: Line, notation: Notation) -> Look:
     """What a line looks like on its own. This sets its kind too, unless the lines around it must."""
-    if line.kind == Kind.GRID:
+    if line.kind == LineKind.GRID:
         read_grid_line(line, notation)
     elif line.kind is not None:
         _check_unplayed(line, notation)
     elif _is_tablature(line.text, notation):
-        line.kind = Kind.TABLATURE
+        line.kind = LineKind.TABLATURE
     elif tablature.is_usual_tuning(line.text):
-        line.kind = Kind.HEADER
+        line.kind = LineKind.HEADER
     else:
         return _look_at_text(line, notation)
     return Look(line)
@@ -81,28 +81,28 @@ def _look_at_text(line: Line, notation: Notation) -> Look:
     bracketed = bracketed_row(label.rest, notation)
     look = Look(line, label.topic, bracketed or row_of(label.rest, notation), bracketed is not None)
     if label.topic in (Topic.SETTING, Topic.CREDIT) and not (bracketed and is_among_syllables(label.rest)):
-        line.kind = Kind.HEADER
+        line.kind = LineKind.HEADER
         line.settings += settings_in(line.text)
     elif look.row.likeness == Likeness.SURE:
-        line.kind = Kind.CHORDS
+        line.kind = LineKind.CHORDS
     elif look.row.likeness == Likeness.DOUBTFUL or _is_in_another_notation(look, label.rest):
-        line.kind = Kind.REMARK
+        line.kind = LineKind.REMARK
         line.pass_over(label.rest)
     elif look.row.likeness == Likeness.NONE:
-        line.kind = Kind.LYRICS if look.row.has_text else Kind.HEADING
+        line.kind = LineKind.LYRICS if look.row.has_text else LineKind.HEADING
     return look
 
 
-def _label(text: str, notation: Notation) -> Labelled:
+def _label(text: str, notation: Notation) -> LineLabel:
     """A line's label. A letter before a row names its section, as in `[A] C G` and `A || C | G |`."""
     if found := _BEFORE_DOUBLE_BAR.match(text):
-        return Labelled(Topic.SECTION, text[found.end() :])
+        return LineLabel(Topic.SECTION, text[found.end() :])
     found = BRACKETED.match(text)
     if found and SECTION_LETTER.fullmatch(found[1]) and text.startswith(" ", found.end()):
         rest = text[found.end() :].strip()
         row = row_of(rest, notation)
         if "[" not in rest and row.likeness == Likeness.SURE and not row.has_text:
-            return Labelled(Topic.SECTION, rest)
+            return LineLabel(Topic.SECTION, rest)
     return labelled(text, notation)
 
 

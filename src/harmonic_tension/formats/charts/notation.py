@@ -118,7 +118,7 @@ def names_a_chord(word: str) -> bool:
 def note_place(name: str, system: System) -> int:
     """A note's place on the line of fifths. B is B natural: whether it is flat depends on the whole file."""
     if system in (System.NASHVILLE, System.ROMAN):
-        return place_of("CDEFGAB"[degree_of(name) - 1], sharps_in(name))
+        return place_of("CDEFGAB"[degree_named(name) - 1], sharps_in(name))
     if system == System.LATIN:
         name = name.lower()
         letter = _SYLLABLES.get(name[0]) or _SYLLABLES[name[:2]]
@@ -128,7 +128,7 @@ def note_place(name: str, system: System) -> int:
     return place_of(letter, {"is": 1, "es": -1, "s": -1}.get(sign, sharps_in(sign)))
 
 
-def degree_of(name: str) -> int:
+def degree_named(name: str) -> int:
     """The scale degree of a number or a numeral, from 1."""
     bare = name.strip("b#").lower()
     return int(bare) if bare.isdecimal() else _NUMERALS.index(bare) + 1

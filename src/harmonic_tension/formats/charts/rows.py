@@ -23,7 +23,7 @@ class Likeness(IntEnum):
     SURE = 3
 
 
-class Row(NamedTuple):
+class ChordRow(NamedTuple):
     likeness: Likeness
     words: tuple[Word, ...] = ()  # the chords, slips and signs
     has_text: bool = False
@@ -40,12 +40,12 @@ class Row(NamedTuple):
 
 
 _MEASUREMENT = re.compile(r"-?[0-9]{1,9}\.?[0-9]{1,20}")
-_TEXT = Row(Likeness.NONE, has_text=True)
-_DOUBTFUL = Row(Likeness.DOUBTFUL, has_text=True)
+_TEXT = ChordRow(Likeness.NONE, has_text=True)
+_DOUBTFUL = ChordRow(Likeness.DOUBTFUL, has_text=True)
 
 
 @lru_cache(maxsize=4096)
-def row_of(line: str, notation: Notation) -> Row:
+def row_of(line: str, notation: Notation) -> ChordRow:
     words = with_plain_signs(words_in(line, notation), notation)
     chords = count(words, Role.CHORD)
     if not chords:
@@ -72,16 +72,16 @@ def names_chords(text: str, notation: Notation) -> bool:
     return len({word.text for word in chords}) > max(1, count(words, Role.TEXT))
 
 
-def _without_chords(words: Sequence[Word], notation: Notation) -> Row:
+def _without_chords(words: Sequence[Word], notation: Notation) -> ChordRow:
     if count(words, Role.SLIP) > count(words, Role.TEXT) or _asides_with_chords(words, notation):
         return _DOUBTFUL
     if count(words, Role.TEXT):
         return _TEXT
     signs = tuple(word for word in words if word.role == Role.SIGN)
-    return Row(Likeness.POSSIBLE if signs else Likeness.NONE, signs)
+    return ChordRow(Likeness.POSSIBLE if signs else Likeness.NONE, signs)
 
 
-def _barred(words: Sequence[Word], notation: Notation) -> Row:
+def _barred(words: Sequence[Word], notation: Notation) -> ChordRow:
     """The row of a line with bar lines, between which an unknown word is a slip."""
     bar_lines = [at for at, word in enumerate(words) if is_bar_line(word.text)]
     played = []
@@ -90,10 +90,10 @@ def _barred(words: Sequence[Word], notation: Notation) -> Row:
             played.append(word)
         elif word.role == Role.TEXT and bar_lines[0] < at < bar_lines[-1]:
             played.append(word._replace(role=Role.SLIP))
-    return Row(Likeness.SURE, tuple(played), left_out=_asides_with_chords(words, notation))
+    return ChordRow(Likeness.SURE, tuple(played), left_out=_asides_with_chords(words, notation))
 
 
-def _set_off(cells: Sequence[Sequence[Word]], notation: Notation) -> Row:
+def _set_off(cells: Sequence[Sequence[Word]], notation: Notation) -> ChordRow:
     """The row of chords that have the line to themselves, or stand apart from a label, remark or lyrics."""
     played: list[Word] = []
     left_out: list[str] = []
@@ -116,10 +116,10 @@ def _set_off(cells: Sequence[Sequence[Word]], notation: Notation) -> Row:
     if not is_sure and cells[0][0].role != Role.CUE:  # as in "A bridge"
         has_text = has_text or any(count(cell, Role.CUE) for cell in cells)
     likeness = Likeness.SURE if is_sure else Likeness.POSSIBLE
-    return Row(likeness, tuple(played), has_text, starts_with_text, tuple(left_out))
+    return ChordRow(likeness, tuple(played), has_text, starts_with_text, tuple(left_out))
 
 
-def _among_text(words: Sequence[Word], notation: Notation) -> Row:
+def _among_text(words: Sequence[Word], notation: Notation) -> ChordRow:
     """The row of chords that have no more than a space between them and other words."""
     chords = _chords(words)
     texts = count(words, Role.TEXT)
@@ -135,7 +135,7 @@ def _among_text(words: Sequence[Word], notation: Notation) -> Row:
         played = tuple(word for word in words if word.role in PLAYED)
         others = [word for word in words if word.role not in PLAYED]
         left_out = (*_asides_with_chords(others, notation), *_strays(others, notation))
-        return Row(likeness, played, True, starts_with_text, left_out)
+        return ChordRow(likeness, played, True, starts_with_text, left_out)
     opens_with_chord = words[0].role == Role.CHORD and not could_be_sung(words[0])
     return _DOUBTFUL if has_unmistakable or opens_with_chord or len(chords) >= texts else _TEXT
 

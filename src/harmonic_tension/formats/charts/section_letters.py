@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 
 from harmonic_tension.formats.charts.labels import SECTION_LETTER
-from harmonic_tension.formats.charts.lines import Kind
+from harmonic_tension.formats.charts.lines import LineKind
 from harmonic_tension.formats.charts.looks import Look
-from harmonic_tension.formats.charts.song import Song, lone_letter, remark_of
+from harmonic_tension.formats.charts.song import SongLines, lone_letter, remark_of
 from harmonic_tension.formats.charts.vocabulary import SECTION
 
 _LETTERS = "ABCDEFGH"
@@ -14,7 +14,7 @@ _SECTIONS_NAME = re.compile(rf"\W*{SECTION}[\W\d]*", re.IGNORECASE)
 _BEFORE_WORDS = re.compile(rf"\[({SECTION_LETTER.pattern})\] [^\[]*")
 
 
-def find_section_letters(song: Song) -> None:
+def find_section_letters(song: SongLines) -> None:
     over_stanzas = []
     seen = set()
     for at, look in enumerate(song.looks):
@@ -25,7 +25,7 @@ def find_section_letters(song: Song) -> None:
         if _is_chord_with_remark(letter[0], remark_of(look), seen):
             continue
         if _is_surely_a_name(song, at):
-            look.line.kind = Kind.HEADING
+            look.line.kind = LineKind.HEADING
             look.line.doubts.clear()
         elif _is_over_stanza(song, at):
             over_stanzas.append(look)
@@ -36,18 +36,18 @@ def find_section_letters(song: Song) -> None:
     for look in over_stanzas:
         is_bare_with_remark = bool(remark_of(look)) and not look.is_bracketed
         if is_series or is_unplayed_a or is_bare_with_remark:
-            look.line.kind = Kind.HEADING
+            look.line.kind = LineKind.HEADING
             look.line.doubts.clear()
             if not is_series or song.is_inline:
                 look.line.pass_over(look.line.text)
     _find_letters_in_margin(song)
 
 
-def _letter_over_row(song: Song, at: int) -> str:
+def _letter_over_row(song: SongLines, at: int) -> str:
     """The letter of a line such as `[A] first time only`, if it opens a stanza of rows. Otherwise nothing."""
     found = _BEFORE_WORDS.fullmatch(song.at(at).line.text)
     before = song.at(at - 1)
-    opens_stanza = before.line.kind in (Kind.BLANK, Kind.HEADER) or before.row.has_bars
+    opens_stanza = before.line.kind in (LineKind.BLANK, LineKind.HEADER) or before.row.has_bars
     is_alone = len(song.at(at).row.words) == 1
     return found[1] if found and is_alone and opens_stanza and song.at(at + 1).is_bare_row else ""
 
@@ -58,7 +58,7 @@ def _is_chord_with_remark(letter: str, remark: str, seen: set[str]) -> bool:
     return bool(remark) and not (is_in_turn or _SECTIONS_NAME.fullmatch(remark))
 
 
-def _is_surely_a_name(song: Song, at: int) -> bool:
+def _is_surely_a_name(song: SongLines, at: int) -> bool:
     """Whether a letter names a section: it is like A', or over bars, or bracketed where chords are not."""
     look = song.at(at)
     if look.is_bracketed and song.is_inline:
@@ -69,22 +69,22 @@ def _is_surely_a_name(song: Song, at: int) -> bool:
     return len(lone_letter(look)) > 1 or is_over_bars or (look.is_bracketed and song.has_rows)
 
 
-def _is_over_stanza(song: Song, at: int) -> bool:
+def _is_over_stanza(song: SongLines, at: int) -> bool:
     """Whether a letter opens a stanza whose first line has chords of its own."""
     before = song.at(at - 1)
     after = _next_written(song, at)
-    if before.is_bare_row or before.line.kind == Kind.HEADING or song.at(at).line.indent:
+    if before.is_bare_row or before.line.kind == LineKind.HEADING or song.at(at).line.indent:
         return False
     if song.is_inline:
-        return before.line.kind != Kind.CHORDS and after.is_bracketed and not lone_letter(after)
+        return before.line.kind != LineKind.CHORDS and after.is_bracketed and not lone_letter(after)
     return after.is_bare_row and (not lone_letter(after) or song.at(at + 2).is_text)
 
 
-def _next_written(song: Song, at: int) -> Look:
-    return song.at(at + 2 if song.at(at + 1).line.kind == Kind.BLANK else at + 1)
+def _next_written(song: SongLines, at: int) -> Look:
+    return song.at(at + 2 if song.at(at + 1).line.kind == LineKind.BLANK else at + 1)
 
 
-def _find_letters_in_margin(song: Song) -> None:
+def _find_letters_in_margin(song: SongLines) -> None:
     """Drop a section's letter before a row's first bar line, where the next row starts under that line."""
     for look, after in pairwise(song.looks):
         margin, bar_line, _ = look.line.text.partition("|")

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from harmonic_tension.formats.charts.labels import SECTION_LETTER, Topic
-from harmonic_tension.formats.charts.lines import Kind, Line
+from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.formats.charts.looks import Look
 from harmonic_tension.formats.charts.notation import Notation
 
-EDGE = Look(Line(0, "", Kind.BLANK))
+EDGE = Look(Line(0, "", LineKind.BLANK))
 
 _LONE_LETTER = re.compile(rf"[(\[]?({SECTION_LETTER.pattern})[)\].]?(?P<remark> .*|\(.*)?")
 _ASIDE = re.compile(r" *(?:\([^()]*\)|\[[^\[\]]*\]|[xX×] ?[0-9]|[0-9] ?[xX×])")
@@ -17,17 +17,17 @@ _OF_A_CHORD = re.compile(
 )
 
 
-class Song:
+class SongLines:
     """A song's lines and habits. Tablature is left out, so that a sheet reads the same without it."""
 
     def __init__(self, looks: Sequence[Look], notation: Notation) -> None:
-        self.looks = [look for look in looks if look.line.kind != Kind.TABLATURE]
+        self.looks = [look for look in looks if look.line.kind != LineKind.TABLATURE]
         self.notation = notation
-        sure = [look for look in looks if look.line.kind == Kind.CHORDS and not lone_letter(look)]
+        sure = [look for look in looks if look.line.kind == LineKind.CHORDS and not lone_letter(look)]
         self.played = {word.text for look in sure for word in look.row.chords}
         self.is_inline = 2 * sum(look.is_bracketed for look in sure) > len(sure)
         self.has_rows = any(look.is_bare_row and not lone_letter(look) for look in looks)
-        self.has_lyrics = any(look.line.kind == Kind.LYRICS for look in looks)
+        self.has_lyrics = any(look.line.kind == LineKind.LYRICS for look in looks)
         self.has_chords_in_margin = any(look.row.starts_with_text for look in sure)
 
     def at(self, index: int) -> Look:
@@ -38,7 +38,7 @@ class Song:
 def lone_letter(look: Look) -> str:
     """The letter, bare or in brackets, that is all of a line but for a remark. Otherwise nothing."""
     found = _LONE_LETTER.fullmatch(look.line.text)
-    if found is None or look.line.kind in (Kind.GRID, Kind.LYRICS, Kind.HEADER):
+    if found is None or look.line.kind in (LineKind.GRID, LineKind.LYRICS, LineKind.HEADER):
         return ""
     return found[1] if not found["remark"] or _could_name_a_section(found[1], found["remark"], look) else ""
 

@@ -9,7 +9,7 @@ from harmonic_tension.formats.charts.notation import (
     Notation,
     System,
     Written,
-    degree_of,
+    degree_named,
     note_place,
     written_chord,
 )
@@ -119,7 +119,7 @@ class Speller:
         if key.is_minor and self._counts_from_major:
             return key.tonic + _TO_RELATIVE_MAJOR + place
         is_plain = name.strip("b#") == name
-        if key.is_minor and is_plain and degree_of(name) in (3, 6, 7) and not self._has_flat_degrees:
+        if key.is_minor and is_plain and degree_named(name) in (3, 6, 7) and not self._has_flat_degrees:
             return key.tonic + place + _FLAT
         return key.tonic + place
 
@@ -141,12 +141,12 @@ class Speller:
             or chord.bass[-1].isdecimal()
         ):
             return False
-        return degree_of(chord.bass) != 7 and chord != Written("V", "", "IV")
+        return degree_named(chord.bass) != 7 and chord != Written("V", "", "IV")
 
     def _is_minor_on(self, degree: int) -> bool:
         on_degree = [
             chord
             for chord in self._chords
-            if chord.root.strip("b#") == chord.root and degree_of(chord.root) == degree
+            if chord.root.strip("b#") == chord.root and degree_named(chord.root) == degree
         ]
         return any(chord.looks_minor for chord in on_degree)

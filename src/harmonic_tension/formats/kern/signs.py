@@ -50,7 +50,7 @@ class Signs:
         return tuple(dict.fromkeys([*signs, *_repeats(lines), *_endings(lines, bar_length)]))
 
 
-def remarks(text: str, first_line: int) -> list[tuple[int, str]]:
+def direction_comments(text: str, first_line: int) -> list[tuple[int, str]]:
     """The comments that may be directions to the player, with their line numbers."""
     found = []
     number = first_line

@@ -17,7 +17,7 @@ from operator import itemgetter
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.kern.signs import Signs, remarks
+from harmonic_tension.formats.kern.signs import Signs, direction_comments
 from harmonic_tension.formats.kern.stretches import Stretch, stretch_of
 from harmonic_tension.formats.kern.tokens import parse_token
 from harmonic_tension.music.notes.bars import BarLine, Metre
@@ -44,7 +44,7 @@ _UNDECLARED = ""
 _SHORTEST_STRETCH = 32  # lines, that are worth timing at once
 _LOOK_AHEAD = 200  # lines, for the time that a token without a duration must take
 
-Line = tuple[int, list[str]]  # its number and its tokens
+Record = tuple[int, list[str]]  # its number and its tokens
 Timed = tuple[int, list[tuple[int, int, bool]]]  # a token's length and its notes, in ticks
 
 
@@ -65,7 +65,7 @@ class _Spine:
 class _Reader:
     """Walks the lines once. Time is in ticks, which are subdivided whenever a new rhythm needs it."""
 
-    text: list[Line]
+    text: list[Record]
     spines: list[_Spine] = field(default_factory=list)
     now: int = 0
     resolution: int = 1
@@ -312,7 +312,7 @@ def _kind(tokens: list[str]) -> str:
     return ""
 
 
-def _lines(text: str, first_line: int) -> list[Line]:
+def _lines(text: str, first_line: int) -> list[Record]:
     stripped = enumerate(map(str.strip, text.split("\n")), first_line)
     lines = [(number, line) for number, line in stripped if line and line[0] != "!"]
     music = "\n".join([line for _, line in lines])
@@ -329,7 +329,7 @@ def title_of(text: str) -> str:
 def read_spines(text: str, first_line: int) -> Score:
     reader = _Reader(_lines(text, first_line))
     remarks_before = defaultdict(list)  # each line
-    for number, remark in remarks(text, first_line):
+    for number, remark in direction_comments(text, first_line):
         remarks_before[bisect_right(reader.text, number, key=itemgetter(0))].append(remark)
     interpretations = [index for index, (_, tokens) in enumerate(reader.text) if tokens[0][0] == "*"]
     cuts = {0, len(reader.text), *remarks_before, *interpretations, *(index + 1 for index in interpretations)}

@@ -8,7 +8,7 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import ID, Markup, number, references
-from harmonic_tension.formats.mei.staff import Staff, defined
+from harmonic_tension.formats.mei.staff import MeiStaff, defined
 from harmonic_tension.formats.staves import QUARTER, apart, full_length, lengthening, ticks, whole
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.score import Time, check_added_notes
@@ -25,7 +25,7 @@ class Event:
     element: Element  # the <note>
     names: tuple[str, ...]  # its ID, and its chord's
     staff_name: str
-    staff: Staff
+    staff: MeiStaff
     layer: str
     bar: int
     onset: Time
@@ -47,7 +47,7 @@ class Context:
     markup: Markup
     doubts: Doubts
     states_accidentals: bool  # on every note that has any, so that none is implied
-    staves: dict[str, Staff] = field(default_factory=dict)
+    staves: dict[str, MeiStaff] = field(default_factory=dict)
     times: dict[str, tuple[int, Time]] = field(default_factory=dict)  # each named event's bar and onset
     spans: dict[str, list[Element]] = field(default_factory=dict)  # <tupletSpan>s by their first event
     open_spans: dict[tuple[str, str], list[tuple[str, Fraction]]] = field(default_factory=dict)  # end, ratio

@@ -6,8 +6,8 @@ from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.mei import signs
 from harmonic_tension.formats.mei.layer import Context, Event, Layer
 from harmonic_tension.formats.mei.markup import Markup, number, references
-from harmonic_tension.formats.mei.pitches import Control, moment, settle
-from harmonic_tension.formats.mei.staff import Staff, defined
+from harmonic_tension.formats.mei.pitches import ControlEvent, moment, settle
+from harmonic_tension.formats.mei.staff import MeiStaff, defined
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import (
     BAR_END,
@@ -44,12 +44,12 @@ def read_movement(content: Element, markup: Markup, title: str) -> Sheet:
 class _Timeline:
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.common = Staff()
+        self.common = MeiStaff()
         self.bars: list[Bar] = []
         self.silent: list[Bar] = []  # the same bars, as the layers that only rest have them
         self.layers: list[dict[_LayerKey, Layer]] = []  # of each bar
         self.events: list[Event] = []
-        self.controls: list[Control] = []
+        self.controls: list[ControlEvent] = []
         self.transpositions: dict[Element, int] = {}  # of the staff that each of those stands on
         self.repeats: dict[_LayerKey, tuple[int, int]] = {}  # a sign's reach, and the bar where it stops
         self.tempos: list[float] = []  # for the next bar
@@ -73,7 +73,7 @@ class _Timeline:
             self._mark(control)
         return self.bars, self.silent
 
-    def _mark(self, control: Control) -> None:
+    def _mark(self, control: ControlEvent) -> None:
         """Put a tempo, a chord symbol or a sign in its bar."""
         element = control.element
         index, time = moment(control, self.context) or (control.bar, 0)
@@ -131,7 +131,7 @@ class _Timeline:
             if child.tag in ("staffGrp", "staffDef"):
                 self._define(child)
 
-    def _staff(self, name: str) -> Staff:
+    def _staff(self, name: str) -> MeiStaff:
         if len(self.context.staves) > MAX_STAVES:
             raise TensionError(f"the score has more than the limit of {MAX_STAVES:,} staves")
         return self.context.staves.setdefault(name, self.common)
@@ -152,7 +152,7 @@ class _Timeline:
         self._add(bar, layers)
         for child in children:
             if child.tag in ("tie", "octave", "harm", "tempo"):
-                self.controls.append(Control(child, index, _unit(bar.metre)))
+                self.controls.append(ControlEvent(child, index, _unit(bar.metre)))
                 name = next(iter(child.get("staff", "").split()), "1")
                 self.transpositions[child] = self.context.staves.get(name, self.common).transposition
             elif child.tag in _UNREAD or (
@@ -160,7 +160,7 @@ class _Timeline:
             ):
                 self.context.doubts.add(bar.place, f"{_UNREAD.get(child.tag, 'a <repeatMark>')} is not read")
             elif child.tag in signs.TAGS:
-                self.controls.append(Control(child, index, _unit(bar.metre)))
+                self.controls.append(ControlEvent(child, index, _unit(bar.metre)))
             elif child.tag == "tupletSpan" and not any(
                 start in self.context.times
                 for start in references(child.get("startid") or child.get("plist"))

@@ -15,7 +15,7 @@ from harmonic_tension.formats.mei.staff import ACCIDENTALS
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import QUARTER, full_length, ticks
 from harmonic_tension.music.notes.doubts import MICROTONES
-from harmonic_tension.music.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone
 from harmonic_tension.music.notes.score import Time
 
 Moment = tuple[int, Time]  # a bar's place, and a time in it
@@ -27,7 +27,7 @@ _UNKNOWN_ACCIDENTAL = Fraction(1, 3)  # is reported as a microtone, and rounds t
 _TIED_TO = {"m", "t"}  # the middle of a tie, and its end
 
 
-class Control(NamedTuple):
+class ControlEvent(NamedTuple):
     """A control event: an element of a measure that points at its notes, such as <tie> or <harm>."""
 
     element: Element
@@ -35,7 +35,7 @@ class Control(NamedTuple):
     unit: int  # the metre's, there
 
 
-def moment(control: Control, context: Context, is_end: bool = False) -> Moment | None:
+def moment(control: ControlEvent, context: Context, is_end: bool = False) -> Moment | None:
     element, bar, unit = control
     for name in references(element.get("endid" if is_end else "startid")):
         if name in context.times:
@@ -46,7 +46,7 @@ def moment(control: Control, context: Context, is_end: bool = False) -> Moment |
 
 
 def settle(
-    events: list[Event], controls: Sequence[Control], context: Context, place: Callable[[int], str]
+    events: list[Event], controls: Sequence[ControlEvent], context: Context, place: Callable[[int], str]
 ) -> None:
     events.sort(key=lambda event: (event.bar, event.onset, event.length > 0))
     finder = _Finder(events, context)
@@ -99,7 +99,7 @@ def _spell(
     if note.get("head.shape") in CROSSES:
         context.doubts.add(place, MUTED)
         return
-    if degree[0] not in STEPS:
+    if degree[0] not in LETTER_SEMITONES:
         string = dict(staff.strings).get(int(number(note, "tab.course") or number(note, "tab.string")))
         if string is not None:
             event.pitch = string + (0 if note.get("tab.fret") == "o" else int(number(note, "tab.fret")))
@@ -125,7 +125,7 @@ def _spell(
     if event.sharps.denominator > 1:
         context.doubts.add(place, MICROTONES)
     sounding_letter = note.get("pname.ges", "").upper()
-    letter = sounding_letter if sounding_letter in STEPS else degree[0]
+    letter = sounding_letter if sounding_letter in LETTER_SEMITONES else degree[0]
     octave = int(number(note, "oct.ges", degree[1] + event.octaves))
     event.pitch = midi_number(letter, octave, nearest_semitone(event.sharps)) + staff.transposition
 
@@ -165,7 +165,7 @@ class _Finder:
         on_staff = [event for event in self._events[low:high] if not staves or event.staff_name in staves]
         return [event for event in on_staff if not layers or event.layer in layers]
 
-    def ends(self, control: Control, is_end: bool) -> list[Event]:
+    def ends(self, control: ControlEvent, is_end: bool) -> list[Event]:
         names = references(control.element.get("endid" if is_end else "startid"))
         if named := [event for name in names for event in self._named.get(name, ())]:
             return named
@@ -185,7 +185,7 @@ class _Finder:
         return found
 
 
-def _tie(control: Control, finder: _Finder) -> bool:
+def _tie(control: ControlEvent, finder: _Finder) -> bool:
     """Join a tie's notes, and return whether it had any. One that hangs from a repeat has only its end."""
     starts = finder.ends(control, is_end=False)
     ends = finder.ends(control, is_end=True)
@@ -206,7 +206,7 @@ def _tie(control: Control, finder: _Finder) -> bool:
     return bool(starts or ends)
 
 
-def _octave(control: Control, finder: _Finder) -> bool:
+def _octave(control: ControlEvent, finder: _Finder) -> bool:
     """Apply an octave line, unless its notes give their own octave, and return whether it has a place."""
     element = control.element
     first = moment(control, finder.context)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.formats.mei.markup import Markup, number
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.music.notes.pitches import STEPS, key_accidentals, midi_number
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, key_accidentals, midi_number
 
 _HALF = Fraction(1, 2)
 ACCIDENTALS: dict[str, Fraction | int] = {
@@ -19,7 +19,7 @@ _GUITAR = tuple(enumerate((64, 59, 55, 50, 45, 40), 1))
 
 
 @dataclass(frozen=True)
-class Staff:
+class MeiStaff:
     metre: Signature | None = None
     key: tuple[tuple[str, Fraction | int], ...] = ()  # each letter's sharps
     transposition: int = 0
@@ -30,7 +30,7 @@ class Staff:
     strings: tuple[tuple[int, int], ...] = ()  # each one's number and open pitch, in tablature
 
 
-def defined(staff: Staff, element: Element, markup: Markup) -> Staff:
+def defined(staff: MeiStaff, element: Element, markup: Markup) -> MeiStaff:
     """The staff after a definition, or after a lone <keySig>, <meterSig> or <clef>."""
     if element.tag in ("meterSig", "meterSigGrp"):
         members = list(markup.children(element)) or [element]
@@ -96,7 +96,9 @@ def _key(text: str) -> dict[str, Fraction | int]:
 
 
 def _tuning(tuning: Element) -> tuple[tuple[int, int], ...]:
-    courses = [course for course in tuning.findall("course") if course.get("pname", "").upper() in STEPS]
+    courses = [
+        course for course in tuning.findall("course") if course.get("pname", "").upper() in LETTER_SEMITONES
+    ]
     stated = tuple(
         (
             int(number(course, "n")),

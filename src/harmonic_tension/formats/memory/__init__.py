@@ -12,7 +12,7 @@ from harmonic_tension.formats.reading import Entry
 BYTES_A_NOTE = 8  # about as in a file
 
 
-class Held(NamedTuple):
+class MusicCopy(NamedTuple):
     """A copy of music in memory, which can be pickled and read where its library is not installed."""
 
     name: str
@@ -43,7 +43,7 @@ _KINDS = {
 }
 
 
-def hold(music: Any) -> Held:
+def copy_of(music: Any) -> MusicCopy:
     if (kind := _kind_of(music)) is None:
         libraries = "music21, pretty_midi, symusic, mido or partitura"
         given = type(music).__name__
@@ -55,7 +55,7 @@ def hold(music: Any) -> Held:
             raise
         except Exception as error:  # the libraries meet a malformed score with errors of every type
             raise TensionError(f"it cannot be read ({first_line(error)})") from error
-    return Held(kind.name, entries, size)
+    return MusicCopy(kind.name, entries, size)
 
 
 def is_music(thing: Any) -> bool:

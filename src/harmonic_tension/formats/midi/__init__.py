@@ -10,7 +10,7 @@ import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.midi.codes import DATA_VALUES
-from harmonic_tension.formats.midi.events import File, open_midi
+from harmonic_tension.formats.midi.events import MidiFile, open_midi
 from harmonic_tension.formats.midi.sounding import Sounding, sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.bars import regular_bar_lines
@@ -35,7 +35,7 @@ def entries(data: bytes, _: str) -> Iterator[Entry]:
         yield Entry(partial(_read, file, numbers))
 
 
-def _read(file: File, tracks: range, reading: Reading) -> Score:
+def _read(file: MidiFile, tracks: range, reading: Reading) -> Score:
     events = file.events(tracks)
     sounding = sounding_notes(events)
     if sounding.guesses and not sounding.spans:

@@ -10,7 +10,7 @@ from harmonic_tension.formats.midi.codes import (
     PITCH_BEND,
     PROGRAM_CHANGE,
     SYSTEM,
-    Control,
+    Controller,
 )
 from harmonic_tension.formats.midi.events import Channel, Events
 from harmonic_tension.formats.midi.exclusive import DRUM_CHANNEL
@@ -36,7 +36,7 @@ _UNBENT = 8192
 
 
 @dataclass
-class Voice:
+class ChannelState:
     """One channel of a synthesiser. The settings and lists are its history, and the rest its state."""
 
     is_drums: Setting
@@ -50,7 +50,7 @@ class Voice:
     bend_range: int = _USUAL_RANGE
     transposition: int = 0
     has_drum_bank: bool = False
-    master: "Voice | None" = None  # of its MPE zone
+    master: "ChannelState | None" = None  # of its MPE zone
 
     def lift(self, release: int) -> int:
         """The tick at which the sustain pedal lets go of a key that is released at this one."""
@@ -61,8 +61,10 @@ class Voice:
         return ticks[following] if self.pedal.values[following - 1] and following < len(ticks) else release
 
     def retune(self, tick: int) -> None:
-        voices = (self, self.master) if self.master else (self,)
-        self.semitones.set(tick, sum(voice.bend * voice.bend_range + voice.transposition for voice in voices))
+        channel_states = (self, self.master) if self.master else (self,)
+        self.semitones.set(
+            tick, sum(state.bend * state.bend_range + state.transposition for state in channel_states)
+        )
 
     def silence(self, tick: int) -> None:
         if not self.silences or self.silences[-1] < tick:
@@ -74,17 +76,17 @@ class Voice:
         self.pedal.set(tick, False)
 
 
-def voices(events: Events) -> dict[Channel, Voice]:
+def channel_states(events: Events) -> dict[Channel, ChannelState]:
     ports = {port: _Port() for port in {key.channel[0] for key in events.keys}}
     for tick, port, status, data in sorted(events.messages, key=lambda message: message[0]):
         if port in ports:
             ports[port].receive(tick, status, data)
-    return {key.channel: ports[key.channel[0]].voices[key.channel[1]] for key in events.keys}
+    return {key.channel: ports[key.channel[0]].states[key.channel[1]] for key in events.keys}
 
 
 class _Port:
     def __init__(self) -> None:
-        self.voices = [Voice(Setting([channel == DRUM_CHANNEL])) for channel in range(CHANNELS)]
+        self.states = [ChannelState(Setting([channel == DRUM_CHANNEL])) for channel in range(CHANNELS)]
         self._is_xg = False
         self._has_zones = False
 
@@ -94,23 +96,23 @@ class _Port:
             return
         channel = status % CHANNELS
         kind = status - channel
-        voice = self.voices[channel]
+        state = self.states[channel]
         if kind == PROGRAM_CHANGE:
-            voice.program.set(tick, data[0])
+            state.program.set(tick, data[0])
         elif kind == PITCH_BEND:
             fine = data[0] % DATA_VALUES
             coarse = data[1] % DATA_VALUES
-            voice.bend = (coarse * DATA_VALUES + fine) / _UNBENT - 1
+            state.bend = (coarse * DATA_VALUES + fine) / _UNBENT - 1
         else:
             self._control(tick, channel, data[0], data[1])
-        for affected in self._zone_of(voice):
+        for affected in self._zone_of(state):
             affected.retune(tick)
 
-    def _zone_of(self, voice: Voice) -> list[Voice]:
+    def _zone_of(self, state: ChannelState) -> list[ChannelState]:
         """The channel, and any others of the MPE zone that it is the master of."""
         if not self._has_zones:
-            return [voice]
-        return [other for other in self.voices if other is voice or other.master is voice]
+            return [state]
+        return [other for other in self.states if other is state or other.master is state]
 
     def _exclusive(self, tick: int, data: bytes) -> None:
         if exclusive.is_reset(data):
@@ -118,86 +120,86 @@ class _Port:
         self._is_xg |= exclusive.is_xg(data)
         if part := exclusive.drum_part(data):
             channel, is_drums = part
-            self.voices[channel].is_drums.set(tick, is_drums)
+            self.states[channel].is_drums.set(tick, is_drums)
 
     def _reset(self, tick: int) -> None:
         self._is_xg = False
-        for channel, voice in enumerate(self.voices):
-            voice.is_drums.set(tick, channel == DRUM_CHANNEL)
-            voice.has_drum_bank = False
-            voice.bend_range = _USUAL_RANGE
-            voice.transposition = 0
-            voice.master = None
-            voice.reset_controllers(tick)
-            voice.retune(tick)
-            voice.silence(tick)
+        for channel, state in enumerate(self.states):
+            state.is_drums.set(tick, channel == DRUM_CHANNEL)
+            state.has_drum_bank = False
+            state.bend_range = _USUAL_RANGE
+            state.transposition = 0
+            state.master = None
+            state.reset_controllers(tick)
+            state.retune(tick)
+            state.silence(tick)
 
     def _control(self, tick: int, channel: int, controller: int, value: int) -> None:
-        voice = self.voices[channel]
+        state = self.states[channel]
         match controller:
-            case Control.BANK:
+            case Controller.BANK:
                 self._select_bank(tick, channel, value)
-            case Control.PARAMETER_HIGH:
-                voice.parameter = value, voice.parameter[1]
-            case Control.PARAMETER_LOW:
-                voice.parameter = voice.parameter[0], value
-            case Control.MAKERS_PARAMETER_HIGH | Control.MAKERS_PARAMETER_LOW:
-                voice.parameter = _NO_PARAMETER
-            case Control.DATA:
+            case Controller.PARAMETER_HIGH:
+                state.parameter = value, state.parameter[1]
+            case Controller.PARAMETER_LOW:
+                state.parameter = state.parameter[0], value
+            case Controller.MAKERS_PARAMETER_HIGH | Controller.MAKERS_PARAMETER_LOW:
+                state.parameter = _NO_PARAMETER
+            case Controller.DATA:
                 self._set_parameter(tick, channel, value)
             case _:
-                for affected in self._zone_of(voice):
+                for affected in self._zone_of(state):
                     _hold_or_release(affected, tick, controller, value)
 
     def _select_bank(self, tick: int, channel: int, bank: int) -> None:
         """Select a bank. Outside XG, XG's banks of drums are the pitched sounds of an older machine."""
-        voice = self.voices[channel]
+        state = self.states[channel]
         if bank == _GM2_DRUMS or (self._is_xg and bank in _XG_KITS):
-            voice.is_drums.set(tick, True)
-            voice.has_drum_bank = True
-        elif bank == _GM2_PITCHED or (self._is_xg if channel == DRUM_CHANNEL else voice.has_drum_bank):
-            voice.is_drums.set(tick, False)
-            voice.has_drum_bank = False
+            state.is_drums.set(tick, True)
+            state.has_drum_bank = True
+        elif bank == _GM2_PITCHED or (self._is_xg if channel == DRUM_CHANNEL else state.has_drum_bank):
+            state.is_drums.set(tick, False)
+            state.has_drum_bank = False
 
     def _set_parameter(self, tick: int, channel: int, value: int) -> None:
-        voice = self.voices[channel]
-        if voice.parameter == _BEND_RANGE:
+        state = self.states[channel]
+        if state.parameter == _BEND_RANGE:
             # The members of a zone share theirs.
-            for member in self.voices:
-                if member is voice or (voice.master and member.master is voice.master):
+            for member in self.states:
+                if member is state or (state.master and member.master is state.master):
                     member.bend_range = value
                     member.retune(tick)
-        elif voice.parameter == _TRANSPOSITION:
-            voice.transposition = value - _MIDDLE_VALUE
-        elif voice.parameter == _MPE_ZONE and channel in (0, CHANNELS - 1):
+        elif state.parameter == _TRANSPOSITION:
+            state.transposition = value - _MIDDLE_VALUE
+        elif state.parameter == _MPE_ZONE and channel in (0, CHANNELS - 1):
             self._set_zone(tick, channel, value)
 
     def _set_zone(self, tick: int, channel: int, size: int) -> None:
         """Set an MPE zone, whose channels count up from the first or down from the last."""
         self._has_zones = True
-        master = self.voices[channel]
+        master = self.states[channel]
         master.bend_range = _USUAL_RANGE
         master.master = None
-        for number, voice in enumerate(self.voices):
+        for number, state in enumerate(self.states):
             is_member = 0 < abs(number - channel) <= size
-            if is_member or voice.master is master:
-                voice.master = master if is_member else None
-                voice.bend_range = _MPE_RANGE if is_member else _USUAL_RANGE
-                voice.is_drums.set(tick, number == DRUM_CHANNEL and not is_member)
-                voice.retune(tick)
+            if is_member or state.master is master:
+                state.master = master if is_member else None
+                state.bend_range = _MPE_RANGE if is_member else _USUAL_RANGE
+                state.is_drums.set(tick, number == DRUM_CHANNEL and not is_member)
+                state.retune(tick)
 
 
-def _hold_or_release(voice: Voice, tick: int, controller: int, value: int) -> None:
-    if controller == Control.PEDAL:
-        voice.pedal.set(tick, value >= _MIDDLE_VALUE)
-    elif controller == Control.RESET_CONTROLLERS:
-        voice.reset_controllers(tick)
-    elif controller == Control.ALL_SOUND_OFF:
+def _hold_or_release(state: ChannelState, tick: int, controller: int, value: int) -> None:
+    if controller == Controller.PEDAL:
+        state.pedal.set(tick, value >= _MIDDLE_VALUE)
+    elif controller == Controller.RESET_CONTROLLERS:
+        state.reset_controllers(tick)
+    elif controller == Controller.ALL_SOUND_OFF:
         # It stops what the pedal holds too, though the pedal stays down for later notes.
-        is_down = voice.pedal.values[-1]
-        voice.pedal.set(tick, False)
-        voice.pedal.set(tick, is_down)
-        voice.silence(tick)
-        voice.cuts.add(tick)
+        is_down = state.pedal.values[-1]
+        state.pedal.set(tick, False)
+        state.pedal.set(tick, is_down)
+        state.silence(tick)
+        state.cuts.add(tick)
     else:  # All Notes Off, or a change of mode, which implies it
-        voice.silence(tick)
+        state.silence(tick)

@@ -27,7 +27,7 @@ TIME_SIGNATURE = 0x58
 TRACK_ENDING = bytes([META, END_OF_TRACK, 0])
 
 
-class Control(IntEnum):
+class Controller(IntEnum):
     BANK = 0
     DATA = 6
     PEDAL = 64

@@ -25,14 +25,14 @@ Channel = tuple[int, int]  # port, and number from 0
 Press = tuple[int, bool]  # tick, and whether the key goes down
 
 
-_CONTROLS = frozenset(map(int, codes.Control))
+_CONTROLS = frozenset(map(int, codes.Controller))
 _NOTES = (codes.NOTE_ON, codes.NOTE_OFF)
 _WITH_ONE_BYTE = (codes.PROGRAM_CHANGE, codes.CHANNEL_PRESSURE)
 _ALWAYS_KEPT = (codes.PROGRAM_CHANGE, codes.PITCH_BEND)
 
 
 @dataclass
-class Key:
+class KeyPresses:
     """The presses of one pitch on one channel of one track."""
 
     channel: Channel
@@ -47,7 +47,7 @@ class Key:
 @dataclass
 class Events:
     resolution: int
-    keys: list[Key] = field(default_factory=list)
+    keys: list[KeyPresses] = field(default_factory=list)
     messages: list[tuple[int, int, int, bytes]] = field(default_factory=list)  # tick, port, status, data
     tempos: list[tuple[int, int]] = field(default_factory=list)  # tick, microseconds a quarter note
     metres: list[Metre] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Events:
 
 
 @dataclass
-class File:
+class MidiFile:
     tracks: list[bytes]
     are_pieces: bool  # format 2, whose tracks do not sound together
     resolution: int
@@ -75,7 +75,7 @@ class File:
         return events
 
 
-def open_midi(data: bytes) -> File:
+def open_midi(data: bytes) -> MidiFile:
     if (start := data.find(b"MThd", 0, _LONGEST_WRAPPER)) < 0:
         raise TensionError("not a MIDI file (it does not start with MThd)")
     data = data[start:]
@@ -94,7 +94,7 @@ def open_midi(data: bytes) -> File:
         doubts.append(
             f"header: it counts {stated} tracks, and the file holds {len(tracks)}, which are all read"
         )
-    return File(tracks, layout == _SEPARATE_TRACKS, resolution, tempo, doubts)
+    return MidiFile(tracks, layout == _SEPARATE_TRACKS, resolution, tempo, doubts)
 
 
 def _from_timecode(division: int) -> tuple[int, int]:
@@ -132,7 +132,7 @@ def _tracks(data: bytes, stated: int, doubts: list[str]) -> Iterator[bytes]:
 
 def _read_track(data: bytes, events: Events, is_first: bool) -> None:
     """Add a track to `events`. Any damage raises IndexError, as reading past its end does."""
-    keys: dict[tuple[int, int, int], Key] = {}
+    keys: dict[tuple[int, int, int], KeyPresses] = {}
     programs: dict[Channel, Setting] = {}
     at = tick = status = port = 0
     name = ""
@@ -156,7 +156,7 @@ def _read_track(data: bytes, events: Events, is_first: bool) -> None:
                 place = port, channel, pitch
                 key = keys.get(place)
                 if key is None:
-                    key = keys[place] = Key((port, channel), pitch)
+                    key = keys[place] = KeyPresses((port, channel), pitch)
                 key.presses.append((tick, is_down))
                 if is_down:
                     key.velocities[tick] = data[at + 1]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from harmonic_tension.formats.midi import codes
-from harmonic_tension.formats.midi.events import File
+from harmonic_tension.formats.midi.events import MidiFile
 from harmonic_tension.formats.midi.sounding import sounding_notes
 from harmonic_tension.formats.midi.writing import track_of
 from harmonic_tension.music.notes.clock import Clock
@@ -27,7 +27,7 @@ def read_live(messages: Sequence[Message]) -> Score | None:
     if not messages:
         return None
     track, end = _recorded(messages)
-    file = File([track], are_pieces=False, resolution=_SECOND, timecode_tempo=0, doubts=[])
+    file = MidiFile([track], are_pieces=False, resolution=_SECOND, timecode_tempo=0, doubts=[])
     sounding = sounding_notes(file.events(range(1)))
     if not sounding.spans:
         return None
@@ -51,5 +51,5 @@ def _recorded(messages: Sequence[Message]) -> tuple[bytes, int]:
     end = ticks[-1] + _HELD_ON
     timed = list(zip(ticks, contents, strict=True))
     for channel in range(codes.CHANNELS):
-        timed.append((end, bytes([codes.CONTROL_CHANGE + channel, codes.Control.PEDAL, 0])))
+        timed.append((end, bytes([codes.CONTROL_CHANGE + channel, codes.Controller.PEDAL, 0])))
     return track_of(timed, end), end

@@ -5,11 +5,11 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import groupby
 
-from harmonic_tension.formats.midi.events import Key, Press
+from harmonic_tension.formats.midi.events import KeyPresses, Press
 from harmonic_tension.music.notes.performance import Span
 
 
-def notes_of_key(key: Key, silences: Sequence[int]) -> tuple[list[Span], int | None]:
+def notes_of_key(key: KeyPresses, silences: Sequence[int]) -> tuple[list[Span], int | None]:
     """A key's notes, and the tick of any that nothing ends. Silencing the channel ends them all."""
     spans: list[Span] = []
     unclosed = None

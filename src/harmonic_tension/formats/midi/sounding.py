@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from harmonic_tension.formats.midi.bends import Bends
-from harmonic_tension.formats.midi.channels import voices
+from harmonic_tension.formats.midi.channels import channel_states
 from harmonic_tension.formats.midi.codes import DATA_VALUES
-from harmonic_tension.formats.midi.events import Events, Key
+from harmonic_tension.formats.midi.events import Events, KeyPresses
 from harmonic_tension.formats.midi.pairing import notes_of_key
 from harmonic_tension.formats.midi.settings import Setting
 from harmonic_tension.music.notes.doubts import MICROTONES
@@ -38,17 +38,17 @@ class Sounding:
 
 def sounding_notes(events: Events) -> Sounding:
     found = Sounding()
-    channels = voices(events)
+    channels = channel_states(events)
     bends = {
-        channel: Bends(voice.semitones, events.resolution // 4)
-        for channel, voice in channels.items()
-        if len(voice.semitones.ticks) > 1
+        channel: Bends(state.semitones, events.resolution // 4)
+        for channel, state in channels.items()
+        if len(state.semitones.ticks) > 1
     }
     for key in events.keys:
-        voice = channels[key.channel]
-        program = key.track_program or voice.program  # some files have every track on one channel
-        pressed, unclosed = notes_of_key(key, voice.silences)
-        pitched = [span for span in pressed if span[1] > span[0] and not voice.is_drums.at(span[0])]
+        state = channels[key.channel]
+        program = key.track_program or state.program  # some files have every track on one channel
+        pressed, unclosed = notes_of_key(key, state.silences)
+        pitched = [span for span in pressed if span[1] > span[0] and not state.is_drums.at(span[0])]
         if pitched and (reason := _reason_to_leave_out(key, program)):
             found.guesses.update((start, reason) for start, _, _ in pitched)
             continue
@@ -63,11 +63,11 @@ def sounding_notes(events: Events) -> Sounding:
         if key.channel in bends:
             pitched = _bent(pitched, bends[key.channel], found)
         found.spans += pitched
-        found.lifts += [voice.lift(stop) for _, stop, _ in pitched]
+        found.lifts += [state.lift(stop) for _, stop, _ in pitched]
     return found
 
 
-def _reason_to_leave_out(key: Key, program: Setting) -> str:
+def _reason_to_leave_out(key: KeyPresses, program: Setting) -> str:
     name = key.track_name
     if len(name) < 40 and _DRUMS.fullmatch(name) and _PITCHED_PERCUSSION.isdisjoint(program.values):
         return f"the track {name.strip()!r} is left out as drums, by its name alone"

@@ -6,7 +6,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats import GUITAR_PRO, xml_scores
 from harmonic_tension.formats.advice import FROM_GUITAR_PRO, FROM_MUSESCORE
 from harmonic_tension.formats.musescore.converting import to_musicxml
-from harmonic_tension.formats.musescore.finding import SETTING, find_musescore
+from harmonic_tension.formats.musescore.finding import PROGRAM_VARIABLE, find_musescore
 from harmonic_tension.formats.reading import Entry
 
 
@@ -14,7 +14,7 @@ def entries(data: bytes, suffix: str) -> Iterator[Entry]:
     advice = FROM_GUITAR_PRO if suffix in GUITAR_PRO else FROM_MUSESCORE
     program = find_musescore()
     if program is None:
-        remedy = f"install it or name it in {SETTING}, or else {advice}"
+        remedy = f"install it or name it in {PROGRAM_VARIABLE}, or else {advice}"
         raise TensionError(f"a {suffix} file is converted by MuseScore, which was not found; {remedy}")
     try:
         converted = to_musicxml(program, data, suffix)

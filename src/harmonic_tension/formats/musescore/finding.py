@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harmonic_tension.errors import TensionError
 
-SETTING = "HARMONIC_TENSION_MUSESCORE"
+PROGRAM_VARIABLE = "HARMONIC_TENSION_MUSESCORE"
 FLATPAK = "org.musescore.MuseScore"
 
 _IN_MAC_APP = "Contents/MacOS/mscore"
@@ -19,7 +19,7 @@ _OTHER_COMMANDS = (
 
 def find_musescore() -> Path | None:
     """The program that the setting names, or else the newest in the usual places, as that opens the most."""
-    if named := os.environ.get(SETTING, "").strip('" '):
+    if named := os.environ.get(PROGRAM_VARIABLE, "").strip('" '):
         return _named(named)
     candidates = [*_on_path(_COMMANDS_OF_4), *_in_usual_folders(), *_on_path(_OTHER_COMMANDS)]
     return next((path for path in candidates if shutil.which(str(path))), None)
@@ -31,7 +31,7 @@ def _named(name: str) -> Path:
         path /= _IN_MAC_APP
     found = shutil.which(str(path))
     if found is None:
-        raise TensionError(f"{SETTING} names {name}, which is not a program")
+        raise TensionError(f"{PROGRAM_VARIABLE} names {name}, which is not a program")
     return Path(found).absolute()
 
 

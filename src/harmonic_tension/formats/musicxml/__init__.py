@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.chart import holds_only_symbols, is_from_ireal, mark_jump_to_coda
-from harmonic_tension.formats.musicxml.part import Part, Style
+from harmonic_tension.formats.musicxml.part import PartReader, Style
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.staves import lay_out
 from harmonic_tension.music.notes.doubts import Doubts
@@ -14,12 +14,12 @@ _DRUM_CHANNEL = "10"
 
 def read_musicxml(root: Element) -> Sheet:
     doubts = Doubts()
-    parts = parts_of(root, doubts)
+    parts = read_parts(root, doubts)
     titles = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
     return lay_out([part.bars for part in parts], ", ".join(dict.fromkeys(filter(None, titles))), doubts)
 
 
-def parts_of(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[Part]:
+def read_parts(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[PartReader]:
     if root.tag not in ("score-partwise", "score-timewise"):
         raise TensionError(f"not a MusicXML score (its root element is <{root.tag[:40]}>)")
     drums = _drum_kits(root)
@@ -29,7 +29,7 @@ def parts_of(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[P
     repeated_notes = 0
     for name, measures in _measures_by_part(root):
         is_unpitched = name in drums or holds_only_symbols(measures)
-        part = Part(Style(is_unpitched, slash_heads), doubts, repeated_notes, keeps_notes)
+        part = PartReader(Style(is_unpitched, slash_heads), doubts, repeated_notes, keeps_notes)
         part.read(measures)
         if is_ireal:
             mark_jump_to_coda(part.bars)
@@ -39,7 +39,7 @@ def parts_of(root: Element, doubts: Doubts, keeps_notes: bool = False) -> list[P
     return parts
 
 
-def _doubt_capos(parts: list[Part], doubts: Doubts) -> None:
+def _doubt_capos(parts: list[PartReader], doubts: Doubts) -> None:
     """Warn of a capo that could put one part in another key than the rest. Alone, it changes no tension."""
     pitched = [part for part in parts if part.note_count]
     for part in pitched:

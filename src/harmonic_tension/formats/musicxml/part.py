@@ -10,7 +10,7 @@ from harmonic_tension.formats.musicxml.capo import Capo
 from harmonic_tension.formats.musicxml.cursor import Cursor
 from harmonic_tension.formats.musicxml.harmony import symbol_text
 from harmonic_tension.formats.musicxml.signs import bar_line_signs, direction_signs
-from harmonic_tension.formats.musicxml.staff import Staff, Staves
+from harmonic_tension.formats.musicxml.staff import Staves, XmlStaff
 from harmonic_tension.formats.musicxml.tempo import tempo_mark
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
@@ -38,7 +38,7 @@ class Style(NamedTuple):
     slash_heads: tuple[str, ...]  # the noteheads that may mark only a rhythm
 
 
-class Part:
+class PartReader:
     def __init__(self, style: Style, doubts: Doubts, repeated_notes: int, keeps_notes: bool) -> None:
         self.keeps_notes = keeps_notes
         self.written: list[WrittenNote] = []  # if it keeps them
@@ -182,7 +182,7 @@ class Part:
             check_pitch(written + shift)
             staff.notes.append((onset, length, written + shift, is_tied))
 
-    def _is_pitched(self, children: dict[str, Element], staff: Staff) -> bool:
+    def _is_pitched(self, children: dict[str, Element], staff: XmlStaff) -> bool:
         if "pitch" not in children or staff.clef == "percussion" or self.style.is_unpitched:
             return False
         head = children["notehead"].text if "notehead" in children else None

@@ -18,7 +18,7 @@ _MIDDLE_LINES = {"G": "B4", "F": "D3", "C": "C4"}
 
 
 @dataclass
-class Staff:
+class XmlStaff:
     shifts: tuple[int, ...] = (0,)  # semitones from a written note to each that it sounds
     clef: str = "G"
     has_slashes: bool = False
@@ -35,17 +35,17 @@ class Staff:
 
 class Staves:
     def __init__(self) -> None:
-        self._by_name = {"1": Staff()}
+        self._by_name = {"1": XmlStaff()}
         self._shifts: tuple[int, ...] = (0,)  # of the whole part, for a staff that is named later
 
-    def __iter__(self) -> Iterator[Staff]:
+    def __iter__(self) -> Iterator[XmlStaff]:
         return iter(self._by_name.values())
 
-    def named(self, name: str) -> Staff:
+    def named(self, name: str) -> XmlStaff:
         if name not in self._by_name:
             if len(self._by_name) >= MAX_STAVES:
                 raise TensionError(f"a part has more than the limit of {MAX_STAVES} staves")
-            self._by_name[name] = Staff(self._shifts)
+            self._by_name[name] = XmlStaff(self._shifts)
         return self._by_name[name]
 
     def apply(self, attribute: Element) -> None:
@@ -60,7 +60,7 @@ class Staves:
             case "measure-style":
                 self._style(attribute)
 
-    def _meant_by(self, attribute: Element) -> list[Staff]:
+    def _meant_by(self, attribute: Element) -> list[XmlStaff]:
         name = attribute.get("number")
         return [self.named(name)] if name else list(self)
 

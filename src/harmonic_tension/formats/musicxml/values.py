@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import lengthening, whole
-from harmonic_tension.music.notes.pitches import STEPS, midi_number, nearest_semitone
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone
 from harmonic_tension.music.notes.score import Time
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -37,7 +37,7 @@ def sum_in(element: Element) -> int:
 def written_pitch(step: str | None, alter: str | None, octave: str | None) -> tuple[int, bool]:
     """The MIDI number, and whether a microtone was rounded to it."""
     letter = (step or "").strip().upper()
-    if letter not in STEPS:
+    if letter not in LETTER_SEMITONES:
         raise TensionError(f"{letter[:20]!r} is not a note name")
     sharps = number_in((alter or "").strip() or "0", "alter")
     number = midi_number(letter, int(number_in(octave, "octave")), nearest_semitone(sharps))

@@ -19,7 +19,7 @@ from harmonic_tension.music.analysis.harmonies import (
     with_pedals,
 )
 from harmonic_tension.music.analysis.keys import find_keys
-from harmonic_tension.music.analysis.network import Weights, odds_of, shipped_weights
+from harmonic_tension.music.analysis.network import Weights, log_probs_of, shipped_weights
 from harmonic_tension.music.analysis.numerals import numerals_of
 from harmonic_tension.music.analysis.spelling import harmony_names
 from harmonic_tension.music.analysis.vocabulary import CADENCES
@@ -60,11 +60,14 @@ class Analysis:
 def analyse(units: Units, symbols: Sequence[str] = (), weights: Weights | None = None) -> Analysis:
     """`symbols` names each unit, if they were written as chords."""
     cells = Cells.of_symbols(units, symbols) if symbols else Cells.of_notes(units)
-    odds = odds_of(features_of(cells), weights or shipped_weights(), origin=int(units.lowest[0]) % 12)
-    harmonies = labelled_harmonies(cells, symbols) if symbols else found_harmonies(cells, odds)
-    keys = find_keys(cells, odds, harmonies)
+    log_probs = log_probs_of(
+        features_of(cells), weights or shipped_weights(), origin=int(units.lowest[0]) % 12
+    )
+    harmonies = labelled_harmonies(cells, symbols) if symbols else found_harmonies(cells, log_probs)
+    keys = find_keys(cells, log_probs, harmonies)
     cadences = {
-        int(cells.firsts[cell]): CADENCES[kind] for cell, kind in find_cadences(cells, odds, harmonies, keys)
+        int(cells.firsts[cell]): CADENCES[kind]
+        for cell, kind in find_cadences(cells, log_probs, harmonies, keys)
     }
 
     first_units = cells.firsts[harmonies.firsts]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from harmonic_tension.music.analysis.cells import Cells
-from harmonic_tension.music.analysis.degrees import DOMINANT, LEADING_NOTE, Chord
+from harmonic_tension.music.analysis.degrees import DOMINANT, LEADING_NOTE, RootedChord
 from harmonic_tension.music.analysis.harmonies import Harmonies
-from harmonic_tension.music.analysis.network import Odds
+from harmonic_tension.music.analysis.network import LogProbs
 from harmonic_tension.music.analysis.vocabulary import DC, HC, IAC, NO_CADENCE, PAC, tonic_of
 
 _LEAST_CHANCES = {PAC: 0.3, IAC: 0.25, HC: 0.2, DC: 0.1}
@@ -18,10 +18,12 @@ _SUBMEDIANTS = (8, 9)
 
 
 def find_cadences(
-    cells: Cells, odds: Odds, harmonies: Harmonies, keys: np.ndarray
+    cells: Cells, log_probs: LogProbs, harmonies: Harmonies, keys: np.ndarray
 ) -> Iterator[tuple[int, int]]:
     """Yield each cadence's cell of arrival and its kind. A harmony has one cadence at most."""
-    chances = np.add.reduceat(np.exp(odds.cadence), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
+    chances = np.add.reduceat(np.exp(log_probs.cadence), harmonies.firsts).clip(
+        max=1
+    )  # (harmonies, CADENCES)
     edges = np.append(harmonies.firsts, len(cells))
     for place in range(1, len(chances)):
         tonic = tonic_of(int(keys[place]))
@@ -34,7 +36,7 @@ def find_cadences(
         ends_the_piece = place == len(chances) - 1
         if ends_the_piece or chances[place, kind] * (1 - echoed) >= _LEAST_CHANCES[kind]:
             first, past = edges[place : place + 2]
-            cell = first + int(odds.cadence[first:past, NO_CADENCE].argmin())
+            cell = first + int(log_probs.cadence[first:past, NO_CADENCE].argmin())
             if (
                 kind == PAC
                 and not cells.are_symbols
@@ -44,7 +46,7 @@ def find_cadences(
             yield cell, kind
 
 
-def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -> int:
+def _kind(before: RootedChord, chord: RootedChord, chances: np.ndarray, are_symbols: bool) -> int:
     """The kind of cadence that two chords would make. Symbols have no melody to make it imperfect."""
     is_root_position = chord.bass == chord.root
     if chord.root == 0 and chord.bass != DOMINANT and (_is_dominant(before) or before.root == LEADING_NOTE):
@@ -60,7 +62,7 @@ def _kind(before: Chord, chord: Chord, chances: np.ndarray, are_symbols: bool) -
     return NO_CADENCE
 
 
-def _misses_the_tonic(cells: Cells, arrival: int, chord: Chord) -> bool:
+def _misses_the_tonic(cells: Cells, arrival: int, chord: RootedChord) -> bool:
     """Whether the top voice plainly stays on the third or the fifth. In an arpeggio it may come late."""
     highest = int(cells.ceilings[arrival : arrival + _ARPEGGIO].max())
     highest_before = int(cells.ceilings[max(arrival - _ARPEGGIO, 0) : arrival].max())
@@ -69,5 +71,5 @@ def _misses_the_tonic(cells: Cells, arrival: int, chord: Chord) -> bool:
     return is_same_voice and highest % 12 in chord.tones and not is_tonic_on_top
 
 
-def _is_dominant(chord: Chord) -> bool:
+def _is_dominant(chord: RootedChord) -> bool:
     return chord.root == DOMINANT and chord.stack[1] == 4

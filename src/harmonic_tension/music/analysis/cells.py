@@ -77,7 +77,7 @@ class Cells:
         return np.maximum.reduceat(self.units.highest, self.firsts)
 
     @cached_property
-    def shares(self) -> np.ndarray:
+    def chroma(self) -> np.ndarray:
         """The chroma, (cells, 12): the share of each cell's time for which each pitch class sounds."""
         of_units = pitch_classes(chord_types(self.units)) * self.unit_beats[:, None]
         return np.asarray(np.add.reduceat(of_units, self.firsts) / self.beats[:, None], np.float32)

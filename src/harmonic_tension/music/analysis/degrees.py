@@ -27,7 +27,7 @@ _DISPLAYED = {_V_ON_A_PEDAL: "V ped.", _V7_ON_A_PEDAL: "V7 ped."}
 _SIGNS = {(3, 6): "o", (4, 8): "+"}  # by the third and the fifth
 
 
-class Chord(NamedTuple):
+class RootedChord(NamedTuple):
     """A chord's root, tones and bass, as pitch classes or as semitones above a tonic."""
 
     root: int
@@ -56,29 +56,29 @@ class Chord(NamedTuple):
         return self.stack[2] == 6
 
     @property
-    def is_over_a_stranger(self) -> bool:
+    def has_foreign_bass(self) -> bool:
         return (self.bass - self.root) % 12 not in self.stack
 
-    def above(self, tonic: int) -> "Chord":
+    def above(self, tonic: int) -> "RootedChord":
         tones = frozenset((tone - tonic) % 12 for tone in self.tones)
-        return Chord((self.root - tonic) % 12, tones, (self.bass - tonic) % 12)
+        return RootedChord((self.root - tonic) % 12, tones, (self.bass - tonic) % 12)
 
 
-def degree_of(chord: Chord, scale: Scale) -> int:
+def degree_of(chord: RootedChord, scale: Scale) -> int:
     if chord.root in scale:
         return scale.index(chord.root)
     return (_LEADING_DEGREES if chord.is_diminished else _DEGREES)[chord.root]
 
 
-def root_fifths(chord: Chord, scale: Scale) -> int:
+def root_fifths(chord: RootedChord, scale: Scale) -> int:
     """The steps from the tonic to the chord's root on the line of fifths."""
     degree = degree_of(chord, scale)
     return _MAJOR_FIFTHS[degree] + 7 * _sharps(chord.root - MAJOR[degree])
 
 
-def written(chord: Chord, scale: Scale) -> str:
+def written(chord: RootedChord, scale: Scale) -> str:
     """The Roman numeral of a chord that is given in semitones above the scale's tonic."""
-    if chord.is_over_a_stranger:
+    if chord.has_foreign_bass:
         return _over_a_pedal(chord, scale)
     stack = chord.stack
     degree = degree_of(chord, scale)
@@ -93,14 +93,14 @@ def for_display(numeral: str) -> str:
     return _DISPLAYED.get(numeral, numeral)
 
 
-def _over_a_pedal(chord: Chord, scale: Scale) -> str:
+def _over_a_pedal(chord: RootedChord, scale: Scale) -> str:
     """The numeral over a foreign bass. The tonic becomes V's eleventh, and any other bass the root."""
     if (chord.root, chord.bass) == (DOMINANT, 0) and chord.intervals - {10} == {0, 4, 5, 7}:
         return _V7_ON_A_PEDAL if 10 in chord.intervals else _V_ON_A_PEDAL
     return written(chord._replace(root=chord.bass), scale)
 
 
-def _letters(chord: Chord, degree: int, scale: Scale) -> str:
+def _letters(chord: RootedChord, degree: int, scale: Scale) -> str:
     """A numeral without figures. In minor, vi and vii are on raised degrees, VI and VII on plain ones."""
     is_lower = _is_lower_case(chord, scale)
     sharps = _sharps(chord.root - scale[degree])
@@ -111,7 +111,7 @@ def _letters(chord: Chord, degree: int, scale: Scale) -> str:
     return signs_for(sharps) + numeral + sign
 
 
-def _is_lower_case(chord: Chord, scale: Scale) -> bool:
+def _is_lower_case(chord: RootedChord, scale: Scale) -> bool:
     """Whether a numeral is in lower case. Without a third the scale's decides, except on the dominant."""
     if chord.intervals & {3, 4} or chord.stack[2] != 7:
         return chord.stack[1] == 3
@@ -119,7 +119,7 @@ def _is_lower_case(chord: Chord, scale: Scale) -> bool:
     return chord.root != DOMINANT and (chord.root + 3) % 12 in scale and not is_inverted
 
 
-def _figures(chord: Chord, degree: int, scale: Scale) -> str:
+def _figures(chord: RootedChord, degree: int, scale: Scale) -> str:
     """A numeral's figured bass. A plain 7 is the scale's seventh, but always minor over a minor triad."""
     stack = chord.stack
     inversion = stack.index((chord.bass - chord.root) % 12)
@@ -138,7 +138,7 @@ def _figures(chord: Chord, degree: int, scale: Scale) -> str:
     return signs + figures if is_short else f"{figures}[{signs}7]"
 
 
-def _added(chord: Chord, interval: int, scale: Scale) -> str:
+def _added(chord: RootedChord, interval: int, scale: Scale) -> str:
     """An added note, such as [add#4], whose accidental is counted from the scale's own note."""
     step = _ADDED_STEPS[interval]
     plain = scale[(degree_of(chord, scale) + step - 1) % 7]

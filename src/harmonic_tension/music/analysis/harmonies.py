@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.music.analysis.cells import Cells
-from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.grid import Accent
-from harmonic_tension.music.analysis.network import Odds
-from harmonic_tension.music.analysis.viterbi import best_path
+from harmonic_tension.music.analysis.network import LogProbs
+from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, tonic_of
 from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.notes.score import Timing
 
 # Every chord over each of its notes.
-_VOICINGS = [Chord(tones[0], frozenset(tones), bass) for tones in CHORD_TONES for bass in tones]
+_VOICINGS = [RootedChord(tones[0], frozenset(tones), bass) for tones in CHORD_TONES for bass in tones]
 _CHORDS = np.array([chord for chord, tones in enumerate(CHORD_TONES) for _ in tones])
 _BASSES = np.array([voicing.bass for voicing in _VOICINGS])
-_STRANGERS = ~np.array([np.isin(np.arange(12), tones) for tones in CHORD_TONES])  # (chords, 12)
+_NON_CHORD_TONES = ~np.array([np.isin(np.arange(12), tones) for tones in CHORD_TONES])  # (chords, 12)
 
 # Beside the network's log odds.
-_STRANGER_COST = 3.0  # of a note outside the chord, which keeps the network to what it hears
+_NON_CHORD_TONE_COST = 3.0  # of a note outside the chord, which keeps the network to what it hears
 _CHANGE_COST = 2.0
 _PLAYED_CHANGE_COST = 3.0  # more, as the beats are not known
 _CHANGE_WEIGHT = 0.5
@@ -37,7 +37,7 @@ _DOMINANTS = ({7, 11, 2}, {7, 11, 2, 5})  # semitones above the tonic
 
 class Harmonies(NamedTuple):
     firsts: np.ndarray  # cells
-    chords: list[Chord]
+    chords: list[RootedChord]
 
     def floors(self, cells: Cells) -> np.ndarray:
         """The lowest pitch in each harmony."""
@@ -54,18 +54,18 @@ def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
         root = root_of(names[unit])
         if root is None or root not in tones:
             root = bass
-        chords.append(Chord(root, tones, bass))
+        chords.append(RootedChord(root, tones, bass))
     return Harmonies(np.arange(len(cells)), chords)
 
 
-def found_harmonies(cells: Cells, odds: Odds) -> Harmonies:
-    of_chords = odds.chord - _STRANGER_COST * cells.shares @ _STRANGERS.T
-    fits = of_chords[:, _CHORDS] + odds.bass[:, _BASSES]
-    costs = _CHANGE_COST + _CHANGE_WEIGHT * (odds.change[:, 0] - odds.change[:, 1]).clip(min=0)
+def found_harmonies(cells: Cells, log_probs: LogProbs) -> Harmonies:
+    of_chords = log_probs.chord - _NON_CHORD_TONE_COST * cells.chroma @ _NON_CHORD_TONES.T
+    fits = of_chords[:, _CHORDS] + log_probs.bass[:, _BASSES]
+    costs = _CHANGE_COST + _CHANGE_WEIGHT * (log_probs.change[:, 0] - log_probs.change[:, 1]).clip(min=0)
     if cells.units.timing != Timing.WRITTEN:
         costs += _PLAYED_CHANGE_COST
         fits[cells.lengths < _SLIP] *= _SLIP_WEIGHT
-    path = best_path(fits, costs)
+    path = viterbi_path(fits, costs)
     firsts = np.flatnonzero(np.diff(path, prepend=-1))
     harmonies = Harmonies(firsts, [_VOICINGS[state] for state in path[firsts]])
     for mend in (_with_tails_joined, _on_their_basses, _with_suspensions_resolved):
@@ -82,7 +82,7 @@ def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmoni
         tonic = tonic_of(int(keys[place]))
         is_held = floors[place - 1] == floors[place] == floors[place + 1] == tonic
         if is_held and chord.above(tonic).tones in _DOMINANTS:
-            chords[place] = Chord(chord.root, chord.tones | {tonic}, tonic)
+            chords[place] = RootedChord(chord.root, chord.tones | {tonic}, tonic)
     return Harmonies(harmonies.firsts, chords)
 
 

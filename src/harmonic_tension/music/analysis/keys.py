@@ -4,8 +4,8 @@ import numpy as np
 
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.harmonies import Harmonies
-from harmonic_tension.music.analysis.network import Odds
-from harmonic_tension.music.analysis.viterbi import best_path
+from harmonic_tension.music.analysis.network import LogProbs
+from harmonic_tension.music.analysis.viterbi import viterbi_path
 
 # How often each degree is heard, in major and in minor: Temperley's counts in the Kostka-Payne corpus.
 _PROFILES = (
@@ -23,11 +23,11 @@ _MOST_FINAL_WEIGHT = 3.0  # in one cell
 _LEAST_SINGLE_NOTES = 0.9  # of a tune's units
 
 
-def find_keys(cells: Cells, odds: Odds, harmonies: Harmonies) -> np.ndarray:
+def find_keys(cells: Cells, log_probs: LogProbs, harmonies: Harmonies) -> np.ndarray:
     """Each harmony's key, from the network and from key profiles, which steady it in unknown styles."""
-    of_cells = odds.key + _NOTES_WEIGHT * cells.shares @ _NOTE_ODDS.T + _pull_of_the_final(cells)
+    of_cells = log_probs.key + _NOTES_WEIGHT * cells.chroma @ _NOTE_ODDS.T + _pull_of_the_final(cells)
     scores = np.add.reduceat(of_cells * np.sqrt(cells.beats)[:, None], harmonies.firsts)
-    return best_path(scores, np.full(len(scores), _MODULATION_COST))
+    return viterbi_path(scores, np.full(len(scores), _MODULATION_COST))
 
 
 def _pull_of_the_final(cells: Cells) -> np.ndarray:

@@ -9,7 +9,7 @@ from harmonic_tension.music.analysis.degrees import (
     LEADING_NOTE,
     MAJOR,
     MINOR,
-    Chord,
+    RootedChord,
     Scale,
     root_fifths,
     written,
@@ -19,7 +19,7 @@ from harmonic_tension.music.analysis.vocabulary import is_minor, tonic_of
 # All in semitones above the tonic.
 _FLAT_SECOND = 1
 _TONIC_TRIADS = ({0, 4, 7}, {0, 3, 7})
-_NEAPOLITAN_SIXTH = Chord(1, frozenset({1, 5, 8}), 5)
+_NEAPOLITAN_SIXTH = RootedChord(1, frozenset({1, 5, 8}), 5)
 # The chords that may have a dominant of their own.
 _GOALS = {
     MAJOR: {2: "ii", 4: "iii", 5: "IV", 7: "V", 9: "vi"},
@@ -39,7 +39,7 @@ class Numeral(NamedTuple):
     fifths: int  # from the tonic to the root, which spells it
 
 
-def numerals_of(chords: Sequence[Chord], keys: Sequence[int]) -> list[Numeral]:
+def numerals_of(chords: Sequence[RootedChord], keys: Sequence[int]) -> list[Numeral]:
     """Each chord's numeral. It works backwards, so that each chord knows the next different one."""
     numerals = []
     goal = None
@@ -55,7 +55,7 @@ def numerals_of(chords: Sequence[Chord], keys: Sequence[int]) -> list[Numeral]:
 
 
 @lru_cache(maxsize=65536)
-def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
+def _numeral(chord: RootedChord, goal: RootedChord | None, scale: Scale) -> Numeral:
     aim = _aim(goal)
     if _is_tonic_six_four(chord) and chord.tones <= set(scale) and goal and goal.root == DOMINANT:
         return Numeral("Cad64", 0, 0)
@@ -71,41 +71,41 @@ def _numeral(chord: Chord, goal: Chord | None, scale: Scale) -> Numeral:
         return Numeral(written(chord, scale), chord.root, root_fifths(chord, scale))
     name = _GOALS[scale][target]
     applied = written(chord.above(target), MINOR if name.islower() else MAJOR)
-    bare_target = Chord(target, frozenset({target}), target)
+    bare_target = RootedChord(target, frozenset({target}), target)
     fifths_above_target = 5 if chord.is_diminished else 1
     fifths = root_fifths(bare_target, scale) + fifths_above_target
     return Numeral(f"{applied}/{name}", chord.root, fifths)
 
 
-def _aim(goal: Chord | None) -> int | None:
+def _aim(goal: RootedChord | None) -> int | None:
     """The root that a chord leads to. A cadential six-four stands for the dominant."""
     if goal is None:
         return None
     return DOMINANT if _is_tonic_six_four(goal) else goal.root
 
 
-def _is_tonic_six_four(chord: Chord) -> bool:
+def _is_tonic_six_four(chord: RootedChord) -> bool:
     return chord.bass == DOMINANT and chord.tones in _TONIC_TRIADS
 
 
-def _is_augmented_sixth(chord: Chord, goal: Chord | None) -> bool:
+def _is_augmented_sixth(chord: RootedChord, goal: RootedChord | None) -> bool:
     """Whether a chord is an augmented sixth. The German is told from bVI7 by leading to the dominant."""
     keeps_sharp_fourth = goal is not None and 6 in goal.tones
     return 3 not in chord.tones or _aim(goal) == DOMINANT or keeps_sharp_fourth
 
 
-def _leading_note(chord: Chord, aim: int | None, scale: Scale) -> int:
+def _leading_note(chord: RootedChord, aim: int | None, scale: Scale) -> int:
     """The root of a diminished seventh: the note that leads to its goal, or else to a usual one."""
     leads_to_goal = [(aim - 1) % 12] if aim in _GOALS[scale] and aim != _FLAT_SECOND else []
     usual = [LEADING_NOTE, 6, 1 if scale == MAJOR else 4]
     return next(root for root in leads_to_goal + usual if root in chord.tones)
 
 
-def _target(chord: Chord, goal: Chord | None, scale: Scale) -> int | None:
+def _target(chord: RootedChord, goal: RootedChord | None, scale: Scale) -> int | None:
     """The degree that an applied dominant or leading-note chord tonicises, or None for other chords."""
     stack = chord.stack
     is_dominant = stack[:3] == (0, 4, 7) and stack[3:] != (11,) and 4 in chord.intervals
-    if chord.is_over_a_stranger or not (is_dominant or chord.is_diminished):
+    if chord.has_foreign_bass or not (is_dominant or chord.is_diminished):
         return None
     target = (chord.root + (5 if is_dominant else 1)) % 12
     if target not in _GOALS[scale]:

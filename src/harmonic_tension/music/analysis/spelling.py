@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harmonic_tension.music.analysis.degrees import Chord
+from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.numerals import Numeral
 from harmonic_tension.music.analysis.vocabulary import is_minor, tonic_of
 from harmonic_tension.music.chords.names import chord_symbol, tonic_place
@@ -12,13 +12,15 @@ from harmonic_tension.music.chords.names import chord_symbol, tonic_place
 _MOST_ACCIDENTALS = 7  # in a key signature
 
 
-def harmony_names(chords: Sequence[Chord], numerals: Sequence[Numeral], keys: Sequence[int]) -> list[str]:
+def harmony_names(
+    chords: Sequence[RootedChord], numerals: Sequence[Numeral], keys: Sequence[int]
+) -> list[str]:
     home = int(np.bincount(keys).argmax())
     names = []
     for chord, numeral, key in zip(chords, numerals, keys, strict=True):
         rooted = chord._replace(root=(tonic_of(key) + numeral.root) % 12)
         bass = (rooted.bass - rooted.root) % 12
-        intervals = rooted.intervals - {bass} if rooted.is_over_a_stranger else rooted.intervals
+        intervals = rooted.intervals - {bass} if rooted.has_foreign_bass else rooted.intervals
         names.append(chord_symbol(_tonic_beside(home, key) + numeral.fifths, intervals, bass))
     return names
 

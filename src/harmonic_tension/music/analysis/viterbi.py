@@ -3,7 +3,7 @@
 import numpy as np
 
 
-def best_path(scores: np.ndarray, costs: np.ndarray) -> np.ndarray:
+def viterbi_path(scores: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """The Viterbi path: a state for each step, from (steps, states) `scores` and the `costs` of change."""
     stays = np.empty(scores.shape, bool)
     leaders = np.empty(len(scores), int)  # the best state before each step

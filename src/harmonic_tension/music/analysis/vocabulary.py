@@ -8,8 +8,10 @@ import numpy as np
 from harmonic_tension.music.chords.qualities import QUALITIES
 
 # Semitones above the root. Augmented sixths are rooted on their usual bass, and the German is a dominant7.
-STEPS = QUALITIES | {"italian": (0, 4, 10), "french": (0, 4, 6, 10)}
-CHORD_TONES = [[(root + step) % 12 for step in steps] for steps in STEPS.values() for root in range(12)]
+CHORD_INTERVALS = QUALITIES | {"italian": (0, 4, 10), "french": (0, 4, 6, 10)}
+CHORD_TONES = [
+    [(root + step) % 12 for step in steps] for steps in CHORD_INTERVALS.values() for root in range(12)
+]
 
 CADENCES = ("", "PAC", "IAC", "HC", "DC")
 NO_CADENCE, PAC, IAC, HC, DC = range(len(CADENCES))

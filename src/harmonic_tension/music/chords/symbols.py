@@ -11,7 +11,7 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.music.chords.harte import harte_intervals
 from harmonic_tension.music.chords.names import place_of, sharps_in, spelled, transposed
 from harmonic_tension.music.chords.suffixes import intervals_of
-from harmonic_tension.music.notes.pitches import PITCHES, STEPS, midi_number
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, PITCHES, midi_number
 
 Chord: TypeAlias = str | Iterable[int | str]
 
@@ -139,4 +139,4 @@ def _notes(notes: list[int | str] | list[str]) -> tuple[int, ...]:
 
 
 def _pitch_class(letter: str, accidental: str) -> int:
-    return (STEPS[letter.upper()] + sharps_in(accidental)) % 12
+    return (LETTER_SEMITONES[letter.upper()] + sharps_in(accidental)) % 12

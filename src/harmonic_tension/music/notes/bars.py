@@ -20,7 +20,7 @@ SHORTEST_UNIT = 1024
 FINER_FOR_BEATS = 8  # times the ticks, so that beats down to a thirty-second note are whole ones
 BAR = np.dtype([("start", "i8"), ("number", "i8"), ("count", "i4"), ("unit", "i4")])
 # Where an unfolded bar starts in the score as written, and how far past its bar line that is.
-ORIGIN = np.dtype([("start", "i8"), ("offset", "i8")])
+BAR_ORIGIN = np.dtype([("start", "i8"), ("offset", "i8")])
 _LARGEST_NUMBER = 10**9
 
 

@@ -7,12 +7,12 @@ from harmonic_tension.errors import TensionError
 
 PITCHES = 128
 HEARD_KEYS = range(36, 108)  # by which a performance is followed: whole octaves, from 65 Hz to 4 kHz
-STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}  # semitones above C
+LETTER_SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}  # semitones above C
 
 
 def midi_number(letter: str, octave: int, sharps: int = 0) -> int:
     """The MIDI number of a written note. Middle C is C4, and 60."""
-    return 12 * (octave + 1) + STEPS[letter] + sharps
+    return 12 * (octave + 1) + LETTER_SEMITONES[letter] + sharps
 
 
 def nearest_semitone(semitones: Fraction | float) -> int:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.music.notes.bars import MAX_BARS, ORIGIN
+from harmonic_tension.music.notes.bars import BAR_ORIGIN, MAX_BARS
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.form import Form, Passage
 from harmonic_tension.music.notes.score import Score, check_length, check_note_count
@@ -93,7 +93,7 @@ def _bars(bars: np.ndarray, passages: Sequence[Passage], shifts: list[int]) -> t
     if (pasts - firsts).sum() > max(MAX_BARS, len(bars)):
         raise TensionError(f"its repeats make more than the limit of {MAX_BARS:,} bars")
     played = bars[np.concatenate(list(map(np.arange, firsts, pasts)))]
-    origins = np.empty(len(played), ORIGIN)
+    origins = np.empty(len(played), BAR_ORIGIN)
     origins["start"] = np.maximum(
         played["start"], np.repeat([start for start, _ in passages], pasts - firsts)
     )

@@ -33,7 +33,7 @@ _POOLS = {
 
 
 @dataclass(frozen=True)
-class Analysis:
+class AnalysisSettings:
     samples: int = 1200
     opening: int = 24
     alpha: float = 0.00625
@@ -48,7 +48,7 @@ class Analysis:
         check_whole("analysis.seed", self.seed, 0, 2**32 - 1)
 
 
-def chord_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
+def chord_conditions(table: pd.DataFrame, analysis: AnalysisSettings) -> Conditions:
     """Experiment 1's conditions: a sample for each quality and inversion, and pools of those samples."""
     usable = _usable(table, analysis)
     grouped = usable.groupby(["quality", "inversion"], observed=True)
@@ -63,7 +63,7 @@ def chord_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
     }
 
 
-def cadence_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
+def cadence_conditions(table: pd.DataFrame, analysis: AnalysisSettings) -> Conditions:
     scored = table[table["known"] & table["tension"].notna()]
     usable = _usable(table, analysis)
     return {category: scored[scored["cadence"] == category] for category in CATEGORIES} | {
@@ -71,10 +71,10 @@ def cadence_conditions(table: pd.DataFrame, analysis: Analysis) -> Conditions:
     }
 
 
-def _usable(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
+def _usable(table: pd.DataFrame, analysis: AnalysisSettings) -> pd.DataFrame:
     return table[table["known"] & (table["index"] >= analysis.opening)]
 
 
-def _sample(rows: pd.DataFrame, condition: str, analysis: Analysis) -> pd.DataFrame:
+def _sample(rows: pd.DataFrame, condition: str, analysis: AnalysisSettings) -> pd.DataFrame:
     random = np.random.default_rng([analysis.seed, zlib.crc32(condition.encode())])
     return rows.iloc[np.sort(random.permutation(len(rows))[: analysis.samples])]

@@ -13,11 +13,11 @@ from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.training.corpus.copies import find_originals
-from harmonic_tension.training.corpus.folds import deal, split
+from harmonic_tension.training.corpus.folds import assign_folds, split
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.kinds import KINDS
 from harmonic_tension.training.recipe import Recipe
-from harmonic_tension.training.weight_cache import Entry
+from harmonic_tension.training.weight_cache import CachedWeights
 
 log = logging.getLogger(__name__)
 
@@ -45,9 +45,9 @@ def cross_validate(
     workers: int | None = None,
 ) -> Folds:
     kind = KINDS[recipe.model.kind]
-    folds = deal(pieces, count, recipe.seed, annotated).tolist()
+    folds = assign_folds(pieces, count, recipe.seed, annotated).tolist()
     sides = [split(pieces, folds, fold)[0] for fold in range(count)]
-    entries = [Entry(cache_folder("folds"), side, recipe) for side in sides]
+    entries = [CachedWeights(cache_folder("folds"), side, recipe) for side in sides]
     trained = {fold: learned for fold, entry in enumerate(entries) if (learned := entry.recall())}
     missing = [fold for fold in range(count) if fold not in trained]
     log.info(f"{count} folds: {len(trained)} reused, {len(missing)} to train")
@@ -69,5 +69,5 @@ def _usual_workers(recipe: Recipe) -> int:
     return max(joblib.cpu_count() // recipe.trainer.threads, 1)
 
 
-def _train(entry: Entry, pieces: Sequence[Piece], recipe: Recipe) -> Arrays:
+def _train(entry: CachedWeights, pieces: Sequence[Piece], recipe: Recipe) -> Arrays:
     return entry.recall_or_train(lambda: KINDS[recipe.model.kind].learn(pieces, recipe))

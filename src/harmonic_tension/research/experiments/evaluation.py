@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 
 from harmonic_tension.research.cadence_labels.labels import CATEGORIES, Cadences
-from harmonic_tension.research.experiments.conditions import Analysis, cadence_conditions, chord_conditions
+from harmonic_tension.research.experiments.conditions import (
+    AnalysisSettings,
+    cadence_conditions,
+    chord_conditions,
+)
 from harmonic_tension.research.experiments.cross_validation import Folds
 from harmonic_tension.research.experiments.metrics import tension_metrics
-from harmonic_tension.research.experiments.results import SUPPORTED, analyse
+from harmonic_tension.research.experiments.results import SUPPORTED, result_tables
 from harmonic_tension.research.experiments.unit_table import unit_table
 from harmonic_tension.training.corpus.pieces import Corpus
 
@@ -24,18 +28,18 @@ class Evaluation:
     summary: str
 
 
-def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: Analysis) -> Evaluation:
+def evaluate(corpus: Corpus, cadences: Cadences, folds: Folds, analysis: AnalysisSettings) -> Evaluation:
     second = unit_table(cadences.corpus, folds, cadences)
     first = second if cadences.corpus is corpus else unit_table(corpus, folds)
     chords = chord_conditions(first, analysis)
     arrivals = cadence_conditions(second, analysis)
-    pooled = analyse(chords, arrivals, analysis, cadences.origin)
+    pooled = result_tables(chords, arrivals, analysis, cadences.origin)
 
     by_fold = []
     for fold in range(len(folds.scorers)):
         fold_chords = chord_conditions(first[first["fold"] == fold], analysis)
         fold_arrivals = cadence_conditions(second[second["fold"] == fold], analysis)
-        by_fold.append(analyse(fold_chords, fold_arrivals, analysis, cadences.origin))
+        by_fold.append(result_tables(fold_chords, fold_arrivals, analysis, cadences.origin))
     per_fold = {name: _with_fold_column([tables[name] for tables in by_fold]) for name in pooled}
 
     metrics = tension_metrics(chords | arrivals)

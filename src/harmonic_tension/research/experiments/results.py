@@ -8,14 +8,14 @@ import pandas as pd
 
 from harmonic_tension.research.experiments import statistics
 from harmonic_tension.research.experiments.bootstrap import draw_counts, interval, resampled_means
-from harmonic_tension.research.experiments.conditions import Analysis, Conditions
+from harmonic_tension.research.experiments.conditions import AnalysisSettings, Conditions
 from harmonic_tension.research.experiments.hypotheses import EFFECTS, HYPOTHESES, Hypothesis, Ranking
 from harmonic_tension.research.experiments.published import PAPER
 
 TOO_SMALL = "too small to test"
 SUPPORTED = "supported"
 
-Row = dict[str, Any]
+ResultRow = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +30,8 @@ class _Condition:
         return float(self.values.mean()) if len(self.values) else np.nan
 
 
-def analyse(
-    chords: Conditions, cadences: Conditions, analysis: Analysis, labels: str
+def result_tables(
+    chords: Conditions, cadences: Conditions, analysis: AnalysisSettings, labels: str
 ) -> dict[str, pd.DataFrame]:
     """The tables `conditions`, `anova`, `comparisons` and `hypotheses`. `labels` is the cadences' origin."""
     conditions = _resample(1, chords, analysis) | _resample(2, cadences, analysis)
@@ -56,7 +56,7 @@ def analyse(
     }
 
 
-def _resample(experiment: int, conditions: Conditions, analysis: Analysis) -> dict[str, _Condition]:
+def _resample(experiment: int, conditions: Conditions, analysis: AnalysisSettings) -> dict[str, _Condition]:
     """Bootstrap the conditions' means. All share each resample, so that their differences are paired."""
     codes = {name: rows["piece"].cat.codes.to_numpy() for name, rows in conditions.items()}
     present = np.unique(np.concatenate(list(codes.values())))
@@ -70,7 +70,7 @@ def _resample(experiment: int, conditions: Conditions, analysis: Analysis) -> di
     return resampled
 
 
-def _describe(name: str, condition: _Condition) -> Row:
+def _describe(name: str, condition: _Condition) -> ResultRow:
     size = len(condition.values)
     low, high = interval(condition.resampled)
     return {
@@ -87,7 +87,7 @@ def _describe(name: str, condition: _Condition) -> Row:
     }
 
 
-def _effects(conditions: dict[str, _Condition]) -> list[Row]:
+def _effects(conditions: dict[str, _Condition]) -> list[ResultRow]:
     rows = []
     for experiment, name, names, contrasts in EFFECTS:
         groups = [conditions[condition].values for condition in names]
@@ -99,7 +99,7 @@ def _effects(conditions: dict[str, _Condition]) -> list[Row]:
 
 def _compare(
     hypothesis: Hypothesis, ranking: Ranking, conditions: dict[str, _Condition], alpha: float
-) -> Row:
+) -> ResultRow:
     """The rise in tension for each step up the ranking, which for a pair is their difference."""
     ranked = [conditions[name] for name in ranking]
     ranks = np.arange(len(ranked)) - (len(ranked) - 1) / 2
@@ -132,7 +132,7 @@ def _verdict(test: statistics.TTest, alpha: float) -> str:
     return SUPPORTED if test.t > 0 else "reversed"
 
 
-def _judge(hypothesis: Hypothesis, planned: list[Row]) -> Row:
+def _judge(hypothesis: Hypothesis, planned: list[ResultRow]) -> ResultRow:
     """A hypothesis's row of results, which is that of its weakest comparison."""
     weakest = min(
         planned, key=lambda row: (row["verdict"] != "reversed", row["verdict"] != TOO_SMALL, row["t"])

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from harmonic_tension.music.cues.trend import standardised
 from harmonic_tension.research.ratings.correlations import both_correlations
-from harmonic_tension.research.ratings.predictors import Piece
+from harmonic_tension.research.ratings.predictors import RatedPiece
 from harmonic_tension.tension.plot import COLOUR
 
 
-def draw_fit(piece: Piece, predictions: Mapping[str, np.ndarray]) -> Figure:
+def draw_fit(piece: RatedPiece, predictions: Mapping[str, np.ndarray]) -> Figure:
     """Draw a panel for each set of predictors, with every curve standardised."""
     ratings = piece.ratings
     gaps = np.flatnonzero(np.diff(ratings.steps) > 1) + 1

@@ -12,7 +12,7 @@ from harmonic_tension.research.experiments.bootstrap import draw_counts, interva
 from harmonic_tension.research.ratings.correlations import detrended
 from harmonic_tension.research.ratings.surrogates import surrogates
 from harmonic_tension.research.ratings.time_grid import STEP
-from harmonic_tension.research.ratings.validation import Folds, Regression, Studies, fitted
+from harmonic_tension.research.ratings.validation import RatingFolds, Regression, Studies, fitted
 
 FEWEST_SECONDS = 45  # of rated music. With less, one slow swell passes for a trend too often.
 ALPHA = 0.05
@@ -28,7 +28,7 @@ _LARGEST_R = 1 - 1e-12  # whose Fisher's z is finite
 Names = Sequence[str]  # of predictors
 
 
-class Estimate(NamedTuple):
+class FitEstimate(NamedTuple):
     """A mean over the pieces, its 95% interval, and the chance of one as high if there is no relation."""
 
     value: float = np.nan
@@ -37,22 +37,22 @@ class Estimate(NamedTuple):
     p: float = np.nan
 
 
-def has_enough_music(folds: Folds) -> bool:
+def has_enough_music(folds: RatingFolds) -> bool:
     return STEP * sum(len(piece.ratings.steps) for piece in folds.pieces) >= FEWEST_SECONDS
 
 
-def plain_correlations(folds: Folds, sets: Mapping[str, Names]) -> dict[str, Estimate]:
+def plain_correlations(folds: RatingFolds, sets: Mapping[str, Names]) -> dict[str, FitEstimate]:
     """Each set's held-out r, tested against ratings that are wholly randomised."""
     nothing = [np.zeros_like(ratings) for ratings in folds.ratings]
     return _correlations(folds, sets, nothing, _PLAIN)
 
 
-def detrended_correlations(folds: Folds, sets: Mapping[str, Names]) -> dict[str, Estimate]:
+def detrended_correlations(folds: RatingFolds, sets: Mapping[str, Names]) -> dict[str, FitEstimate]:
     """Each set's held-out detrended r, tested against ratings that keep only their straight line."""
     return _correlations(folds, sets, _lines(folds), _DETRENDED)
 
 
-def gain(folds: Folds, full: Names, reduced: Names, whole: Estimate) -> Estimate:
+def gain(folds: RatingFolds, full: Names, reduced: Names, whole: FitEstimate) -> FitEstimate:
     """How far `full` beats `reduced` in detrended r, against ratings that keep what `reduced` explains.
 
     `whole` is the detrended r of `full`. A gain is never surer than that, since it may be only that the fit
@@ -74,7 +74,9 @@ def gain(folds: Folds, full: Names, reduced: Names, whole: Estimate) -> Estimate
     return found._replace(low=min(found.low, whole.low), p=max(found.p, whole.p))
 
 
-def _correlations(folds: Folds, sets: Mapping[str, Names], kept: Studies, kind: int) -> dict[str, Estimate]:
+def _correlations(
+    folds: RatingFolds, sets: Mapping[str, Names], kept: Studies, kind: int
+) -> dict[str, FitEstimate]:
     found = {}
     for name, r in zip(sets, _refitted(folds, list(sets.values()), kept)[:, :, kind], strict=True):
         z = np.arctanh(r.mean(axis=0).clip(-_LARGEST_R, _LARGEST_R))  # whose spread is alike at any r
@@ -82,7 +84,7 @@ def _correlations(folds: Folds, sets: Mapping[str, Names], kept: Studies, kind: 
     return found
 
 
-def _refitted(folds: Folds, sets: Sequence[Names], kept: Studies) -> np.ndarray:
+def _refitted(folds: RatingFolds, sets: Sequence[Names], kept: Studies) -> np.ndarray:
     """Held-out r as (sets, pieces, plain and detrended, studies). The real study comes first."""
 
     def correlations(ratings: Studies) -> np.ndarray:
@@ -105,26 +107,26 @@ def _bounds(figures: np.ndarray) -> np.ndarray:
     return np.array([real - margin, max(real + margin, margin, -real)])
 
 
-def _estimate(folds: Folds, figures: np.ndarray, bounds: np.ndarray) -> Estimate:
+def _estimate(folds: RatingFolds, figures: np.ndarray, bounds: np.ndarray) -> FitEstimate:
     """An estimate from `figures` as (pieces, studies). Its bounds widen where works differ much."""
     means = figures.mean(axis=0)
     if not has_enough_music(folds):
-        return Estimate(float(means[0]))
+        return FitEstimate(float(means[0]))
     if not folds.are_blocks:
         counts = draw_counts(folds.count, _RESAMPLES, _SEED)
         bounds = np.append(bounds, interval(resampled_means(figures[:, 0], folds.work_of, counts)))
     p = np.mean(means.round(9) >= means[0].round(9))
-    return Estimate(float(means[0]), float(bounds.min()), float(bounds.max()), float(p))
+    return FitEstimate(float(means[0]), float(bounds.min()), float(bounds.max()), float(p))
 
 
-def _lines(folds: Folds) -> Studies:
+def _lines(folds: RatingFolds) -> Studies:
     return [
         ratings - detrended(ratings, piece.ratings.seconds)
         for piece, ratings in zip(folds.pieces, folds.ratings, strict=True)
     ]
 
 
-def _explained(folds: Folds, names: Names) -> Studies:
+def _explained(folds: RatingFolds, names: Names) -> Studies:
     """The detrended fit of these predictors, shrunk to what holds for music that is left out.
 
     Unshrunk, it would build the fit's own luck into every surrogate.

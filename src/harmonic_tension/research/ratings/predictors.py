@@ -11,7 +11,7 @@ from harmonic_tension.music.cues import Cues
 from harmonic_tension.music.cues.trend import standardised, trend
 from harmonic_tension.music.notes.tracks import Track
 from harmonic_tension.research.ratings.sliders import Take
-from harmonic_tension.research.ratings.time_grid import STEP, Ratings
+from harmonic_tension.research.ratings.time_grid import STEP, SliderRatings
 
 CUES = ("loudness", "onset_rate", "height", "tempo")
 NAMES = ("time", "tension", *CUES, "trend", "trend_of_cues")
@@ -32,14 +32,14 @@ RESPONSES = [
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class RatedPiece:
     take: Take
     work: str  # the same for all the performances of a score, which are left out together
-    ratings: Ratings
+    ratings: SliderRatings
     smoothed: np.ndarray  # (smoothings, NAMES, steps), from _LONGEST_LAG before the first step that is rated
 
     @classmethod
-    def of(cls, take: Take, work: str, ratings: Ratings, cues: Cues) -> "Piece":
+    def of(cls, take: Take, work: str, ratings: SliderRatings, cues: Cues) -> "RatedPiece":
         seconds = STEP * np.arange(ratings.steps[0] - _LONGEST_LAG, ratings.steps[-1] + 1)
         of_cues = {name: cues.tracks[name] for name in CUES}
         tracks = [cues.harmony, *of_cues.values(), cues.tracks["trend"], trend(of_cues, *cues.span)]

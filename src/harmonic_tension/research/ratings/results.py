@@ -8,16 +8,16 @@ import numpy as np
 
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.ratings.inference import (
-    Estimate,
+    FitEstimate,
     detrended_correlations,
     gain,
     has_enough_music,
     plain_correlations,
 )
-from harmonic_tension.research.ratings.predictors import CUES, NAMES, RESPONSES, Piece
-from harmonic_tension.research.ratings.validation import Fits, Folds, Regression
+from harmonic_tension.research.ratings.predictors import CUES, NAMES, RESPONSES, RatedPiece
+from harmonic_tension.research.ratings.validation import Fits, RatingFolds, Regression
 
-SETS = {
+PREDICTOR_SETS = {
     "time": ("time",),
     "harmony": ("tension",),
     "cues": CUES,
@@ -27,42 +27,42 @@ SETS = {
 
 _ALL_BUT_HARMONY = ("time", *CUES, "trend_of_cues")
 
-Row = dict[str, Any]
+FitRow = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    folds: Folds
+    folds: RatingFolds
     predictions: dict[str, list[np.ndarray]]  # by set, for each piece
     fits: dict[str, Fits]  # by set, to all the ratings
 
     @classmethod
-    def of(cls, pieces: Sequence[Piece]) -> "Results":
+    def of(cls, pieces: Sequence[RatedPiece]) -> "Results":
         """Fit every set of predictors, leaving out any that none of the music gives."""
-        folds = Folds(pieces)
+        folds = RatingFolds(pieces)
         regression = Regression(folds, folds.ratings)
-        given = {name: names for name, names in SETS.items() if _given(pieces, names)}
+        given = {name: names for name, names in PREDICTOR_SETS.items() if _given(pieces, names)}
         predictions = {
             name: [studies[0] for studies in regression.predictions(names)] for name, names in given.items()
         }
         return cls(folds, predictions, {name: regression.fit(names) for name, names in given.items()})
 
-    def summary(self) -> list[Row]:
-        given = {name: SETS[name] for name in self.fits}
+    def summary(self) -> list[FitRow]:
+        given = {name: PREDICTOR_SETS[name] for name in self.fits}
         plain = plain_correlations(self.folds, given)
         del given["time"]  # a straight line leaves nothing, whatever the seams between its blocks do
         level = detrended_correlations(self.folds, given)
-        level["time"] = Estimate(0.0, 0.0, 0.0) if has_enough_music(self.folds) else Estimate(0.0)
-        harmony_adds = gain(self.folds, SETS["all"], _ALL_BUT_HARMONY, level["all"])
+        level["time"] = FitEstimate(0.0, 0.0, 0.0) if has_enough_music(self.folds) else FitEstimate(0.0)
+        harmony_adds = gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])
         agreement, agreement_detrended = self._agreement()
         ratings = [piece.ratings for piece in self.folds.pieces]
         unrated = 1 - sum(len(each.steps) for each in ratings) / sum(each.length for each in ratings)
 
         rows = []
-        for name, names in SETS.items():
-            r = plain.get(name, Estimate())
-            r_detrended = level.get(name, Estimate())
-            adds = harmony_adds if name == "all" else Estimate()
+        for name, names in PREDICTOR_SETS.items():
+            r = plain.get(name, FitEstimate())
+            r_detrended = level.get(name, FitEstimate())
+            adds = harmony_adds if name == "all" else FitEstimate()
             has_one_weight = len(names) == 1 and name in self.fits
             rows.append(
                 {
@@ -87,14 +87,14 @@ class Results:
             )
         return rows
 
-    def weights(self) -> list[Row]:
+    def weights(self) -> list[FitRow]:
         return [
             {"predictors": name, "predictor": each, "weight": self._weight(name, each)} | self._response(name)
             for name in self.fits
-            for each in _given(self.folds.pieces, SETS[name])
+            for each in _given(self.folds.pieces, PREDICTOR_SETS[name])
         ]
 
-    def by_piece(self) -> list[Row]:
+    def by_piece(self) -> list[FitRow]:
         rows = []
         for name, predictions in self.predictions.items():
             for piece, predicted in zip(self.folds.pieces, predictions, strict=True):
@@ -114,14 +114,14 @@ class Results:
         """The ratings' change in standard deviations, for one standard deviation of the predictor."""
         return float(self.fits[name].weights[0, NAMES.index(predictor)])
 
-    def _response(self, name: str) -> Row:
+    def _response(self, name: str) -> FitRow:
         if name == "time" or name not in self.fits:
             return {"lag": np.nan, "smoothing": np.nan}
         response = RESPONSES[self.fits[name].responses[0]]
         return {"lag": response.lag, "smoothing": response.smoothing}
 
 
-def _given(pieces: Sequence[Piece], names: Sequence[str]) -> list[str]:
+def _given(pieces: Sequence[RatedPiece], names: Sequence[str]) -> list[str]:
     """Those of the predictors that vary in any of the pieces."""
     varies = np.any([piece.predictors(np.array([0]))[0].any(axis=1) for piece in pieces], axis=0)
     return [name for name in names if varies[NAMES.index(name)]]

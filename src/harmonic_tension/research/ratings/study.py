@@ -11,16 +11,16 @@ import numpy as np
 from harmonic_tension.errors import naming, warn
 from harmonic_tension.formats import locate
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.research.ratings.predictors import Piece
+from harmonic_tension.research.ratings.predictors import RatedPiece
 from harmonic_tension.research.ratings.sliders import Log, held, is_logged_on_change
-from harmonic_tension.research.ratings.time_grid import FEWEST_STEPS, STEP, Ratings
+from harmonic_tension.research.ratings.time_grid import FEWEST_STEPS, STEP, SliderRatings
 from harmonic_tension.tension.curve import cues_of, warn_of_an_assumed_tempo
 from harmonic_tension.tension.model import Model
 
 _MUCH_UNRATED = 0.1  # of a piece, which is worth a warning
 
 
-class Rated(NamedTuple):
+class TakeLogs(NamedTuple):
     """A take, with every listener's log of it from whichever table."""
 
     file: Path
@@ -29,19 +29,19 @@ class Rated(NamedTuple):
     logs: list[Log]
 
 
-def gathered(logs: Iterable[Log]) -> list[Rated]:
+def gathered(logs: Iterable[Log]) -> list[TakeLogs]:
     """The logs by take, however each table spells the paths."""
-    by_take: dict[tuple[str, str], Rated] = {}
+    by_take: dict[tuple[str, str], TakeLogs] = {}
     for log in logs:
         file = _found(log.take.file, log.table)
         performance = _found(log.take.performance, log.table) if log.take.performance else None
         score = os.path.realpath(file)
         take = (score, os.path.realpath(performance) if performance else "")
-        by_take.setdefault(take, Rated(file, performance, score, [])).logs.append(log)
+        by_take.setdefault(take, TakeLogs(file, performance, score, [])).logs.append(log)
     return _joined(list(by_take.values()))
 
 
-def _joined(takes: list[Rated]) -> list[Rated]:
+def _joined(takes: list[TakeLogs]) -> list[TakeLogs]:
     """The takes, with one work for all that share a file, or a name in the column `work`."""
     names = [{log.work.casefold() for log in take.logs} for take in takes]
     works = [take.work for take in takes]
@@ -72,7 +72,7 @@ def _is_file(path: Path) -> bool:
     return os.path.isfile(locate(path)[0])  # noqa: PTH113 (Path.is_file raises on an overlong name)
 
 
-def rated_piece(rated: Rated, model: Model, reading: Reading) -> Piece | None:
+def rated_piece(rated: TakeLogs, model: Model, reading: Reading) -> RatedPiece | None:
     """Score a take and sample its ratings. It is None, with a warning, if too little is rated."""
     take = rated.logs[0].take
     first, *others = dict.fromkeys(log.table for log in rated.logs)
@@ -97,7 +97,7 @@ def rated_piece(rated: Rated, model: Model, reading: Reading) -> Piece | None:
         for slider, holds in zip(logged, on_change, strict=True)
     ]
 
-    ratings = Ratings.of(sliders, start, stop)
+    ratings = SliderRatings.of(sliders, start, stop)
     if len(ratings.steps) < FEWEST_STEPS or ratings.mean.std() < 1e-6:
         warn_of(f"{take} is left out, as it needs {FEWEST_STEPS * STEP:.0f} s of ratings that vary")
         return None
@@ -105,4 +105,4 @@ def rated_piece(rated: Rated, model: Model, reading: Reading) -> Piece | None:
         warn_of(f"{idle} of the {len(sliders)} listeners to {take} are left out, as their ratings never vary")
     if ratings.unrated > _MUCH_UNRATED:
         warn_of(f"{ratings.unrated:.0%} of the {stop - start:.0f} s of {take} has no rating, and is left out")
-    return Piece.of(take, rated.work, ratings, cues_of(curve))
+    return RatedPiece.of(take, rated.work, ratings, cues_of(curve))

@@ -7,10 +7,10 @@ jump, and has few different outcomes for a short piece.
 
 import numpy as np
 
-from harmonic_tension.research.ratings.validation import Folds, Studies
+from harmonic_tension.research.ratings.validation import RatingFolds, Studies
 
 
-def surrogates(folds: Folds, kept: Studies, count: int, random: np.random.Generator) -> Studies:
+def surrogates(folds: RatingFolds, kept: Studies, count: int, random: np.random.Generator) -> Studies:
     """Draw `count` studies whose ratings keep the part `kept` of the real ones, with the rest randomised.
 
     The performances of a work share their signs, since their ratings are not independent.

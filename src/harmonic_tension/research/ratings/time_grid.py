@@ -15,13 +15,13 @@ _LONGEST_GAP = 5.0  # seconds without a rating that are bridged, unless the slid
 
 
 @dataclass(frozen=True, eq=False)
-class Ratings:
+class SliderRatings:
     steps: np.ndarray  # of the grid, that anyone rated
     listeners: np.ndarray  # (listeners, steps), each standardised, and NaN where it has no rating
     length: int  # of the music, in steps
 
     @classmethod
-    def of(cls, sliders: Sequence[Slider], start: float, stop: float) -> "Ratings":
+    def of(cls, sliders: Sequence[Slider], start: float, stop: float) -> "SliderRatings":
         """The sliders sampled between these seconds. A listener who never moved theirs is left out."""
         steps = np.arange(np.ceil(start / STEP), stop / STEP).astype(int)
         listeners = []

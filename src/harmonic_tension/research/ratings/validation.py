@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.research.ratings.correlations import both_correlations, centred, z_scores
-from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, Piece
+from harmonic_tension.research.ratings.predictors import NAMES, RESPONSES, RatedPiece
 
 FEWEST_WORKS = 5  # for whole ones to be left out
 BLOCKS = 5
@@ -30,10 +30,10 @@ class Fits(NamedTuple):
     weights: np.ndarray  # (studies, NAMES)
 
 
-class Folds:
+class RatingFolds:
     """The folds of a study, with the predictors' covariances for each."""
 
-    def __init__(self, pieces: Sequence[Piece]) -> None:
+    def __init__(self, pieces: Sequence[RatedPiece]) -> None:
         self.pieces = pieces
         works, self.work_of = np.unique([piece.work for piece in pieces], return_inverse=True)
         self.are_blocks = len(works) < FEWEST_WORKS
@@ -69,7 +69,7 @@ class Folds:
                     lost[fold] -= _products(one.take(kept, axis=-1), other.take(kept, axis=-1)) / len(folds)
         return np.array([*(total - lost[fold] for fold in range(self.count)), total])
 
-    def _folds_of(self, piece: Piece, work: int) -> np.ndarray:
+    def _folds_of(self, piece: RatedPiece, work: int) -> np.ndarray:
         count = len(piece.ratings.steps)
         return np.arange(count) * BLOCKS // count if self.are_blocks else np.full(count, work)
 
@@ -77,7 +77,7 @@ class Folds:
 class Regression:
     """Least squares of some studies' ratings on any set of the predictors."""
 
-    def __init__(self, folds: Folds, ratings: Studies) -> None:
+    def __init__(self, folds: RatingFolds, ratings: Studies) -> None:
         self._folds = folds
         self._ratings = ratings
         self._with_ratings = folds.sums_of_products(folds.predictors(), map(z_scores, ratings))
@@ -117,7 +117,7 @@ class Regression:
         )
 
 
-def fitted(piece: Piece, fits: Fits) -> np.ndarray:
+def fitted(piece: RatedPiece, fits: Fits) -> np.ndarray:
     """What each study's fit predicts for the whole piece, as (studies, steps)."""
     return np.asarray(np.einsum("sn,snt->st", fits.weights, piece.predictors(fits.responses)))
 
@@ -126,7 +126,7 @@ def _products(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.asarray(one @ centred(other).swapaxes(-1, -2))
 
 
-def _predicted(piece: Piece, folds: np.ndarray, fits: Sequence[Fits]) -> np.ndarray:
+def _predicted(piece: RatedPiece, folds: np.ndarray, fits: Sequence[Fits]) -> np.ndarray:
     """A piece's held-out prediction, with its blocks on one scale so that their seams are no pattern."""
     shape = np.zeros((len(fits[0].responses), len(folds)))
     spreads = []

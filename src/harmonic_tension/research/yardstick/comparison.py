@@ -20,8 +20,8 @@ from harmonic_tension.research.experiments.bootstrap import (
 from harmonic_tension.research.experiments.metrics import outranks
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.yardstick.measures import Measure
-from harmonic_tension.research.yardstick.published_ratings import Place, Ratings
-from harmonic_tension.research.yardstick.sliders import Slider
+from harmonic_tension.research.yardstick.published_ratings import Place, RatingSet
+from harmonic_tension.research.yardstick.sliders import SliderPiece
 from harmonic_tension.training.corpus.pieces import Piece
 
 _RESAMPLES = 2000
@@ -41,9 +41,9 @@ class Estimate(NamedTuple):
 def compare(
     measures: Sequence[Measure],
     cadences: dict[str, Cadences],
-    ratings: Sequence[Ratings],
+    ratings: Sequence[RatingSet],
     resolutions: Sequence[Place] = (),
-    sliders: Sequence[Slider] = (),
+    sliders: Sequence[SliderPiece] = (),
 ) -> pd.DataFrame:
     """The table of results, with a row for each measure and test.
 
@@ -75,7 +75,7 @@ def compare(
                 )
                 rows.append((name, "ii-V-I falls", "share", *_share(falls, resolutions)))
             curves = [np.array([values[place] for place in of_piece]) for of_piece in followed]
-            rows += _slider_rows(name, list(map(Slider.correlations, sliders, curves)))
+            rows += _slider_rows(name, list(map(SliderPiece.correlations, sliders, curves)))
     for rated in ratings:
         rows += [
             (name, rated.name, "r", *correlation(predicted, rated.values, rated.curves))

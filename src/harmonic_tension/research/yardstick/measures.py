@@ -34,22 +34,24 @@ class VectorMeasure:
 
     names: Sequence[str]
     scorer: Scorer
-    strangers: Mapping[str, Scorer | None] = field(default_factory=dict)  # by the digest of each seen piece
+    held_out_scorers: Mapping[str, Scorer | None] = field(
+        default_factory=dict
+    )  # by the digest of each seen piece
 
     @classmethod
     def of_model(cls, name: str, model: Model, quartets: Cadences) -> Self:
         """A model's measure. One of the paper's corpus is trained again by its own recipe, for each fold."""
         pieces = quartets.corpus.pieces
-        strangers: dict[str, Scorer | None] = dict.fromkeys(model.corpus["pieces"].values())
-        if strangers.keys() == {piece.digest for piece in pieces}:
+        held_out_scorers: dict[str, Scorer | None] = dict.fromkeys(model.corpus["pieces"].values())
+        if held_out_scorers.keys() == {piece.digest for piece in pieces}:
             recipe = Recipe.from_dict(model.settings)
             recipe = replace(recipe, trainer=replace(recipe.trainer, accelerator="auto"))
             folds = cross_validate(pieces, recipe, scorer_of(model).formula, _FOLDS, quartets.annotated)
-            strangers = {
+            held_out_scorers = {
                 piece.digest: folds.scorers[fold]
                 for piece, fold in zip(pieces, folds.held_out_in, strict=True)
             }
-        return cls([name], scorer_of(model), strangers)
+        return cls([name], scorer_of(model), held_out_scorers)
 
     @classmethod
     def of_pitch_classes(cls) -> Self:
@@ -60,5 +62,5 @@ class VectorMeasure:
         )
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
-        scorer = self.strangers.get(piece.digest, self.scorer)
+        scorer = self.held_out_scorers.get(piece.digest, self.scorer)
         return scorer.tension(piece.units)[None, units] if scorer else np.full((1, len(units)), np.nan)

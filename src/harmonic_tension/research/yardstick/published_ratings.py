@@ -27,7 +27,7 @@ _CURVES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Ratings:
+class RatingSet:
     name: str
     places: Sequence[Place]
     values: np.ndarray
@@ -36,7 +36,7 @@ class Ratings:
     curves: Sequence[str] = ()
 
 
-def bigand(root: Path | None = None) -> Ratings:
+def bigand(root: Path | None = None) -> RatingSet:
     """Musicians' tension ratings of a chord heard after C major."""
     data, reference = BIGAND.fetch(root)
     with naming(reference):
@@ -51,10 +51,10 @@ def bigand(root: Path | None = None) -> Ratings:
                 _last([tonic, [tonic[0] + row.whole("bass_interval_size") + step for step in steps]])
             )
         peers = {name: _numbers(rows, column) for name, column in _BIGAND_PEERS.items()}
-        return Ratings("Bigand", places, _numbers(rows, "musician_tension"), peers)
+        return RatingSet("Bigand", places, _numbers(rows, "musician_tension"), peers)
 
 
-def bowling(root: Path | None = None) -> Ratings:
+def bowling(root: Path | None = None) -> RatingSet:
     """Consonance ratings of triads and tetrads heard alone."""
     places = []
     values = []
@@ -63,10 +63,10 @@ def bowling(root: Path | None = None) -> Ratings:
             for row in read_table(path, "pc_1", "rating_mean"):
                 places.append(_last([[48 + row.whole(name) for name in row.cells if name.startswith("pc_")]]))
                 values.append(float(row.number("rating_mean")))
-    return Ratings("Bowling", places, np.array(values))
+    return RatingSet("Bowling", places, np.array(values))
 
 
-def excerpts(root: Path | None = None) -> list[Ratings]:
+def excerpts(root: Path | None = None) -> list[RatingSet]:
     """Ratings for each of four excerpts, and then for all four together. First units are left out."""
     paths = EXCERPTS.fetch(root)
     found = []
@@ -78,14 +78,14 @@ def excerpts(root: Path | None = None) -> list[Ratings]:
         heard = np.where(heard > 1000, heard / 1000, heard)  # one value has lost its decimal point
         places = [(piece, unit) for unit in range(1, len(piece.units))]
         found.append(
-            Ratings(
+            RatingSet(
                 f"{score.stem.title()} excerpt",
                 places,
                 heard,
                 dict(zip(list(_CURVES)[1:], predicted, strict=True)),
             )
         )
-    together = Ratings(
+    together = RatingSet(
         "Excerpts' mean",
         [place for excerpt in found for place in excerpt.places],
         np.concatenate([excerpt.values for excerpt in found]),

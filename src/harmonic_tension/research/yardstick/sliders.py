@@ -24,7 +24,7 @@ _SMOOTHING = 3.0
 _LAG = 2.0
 
 
-class Slider(NamedTuple):
+class SliderPiece(NamedTuple):
     piece: Piece
     seconds: np.ndarray
     ratings: np.ndarray  # the listeners' mean
@@ -42,7 +42,7 @@ def tensemusic_files(root: Path | None = None) -> list[tuple[Path, Path]]:
     return [(table, paths[f"{table.stem}_trim_basic_pitch.mid"]) for table in tables]
 
 
-def tensemusic(root: Path | None = None) -> list[Slider]:
+def tensemusic(root: Path | None = None) -> list[SliderPiece]:
     sliders = []
     for table, midi in tensemusic_files(root):
         with warnings.catch_warnings(action="ignore", category=TensionWarning):  # of its many pitch bends
@@ -52,7 +52,7 @@ def tensemusic(root: Path | None = None) -> list[Slider]:
             seconds, ratings = np.array([(_seconds(row), row.real("mean_tension")) for row in rows]).T
         end = units.clock.seconds(np.array(units.end / units.resolution))
         is_kept = (seconds >= SETTLING) & (seconds <= end)
-        sliders.append(Slider(Piece(table.stem, units, midi), seconds[is_kept], ratings[is_kept]))
+        sliders.append(SliderPiece(Piece(table.stem, units, midi), seconds[is_kept], ratings[is_kept]))
     return sliders
 
 

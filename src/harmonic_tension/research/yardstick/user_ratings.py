@@ -13,7 +13,7 @@ from harmonic_tension.formats import read
 from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import expand
-from harmonic_tension.research.yardstick.published_ratings import Ratings
+from harmonic_tension.research.yardstick.published_ratings import RatingSet
 from harmonic_tension.system.files.spreadsheet import Row, read_table
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.corpus.positions import unit_at
@@ -34,7 +34,7 @@ class _Rated(NamedTuple):
         return self.unit > 0 or (len(self.piece.units) == 1 and not self.curve)
 
 
-def user_ratings(path: Path) -> Ratings:
+def user_ratings(path: Path) -> RatingSet:
     @cache
     def piece_in(name: str) -> Piece:
         return Piece(name, expand(read(path.parent / name)), path.parent / name)
@@ -52,7 +52,7 @@ def user_ratings(path: Path) -> Ratings:
         if len(rated) < _FEWEST_RATINGS or not np.ptp(values):
             raise TensionError(f"a correlation needs at least {_FEWEST_RATINGS} ratings, not all the same")
     places = [(rating.piece, rating.unit) for rating in rated]
-    return Ratings(path.name, places, values, curves=[rating.curve for rating in rated])
+    return RatingSet(path.name, places, values, curves=[rating.curve for rating in rated])
 
 
 def _listed_file(row: Row) -> str:

@@ -11,7 +11,7 @@ from harmonic_tension.tension.scorers.listener import ListenerScorer
 from harmonic_tension.tension.vectors import ComposedVectors, TableVectors
 
 # From the stored arrays and the `tension` settings.
-KINDS: dict[str, Callable[[Arrays, Mapping[str, Any]], Scorer]] = {
+SCORER_LOADERS: dict[str, Callable[[Arrays, Mapping[str, Any]], Scorer]] = {
     "paper": partial(DistanceScorer.from_arrays, TableVectors),
     "invariant": partial(DistanceScorer.from_arrays, ComposedVectors),
     "listener": ListenerScorer.from_arrays,

@@ -11,7 +11,7 @@ TURNS = (np.arange(12)[:, None] + np.arange(12)) % 12  # row k lists the pitch c
 _PAIRS = 6
 
 
-def _waves() -> np.ndarray:
+def _fourier_basis() -> np.ndarray:
     """The real Fourier basis, (12, 12) and orthonormal: a cosine and a sine for each frequency."""
     angles = 2 * np.pi * np.arange(_PAIRS)[:, None] * np.arange(12) / 12
     waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(12, 12)
@@ -19,23 +19,23 @@ def _waves() -> np.ndarray:
     return np.asarray(waves / np.linalg.norm(waves, axis=1, keepdims=True))
 
 
-_WAVES = _waves()
-_FROM_WAVES = _WAVES.T.copy()
+_BASIS = _fourier_basis()
+_INVERSE_BASIS = _BASIS.T.copy()
 
 
-def waves_of(rings: np.ndarray) -> np.ndarray:
+def fourier_transform(rings: np.ndarray) -> np.ndarray:
     """The Fourier transform over pitch classes, from (inputs, rings, 12) to (pairs, inputs, 2 * rings)."""
     count = len(rings)
-    waves = (_WAVES @ rings.reshape(-1, 12).T).reshape(_PAIRS, 2, count, -1)
+    waves = (_BASIS @ rings.reshape(-1, 12).T).reshape(_PAIRS, 2, count, -1)
     return np.asarray(waves.transpose(0, 2, 1, 3).reshape(_PAIRS, count, -1))
 
 
-class TurningLayer:
+class CircularConvolution:
     def __init__(self, weights: np.ndarray) -> None:
         """Transform the weights, which are (rings * 12, width) and stand for the pitch class C."""
         width = weights.shape[1]
         turned = weights.reshape(-1, 12, width)[:, TURNS[-np.arange(12)]]  # (rings, 12 turns, 12, width)
-        pairs = _WAVES.reshape(_PAIRS, 2, 12)
+        pairs = _BASIS.reshape(_PAIRS, 2, 12)
         # A row for each output wave with each input wave of its pair.
         mixes = np.einsum("pot,pic->poitc", pairs, pairs).reshape(-1, 12 * 12)
         mixed = mixes @ turned.reshape(-1, 12 * 12, width)  # (rings, pairs * 2 outputs * 2 inputs, width)
@@ -45,4 +45,4 @@ class TurningLayer:
         """Apply the layer to the result of `fourier_transform`, and return (inputs, 12, width)."""
         outputs = waves[:, None] @ self._weights  # (pairs, 2, inputs, width)
         by_input = outputs.reshape(12, waves.shape[1], -1).transpose(1, 0, 2)
-        return np.asarray(_FROM_WAVES @ by_input)
+        return np.asarray(_INVERSE_BASIS @ by_input)

@@ -14,7 +14,11 @@ import numpy as np
 
 from harmonic_tension.music.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
 from harmonic_tension.system.files.archive import Arrays, checked
-from harmonic_tension.tension.scorers.circular_convolution import TURNS, TurningLayer, waves_of
+from harmonic_tension.tension.scorers.circular_convolution import (
+    TURNS,
+    CircularConvolution,
+    fourier_transform,
+)
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS, Recalled, recall_following
 
 WINDOW = 64
@@ -116,7 +120,7 @@ class Predictor:
     def _expect(self, windows: np.ndarray, views: np.ndarray, kept: np.ndarray) -> Expectation:
         """The forward pass. `kept` lists, for each window, the pitch classes whose hidden layer is wanted."""
         count = len(windows)
-        waves = waves_of(views.reshape(count, -1, 12))
+        waves = fourier_transform(views.reshape(count, -1, 12))
         named = self._rows_for(windows[:, :NAMED])
         kept_rows = 12 * (np.arange(count)[:, None] % _BLOCK) + kept  # in their blocks
         hidden = np.empty((*kept.shape, len(self.second)))
@@ -155,8 +159,8 @@ class Predictor:
         return np.hstack([self.roles, self.trust[: -len(ORDERS)]])
 
     @cached_property
-    def _first_layer(self) -> TurningLayer:
-        return TurningLayer(self.first)
+    def _first_layer(self) -> CircularConvolution:
+        return CircularConvolution(self.first)
 
     @cached_property
     def _named_rows(self) -> np.ndarray:

@@ -14,7 +14,7 @@ TERMS = ("distance", "surprise", "bass off the tonic", "notes outside the tonic 
 PARTS = ("distance", "surprise", "instability", "dissonance")
 LEAST_CHANCE = 1e-30
 # (24 keys, 12): the pitch classes that each key's tonic triad lacks.
-STRANGERS = ~np.array(
+OUTSIDE_TONIC_TRIAD = ~np.array(
     [
         np.isin((np.arange(12) - tonic) % 12, TRIADS[mode])
         for mode in ("major", "minor")
@@ -34,7 +34,7 @@ def terms_of(
     classes = pitch_classes(types)
     tonics = keys[:, :12] + keys[:, 12:]
     off_tonic = 1 - tonics[np.arange(len(types)), bass_of(types)]
-    outside = (keys @ STRANGERS * classes).sum(axis=1) / classes.sum(axis=1)
+    outside = (keys @ OUTSIDE_TONIC_TRIAD * classes).sum(axis=1) / classes.sum(axis=1)
     felt = surprises * is_new  # a repeated chord is no surprise
     return np.array([distances, felt, off_tonic, outside]).T
 

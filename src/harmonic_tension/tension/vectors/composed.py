@@ -24,7 +24,7 @@ _ROWS = np.concatenate([[0], np.full(12, 1), np.arange(2, SHARED_PARTS + 1)])
 _ABOVE_BASS = np.concatenate([[0], np.arange(12), np.zeros(12, dtype=int)])  # where each part is rotated to
 
 
-def parts_of(types: np.ndarray, known_shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def vector_parts(types: np.ndarray, known_shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each chord's parts as 12 * row + rotation, and their shares, 0 if absent. Both are (types, 25)."""
     shapes = shape_of(types)
     place = known_shapes[:-1].searchsorted(shapes)
@@ -48,7 +48,7 @@ class ComposedVectors:
         return np.ones(len(types), dtype=bool)
 
     def of(self, types: np.ndarray) -> np.ndarray:
-        parts, shares = parts_of(types, self.vocabulary)
+        parts, shares = vector_parts(types, self.vocabulary)
         mixture = np.zeros((len(types), 12 * SHARED_PARTS))
         np.put_along_axis(mixture, parts[:, :-1], shares[:, :-1], axis=1)
         row, rotation = np.divmod(parts[:, -1], 12)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from harmonic_tension.music.analysis.vocabulary import STEPS
+from harmonic_tension.music.analysis.vocabulary import CHORD_INTERVALS
 from harmonic_tension.music.chords.qualities import classify
 from harmonic_tension.music.chords.types import bass_of, close_position, pitch_classes, units_of_types
 from harmonic_tension.music.notes.bars import regular_bar_lines
 from harmonic_tension.music.notes.score import Note, Score
 from harmonic_tension.music.units import expand
-from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, Labelled, chord_on
+from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, LabelledPiece, chord_on
 from harmonic_tension.training.analyst.songs import Song
 
 _EIGHTHS = 2  # in a beat. They are the ticks.
@@ -22,21 +22,21 @@ _CHORDS = 54
 _TUNE = np.arange(64, 84)
 
 
-def as_chart(song: Song) -> Labelled:
+def as_chart(song: Song) -> LabelledPiece:
     units = units_of_types(song.types)
     units.rows["onset"] = np.cumsum(song.beats) - song.beats
     units.rows["duration"] = song.beats
-    return Labelled(replace(units, bars=units.bars[:1]), _labels(song), are_symbols=True)
+    return LabelledPiece(replace(units, bars=units.bars[:1]), _labels(song), are_symbols=True)
 
 
-def as_band(song: Song, random: np.random.Generator) -> Labelled:
+def as_band(song: Song, random: np.random.Generator) -> LabelledPiece:
     notes = [*_bass(song, random), *_chords(song, random)]
     if random.random() < 0.6:
         notes += _tune(song, random)
     return _labelled(song, notes)
 
 
-def as_melody(song: Song, random: np.random.Generator) -> Labelled:
+def as_melody(song: Song, random: np.random.Generator) -> LabelledPiece:
     return _labelled(song, _tune(song, random))
 
 
@@ -91,13 +91,13 @@ def _spans(song: Song) -> Iterator[tuple[int, int, int]]:
     return zip(song.types.tolist(), (stops - lengths).tolist(), stops.tolist(), strict=True)
 
 
-def _labelled(song: Song, notes: list[Note]) -> Labelled:
+def _labelled(song: Song, notes: list[Note]) -> LabelledPiece:
     lines = regular_bar_lines([], _EIGHTHS * int(song.beats.sum()), _EIGHTHS)
-    return Labelled(expand(Score.from_ticks(notes, lines, [], _EIGHTHS)), _labels(song))
+    return LabelledPiece(expand(Score.from_ticks(notes, lines, [], _EIGHTHS)), _labels(song))
 
 
 def _labels(song: Song) -> np.ndarray:
-    qualities = list(STEPS)
+    qualities = list(CHORD_INTERVALS)
     labels = np.zeros(len(song.types), LABEL)
     labels["onset"] = np.cumsum(song.beats) - song.beats
     labels["key"] = song.keys

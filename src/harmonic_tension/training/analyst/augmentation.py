@@ -9,14 +9,14 @@ from harmonic_tension.music.chords.types import type_of, units_of_types
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.music.notes.score import Timing
-from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 
 _UNITS_A_SECOND = (3, 9)
 _LOST = 0.1
 _LONGEST_EXCERPT = 32  # chords
 
 
-def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
+def as_played(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
     """The piece without its beats, at a random tempo."""
     units = piece.units
     seconds = len(units) / random.uniform(*_UNITS_A_SECOND)
@@ -24,12 +24,12 @@ def as_played(piece: Labelled, random: np.random.Generator) -> Labelled:
     return replace(piece, units=replace(units, timing=Timing.PLAYED, clock=Clock(((0, tempo),))))
 
 
-def as_tune(piece: Labelled) -> Labelled:
+def as_tune(piece: LabelledPiece) -> LabelledPiece:
     """The piece with only its highest notes."""
     return _with_notes(piece, np.arange(PITCHES) == piece.units.highest[:, None])
 
 
-def as_symbols(piece: Labelled) -> Labelled:
+def as_symbols(piece: LabelledPiece) -> LabelledPiece:
     """The piece as its chords alone. They have no top voice to make a cadence imperfect."""
     units = piece.units
     ticks = (piece.labels["onset"] * units.resolution).round().astype(np.int64)
@@ -43,10 +43,10 @@ def as_symbols(piece: Labelled) -> Labelled:
     if piece.arrivals is not None:
         arrivals = piece.arrivals.copy()
         arrivals["cadence"][arrivals["cadence"] == IAC] = PAC
-    return Labelled(replace(units, rows=rows), labels, arrivals, are_symbols=True)
+    return LabelledPiece(replace(units, rows=rows), labels, arrivals, are_symbols=True)
 
 
-def excerpt(piece: Labelled, random: np.random.Generator) -> Labelled | None:
+def excerpt(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece | None:
     """A few chords that lead to a cadence, as in a textbook. Half the time it is the first cadence."""
     if piece.arrivals is None:
         return None
@@ -65,14 +65,14 @@ def excerpt(piece: Labelled, random: np.random.Generator) -> Labelled | None:
     return replace(piece, units=replace(piece.units, rows=piece.units.rows[is_inside]), arrivals=arrivals)
 
 
-def thinned(piece: Labelled, random: np.random.Generator) -> Labelled:
+def thinned(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
     """The piece with some notes dropped, so that it is not learned by heart. No unit falls silent."""
     sounding = piece.units.sounding
     kept = sounding & (random.random(sounding.shape) > _LOST)
     return _with_notes(piece, np.where(kept.any(axis=1, keepdims=True), kept, sounding))
 
 
-def rebarred(piece: Labelled) -> Labelled:
+def rebarred(piece: LabelledPiece) -> LabelledPiece:
     """The piece with two beats to the bar in place of four, and four in place of two."""
     bars = piece.units.bars.copy()
     factors = np.select([bars["count"] == 2, bars["count"] == 4], [2, 0.5], 1)
@@ -81,7 +81,7 @@ def rebarred(piece: Labelled) -> Labelled:
     return replace(piece, units=replace(piece.units, bars=bars))
 
 
-def _with_notes(piece: Labelled, sounding: np.ndarray) -> Labelled:
+def _with_notes(piece: LabelledPiece, sounding: np.ndarray) -> LabelledPiece:
     rows = piece.units.rows.copy()
     rows["keys"] = np.packbits(sounding, axis=1)
     return replace(piece, units=replace(piece.units, rows=rows))

@@ -7,19 +7,19 @@ import torch
 
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.features import features_of
-from harmonic_tension.music.analysis.network import SILENCE
+from harmonic_tension.music.analysis.network import PADDING
 from harmonic_tension.music.analysis.vocabulary import NO_CADENCE
 from harmonic_tension.music.chords.types import chord_types
 from harmonic_tension.music.notes.times import latest_at
-from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 
-Batch = dict[str, torch.Tensor]
+CellBatch = dict[str, torch.Tensor]
 
 _CUTS = 12
 _CUT_CELLS = 128
 
 
-def batches(pieces: Iterable[Labelled], count: int, random: np.random.Generator) -> Iterator[Batch]:
+def batches(pieces: Iterable[LabelledPiece], count: int, random: np.random.Generator) -> Iterator[CellBatch]:
     examples = [_example(piece) for piece in pieces]
     order = random.permutation(len(examples))
     tape = {name: np.concatenate([examples[place][name] for place in order]) for name in examples[0]}
@@ -29,7 +29,7 @@ def batches(pieces: Iterable[Labelled], count: int, random: np.random.Generator)
         yield {name: torch.from_numpy(values[cuts]) for name, values in tape.items()}
 
 
-def _example(piece: Labelled) -> dict[str, np.ndarray]:
+def _example(piece: LabelledPiece) -> dict[str, np.ndarray]:
     """A piece's features and targets, with a silence after them."""
     if piece.are_symbols:
         cells = Cells.of_symbols(piece.units, chord_types(piece.units).tolist())
@@ -40,7 +40,7 @@ def _example(piece: Labelled) -> dict[str, np.ndarray]:
     return example | {name: _with_silence(values, UNKNOWN) for name, values in _answers(piece, cells).items()}
 
 
-def _answers(piece: Labelled, cells: Cells) -> dict[str, np.ndarray]:
+def _answers(piece: LabelledPiece, cells: Cells) -> dict[str, np.ndarray]:
     """Each cell's targets, from the label at its middle."""
     edges = np.append(cells.starts, piece.units.end) / piece.units.resolution
     middles = (edges[:-1] + edges[1:]) / 2
@@ -61,4 +61,4 @@ def _answers(piece: Labelled, cells: Cells) -> dict[str, np.ndarray]:
 
 
 def _with_silence(values: np.ndarray, filler: int) -> np.ndarray:
-    return np.concatenate([values, np.full((SILENCE, *values.shape[1:]), filler, values.dtype)])
+    return np.concatenate([values, np.full((PADDING, *values.shape[1:]), filler, values.dtype)])

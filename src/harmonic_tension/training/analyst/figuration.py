@@ -6,14 +6,14 @@ from harmonic_tension.music.analysis.vocabulary import CHORD_TONES
 from harmonic_tension.music.notes.bars import Metre, regular_bar_lines
 from harmonic_tension.music.notes.score import Note, Score
 from harmonic_tension.music.units import expand
-from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 
 _MOST_CHORDS = 16
 _VOICES = 5
 _LOWEST_BASS = 43
 
 
-def as_figuration(piece: Labelled, random: np.random.Generator) -> Labelled:
+def as_figuration(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
     """A run of a piece's chords as arpeggios, a bar or half a bar each. Some sevenths go to the bass."""
     known = piece.labels[piece.labels["chord"] != UNKNOWN]
     first = random.integers(max(len(known) - _MOST_CHORDS, 1))
@@ -36,7 +36,7 @@ def as_figuration(piece: Labelled, random: np.random.Generator) -> Labelled:
     labels["onset"] = np.arange(len(labels)) * length / resolution
     metres = [Metre(0, 4, 4)]
     lines = regular_bar_lines(metres, len(labels) * length, resolution)
-    return Labelled(expand(Score.from_ticks(notes, lines, metres, resolution)), labels)
+    return LabelledPiece(expand(Score.from_ticks(notes, lines, metres, resolution)), labels)
 
 
 def _figure(random: np.random.Generator) -> list[int]:

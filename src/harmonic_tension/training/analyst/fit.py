@@ -8,8 +8,8 @@ from torch.nn import functional
 from torch.optim.lr_scheduler import LambdaLR
 
 from harmonic_tension.music.analysis.network import Weights
-from harmonic_tension.training.analyst.batches import Batch, batches
-from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.batches import CellBatch, batches
+from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 from harmonic_tension.training.analyst.mixing import mixed
 from harmonic_tension.training.analyst.network import Network
 from harmonic_tension.training.corpus.pieces import Piece
@@ -21,8 +21,8 @@ _LONGEST_GRADIENT = 2
 _WORTH = {"key": 1, "chord": 1, "bass": 0.5, "change": 1, "cadence": 5}  # of each answer's loss
 
 
-def fitted(
-    pieces: Sequence[Labelled], charts: Sequence[Piece], rounds: int = 14, steps: int = 200
+def fit_network(
+    pieces: Sequence[LabelledPiece], charts: Sequence[Piece], rounds: int = 14, steps: int = 200
 ) -> Weights:
     """Train the network and return its weights. Each round of `steps` draws new variants and songs."""
     torch.manual_seed(0)
@@ -61,7 +61,7 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     ]
 
 
-def _loss(network: Network, batch: Batch) -> torch.Tensor:
+def _loss(network: Network, batch: CellBatch) -> torch.Tensor:
     with torch.autocast("cpu"):
         scores = network(batch["classes"].float(), batch["cells"].float())
     total = torch.zeros(())

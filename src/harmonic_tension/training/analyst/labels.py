@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.music.analysis.degrees import MAJOR, MINOR, NUMERALS
-from harmonic_tension.music.analysis.vocabulary import CADENCES, STEPS, key_on
+from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS, key_on
 from harmonic_tension.music.chords.names import class_at, place_of, sharps_in
 from harmonic_tension.music.chords.types import type_of
 from harmonic_tension.music.units import Units
@@ -41,14 +41,14 @@ _INVERSIONS = {"6": 1, "65": 1, "64": 2, "43": 2, "2": 3}
 
 
 @dataclass(frozen=True, eq=False)
-class Labelled:
+class LabelledPiece:
     units: Units
     labels: np.ndarray  # of LABEL, in quarter notes
     arrivals: np.ndarray | None = None  # of ARRIVAL, if its cadences were labelled
     are_symbols: bool = False
 
 
-def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[Labelled]:
+def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[LabelledPiece]:
     found = []
     for piece, rows in analysed_pieces(folder, tables):
         labels = [(float(onset), *_label(row)) for onset, row in rows if row.cells["chord_tones"]]
@@ -56,12 +56,14 @@ def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[Labelled]:
         arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
         if labels:
             in_order = np.sort(np.array(labels, LABEL), order="onset")
-            found.append(Labelled(piece.units, in_order, np.array(arrivals, ARRIVAL) if arrivals else None))
+            found.append(
+                LabelledPiece(piece.units, in_order, np.array(arrivals, ARRIVAL) if arrivals else None)
+            )
     return found
 
 
 def chord_on(root: int, quality: str) -> int:
-    return 12 * list(STEPS).index(quality) + root % 12
+    return 12 * list(CHORD_INTERVALS).index(quality) + root % 12
 
 
 def _label(row: Row) -> tuple[int, int, int, int]:
@@ -78,7 +80,7 @@ def _label(row: Row) -> tuple[int, int, int, int]:
     if kind in _TO_FLAT_SIXTH:
         return key, chord_on(root + _TO_FLAT_SIXTH[kind], quality), tones[0], type_of(tones)
     inversion = _INVERSIONS.get(cells["figbass"].removesuffix(".0"), 0)
-    bass = (root + STEPS[quality][inversion]) % 12
+    bass = (root + CHORD_INTERVALS[quality][inversion]) % 12
     above_bass = {(tone - bass) % 12 for tone in tones}
     if inversion == 0 and 5 in above_bass and above_bass & {8, 9}:  # a six-four is a chord in its own right
         return key, chord_on(bass + 5, "major" if 9 in above_bass else "minor"), bass, type_of(tones)

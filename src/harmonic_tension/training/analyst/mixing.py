@@ -8,7 +8,7 @@ from harmonic_tension.training.analyst import augmentation
 from harmonic_tension.training.analyst.arranging import as_band, as_chart, as_melody
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
-from harmonic_tension.training.analyst.labels import UNKNOWN, Labelled
+from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 from harmonic_tension.training.analyst.songs import Song, chart_song
 from harmonic_tension.training.corpus.pieces import Piece
 
@@ -17,8 +17,8 @@ _CHARTS = 150
 
 
 def mixed(
-    pieces: Sequence[Labelled], charts: Sequence[Piece], random: np.random.Generator
-) -> Iterator[Labelled]:
+    pieces: Sequence[LabelledPiece], charts: Sequence[Piece], random: np.random.Generator
+) -> Iterator[LabelledPiece]:
     for piece in pieces:
         yield _whole(piece, random)
         yield from _extracts(piece, random)
@@ -29,7 +29,7 @@ def mixed(
             yield _arranged(chart_song(charts[place], tonic, random), random)
 
 
-def _whole(piece: Labelled, random: np.random.Generator) -> Labelled:
+def _whole(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
     if random.random() < 0.05:
         return augmentation.as_tune(piece)
     if random.random() < 0.25:
@@ -39,7 +39,7 @@ def _whole(piece: Labelled, random: np.random.Generator) -> Labelled:
     return augmentation.as_played(piece, random) if random.random() < 0.15 else piece
 
 
-def _extracts(piece: Labelled, random: np.random.Generator) -> Iterator[Labelled]:
+def _extracts(piece: LabelledPiece, random: np.random.Generator) -> Iterator[LabelledPiece]:
     symbols = augmentation.as_symbols(piece)
     if random.random() < 0.15:
         yield symbols
@@ -50,7 +50,7 @@ def _extracts(piece: Labelled, random: np.random.Generator) -> Iterator[Labelled
             yield part
 
 
-def _arranged(song: Song, random: np.random.Generator) -> Labelled:
+def _arranged(song: Song, random: np.random.Generator) -> LabelledPiece:
     """A song in a random arrangement: mostly a chart, which takes a tenth of the cells of the others."""
     chart = as_chart(song)
     form = random.choice(["chart", "band", "melody", "figuration"], p=[0.91, 0.04, 0.015, 0.035])
@@ -63,6 +63,6 @@ def _arranged(song: Song, random: np.random.Generator) -> Labelled:
     return chart
 
 
-def _figured(piece: Labelled, random: np.random.Generator) -> Labelled:
+def _figured(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
     figured = as_figuration(piece, random)
     return augmentation.as_played(figured, random) if random.random() < 0.45 else figured

@@ -5,7 +5,7 @@ from torch import nn
 from torch.nn import functional
 
 from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES
-from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, INTERVALS, REACHES
+from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, CLASS_INTERVALS, REACHES
 
 _WIDTH = 32
 _TOLD = 8  # of a state, to the other pitch classes
@@ -28,12 +28,12 @@ class Network(nn.Module):
     def forward(self, classes: torch.Tensor, cells: torch.Tensor) -> dict[str, torch.Tensor]:
         """The logits of each head, as (cuts, cells, choices)."""
         if self.training:
-            classes = classes * _kept((len(classes), 1, 1, OF_CLASSES), _FEATURES_DROPPED)
-            cells = cells * _kept((len(cells), 1, OF_CELLS), _FEATURES_DROPPED)
+            classes = classes * _dropout_mask((len(classes), 1, 1, OF_CLASSES), _FEATURES_DROPPED)
+            cells = cells * _dropout_mask((len(cells), 1, OF_CELLS), _FEATURES_DROPPED)
         states = self.classes(classes) + self.cells(cells)[:, :, None]
         for layer in self.layers:
-            states = states + layer(_scaled(states))
-        states = _scaled(states)
+            states = states + layer(_layer_norm(states))
+        states = _layer_norm(states)
         pooled = self.pool(states).relu().amax(dim=2)
         scores = {name: self.heads[name](states).transpose(2, 3).flatten(2) for name in BY_CLASS}
         return scores | {name: self.heads[name](pooled) for name in BY_CELL}
@@ -56,19 +56,19 @@ class _Layer(nn.Module):
             image, kernel, self.see.bias, padding=(self.reach, 0), dilation=(self.reach, 1)
         )
 
-        by_class = in_pitch.reshape(_HIDDEN, 12, _TOLD)[:, torch.from_numpy(INTERVALS)]
+        by_class = in_pitch.reshape(_HIDDEN, 12, _TOLD)[:, torch.from_numpy(CLASS_INTERVALS)]
         matrix = by_class.transpose(0, 1).reshape(12 * _HIDDEN, -1)
         across = functional.linear(self.tell(states).flatten(2), matrix).unflatten(2, (12, _HIDDEN))
         hidden = (along.permute(0, 2, 3, 1) + across).relu()
         if self.training:
-            hidden = hidden * _kept((*hidden.shape[:2], 1, _HIDDEN), _HIDDEN_DROPPED).to(hidden.dtype)
+            hidden = hidden * _dropout_mask((*hidden.shape[:2], 1, _HIDDEN), _HIDDEN_DROPPED).to(hidden.dtype)
         return self.add(hidden)
 
 
-def _kept(shape: tuple[int, ...], dropped: float) -> torch.Tensor:
+def _dropout_mask(shape: tuple[int, ...], dropped: float) -> torch.Tensor:
     """A mask for dropout. All twelve pitch classes share it, which is far quicker to draw."""
     return functional.dropout(torch.ones(shape), dropped)
 
 
-def _scaled(states: torch.Tensor) -> torch.Tensor:
+def _layer_norm(states: torch.Tensor) -> torch.Tensor:
     return functional.layer_norm(states, states.shape[2:])

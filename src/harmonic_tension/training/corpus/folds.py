@@ -9,7 +9,9 @@ from harmonic_tension.training.corpus.copies import copy_groups, find_originals
 from harmonic_tension.training.corpus.pieces import Piece
 
 
-def deal(pieces: Sequence[Piece], folds: int, seed: int, annotated: Sequence[Piece] = ()) -> np.ndarray:
+def assign_folds(
+    pieces: Sequence[Piece], folds: int, seed: int, annotated: Sequence[Piece] = ()
+) -> np.ndarray:
     """Each piece's fold. The `annotated` pieces are dealt first, so that they spread evenly.
 
     Copies of a piece share a fold: otherwise one would be trained on and the other tested.

@@ -123,7 +123,7 @@ def _parsed(paths: list[Path]) -> list[list[Parsed | str]]:
         except TensionError as error:
             results[path] = [str(error).removeprefix(f"{path}: ")]
             continue
-        if known := unit_cache.recall(entry):
+        if known := unit_cache.read_cached(entry):
             results[path] = known
         else:
             missing[path] = entry
@@ -140,7 +140,7 @@ def _parse(path: Path, cache_entry: Path) -> list[Parsed | str]:
         found = [_parse_piece(entry) for entry in entries(read_bytes(path), path.suffix.lower())]
     except (TensionError, OSError) as error:
         return [str(error)]
-    unit_cache.remember(cache_entry, found)
+    unit_cache.write_cached(cache_entry, found)
     return found
 
 

@@ -31,7 +31,7 @@ def entry_for(data: bytes, suffix: str) -> Path:
     return cache_folder(f"units-{VERSION}") / f"{hashlib.sha256(data).hexdigest()}{suffix.lower()}.units"
 
 
-def recall(entry: Path) -> list[Parsed | str] | None:
+def read_cached(entry: Path) -> list[Parsed | str] | None:
     """A cached file's pieces or their errors, or None if the entry is missing or damaged."""
     try:
         data = entry.read_bytes()
@@ -56,7 +56,7 @@ def recall(entry: Path) -> list[Parsed | str] | None:
         return None
 
 
-def remember(entry: Path, pieces: list[Parsed | str]) -> None:
+def write_cached(entry: Path, pieces: list[Parsed | str]) -> None:
     header = [piece if isinstance(piece, str) else _described(piece) for piece in pieces]
     arrays = [
         piece.units.rows.tobytes() + piece.units.bars.tobytes()

@@ -20,14 +20,14 @@ _FEWEST_BATCHES = 32  # so that a small corpus still takes enough steps
 _HELD_OUT_BATCH = 2048
 
 
-class Batch(NamedTuple):
+class HistoryBatch(NamedTuple):
     windows: Tensor  # (rows, WINDOW) of chord types, newest first
     following: Tensor  # 0 after a piece's last chord
     contexts: Tensor  # (rows, ORDERS): the two counts of recall
     followed: Tensor
 
 
-class Passages:
+class JoinedPieces:
     """Pieces end to end, with a window's length of silence between."""
 
     def __init__(self, pieces: Sequence[Piece], memory: int) -> None:
@@ -36,12 +36,12 @@ class Passages:
         recalled = [recall_following(piece.changes, memory) for piece in pieces]
         self.contexts, self.followed = np.concatenate(recalled, axis=1, dtype=np.float32)
 
-    def batch(self, rows: np.ndarray, lengths: np.ndarray | int = WINDOW) -> Batch:
+    def batch(self, rows: np.ndarray, lengths: np.ndarray | int = WINDOW) -> HistoryBatch:
         """The batch of the windows at these rows, cut to `lengths`. A window that is cut recalls nothing."""
         ends = self.ends[rows]
         ages = np.arange(WINDOW)
         is_whole = lengths == WINDOW
-        return Batch(
+        return HistoryBatch(
             windows=torch.from_numpy(np.where(ages < lengths, self.types[ends[:, None] - ages], 0)),
             following=torch.from_numpy(self.types[ends + 1]),
             contexts=torch.from_numpy(np.where(is_whole, self.contexts[rows], 0)),
@@ -49,12 +49,12 @@ class Passages:
         )
 
 
-class Epoch:
+class EpochBatches:
     """An iterable over one epoch's batches, which depend on the seed and the epoch's number alone."""
 
     def __init__(self, pieces: Sequence[Piece], memory: int, size: int, seed: int) -> None:
         self.number = 0
-        self._passages = Passages(pieces, memory)
+        self._passages = JoinedPieces(pieces, memory)
         self._keys = local_keys(pieces)
         self._seed = seed
         self._count = min(max(len(self._keys) // size, _FEWEST_BATCHES), len(self._keys))
@@ -62,7 +62,7 @@ class Epoch:
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[tuple[Batch, Tensor]]:
+    def __iter__(self) -> Iterator[tuple[HistoryBatch, Tensor]]:
         """Yield each batch with the keys that its windows end in."""
         random = np.random.default_rng([self._seed, self.number])
         for rows in np.array_split(random.permutation(len(self._keys)), len(self)):
@@ -71,20 +71,20 @@ class Epoch:
             yield self._passages.batch(rows, lengths), torch.from_numpy(self._keys[rows])
 
 
-class ChordHistories(pl.LightningDataModule):
+class HistoryDataModule(pl.LightningDataModule):
     def __init__(
         self, pieces: Sequence[Piece], held_out: Sequence[Piece], memory: int, size: int, seed: int
     ) -> None:
         super().__init__()
-        self.training = Epoch(pieces, memory, size, seed)
-        self.held_out: list[tuple[str, Batch]] = []
+        self.training = EpochBatches(pieces, memory, size, seed)
+        self.held_out: list[tuple[str, HistoryBatch]] = []
         for style in sorted({piece.style for piece in held_out}):
-            passages = Passages([piece for piece in held_out if piece.style == style], memory)
+            passages = JoinedPieces([piece for piece in held_out if piece.style == style], memory)
             rows = np.flatnonzero(passages.types[passages.ends + 1])
             starts = range(0, len(rows), _HELD_OUT_BATCH)
             self.held_out += [(style, passages.batch(rows[at : at + _HELD_OUT_BATCH])) for at in starts]
 
-    def train_dataloader(self) -> Epoch:
+    def train_dataloader(self) -> EpochBatches:
         """The batches of the current epoch. Lightning calls this anew for each."""
         assert self.trainer is not None
         self.training.number = self.trainer.current_epoch
@@ -97,11 +97,11 @@ class ChordHistories(pl.LightningDataModule):
 class _Batches:
     """An iterable over fixed batches. Lightning would take a bare list for a list of loaders."""
 
-    def __init__(self, batches: list[tuple[str, Batch]]) -> None:
+    def __init__(self, batches: list[tuple[str, HistoryBatch]]) -> None:
         self._batches = batches
 
     def __len__(self) -> int:
         return len(self._batches)
 
-    def __iter__(self) -> Iterator[tuple[str, Batch]]:
+    def __iter__(self) -> Iterator[tuple[str, HistoryBatch]]:
         return iter(self._batches)

@@ -6,7 +6,7 @@ import numpy as np
 
 from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.training.corpus.pieces import Piece
-from harmonic_tension.training.listener.data import ChordHistories
+from harmonic_tension.training.listener.data import HistoryDataModule
 from harmonic_tension.training.listener.learner import ListenerLearner
 from harmonic_tension.training.listener.scales import common_shapes
 from harmonic_tension.training.recipe import ListenerSettings, Recipe, TrainerSettings
@@ -21,7 +21,7 @@ def learn(pieces: Sequence[Piece], recipe: Recipe, run: Run) -> Arrays:
     trainer = recipe.trainer
     assert isinstance(settings, ListenerSettings)
     vectors = fit(pieces, Recipe(settings.of_vectors(), TrainerSettings(settings.vector_epochs), recipe.seed))
-    data = ChordHistories(pieces, run.held_out, settings.memory, trainer.batch_size, recipe.seed)
+    data = HistoryDataModule(pieces, run.held_out, settings.memory, trainer.batch_size, recipe.seed)
     shapes = common_shapes(pieces, settings.shapes)
     learner = ListenerLearner(settings, shapes, trainer.max_epochs, len(data.training), recipe.seed)
     train(learner, data, trainer, run, recipe.fingerprint(pieces))

@@ -11,7 +11,7 @@ from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.scorers.predictor import VIEWS, chord_rows, weight_shapes
 from harmonic_tension.training.learner import EPOCH_LOSS, HELD_OUT_LOSS, Learner
-from harmonic_tension.training.listener.data import Batch
+from harmonic_tension.training.listener.data import HistoryBatch
 from harmonic_tension.training.recipe import ListenerSettings
 
 _KEY_WEIGHT = 0.5
@@ -59,13 +59,13 @@ class ListenerLearner(Learner):
         falling = (1 - progress) / (1 - _WARMING)
         return max(min(rising, falling), 0)
 
-    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
+    def forward(self, batch: HistoryBatch) -> tuple[Tensor, Tensor]:
         """The surprise of each following chord, and the log probability of each key."""
         expected = self.network.expect(self.views @ self.chords[batch.windows])
         following = self.chords[batch.following]
         return self.network.surprise(expected, following, batch.contexts, batch.followed), expected.log_keys
 
-    def training_step(self, keyed: tuple[Batch, Tensor], index: int) -> Tensor:
+    def training_step(self, keyed: tuple[HistoryBatch, Tensor], index: int) -> Tensor:
         self._batches_done += 1
         batch, keys = keyed
         surprise, log_keys = self(batch)
@@ -82,7 +82,7 @@ class ListenerLearner(Learner):
             rate = self.trainer.optimizers[0].param_groups[0]["lr"]
             self.log_dict({"loss/training": chord, "loss/key": key, "learning_rate": rate})
 
-    def validation_step(self, styled: tuple[str, Batch], index: int) -> None:
+    def validation_step(self, styled: tuple[str, HistoryBatch], index: int) -> None:
         style, batch = styled
         surprise, _ = self(batch)
         self.log(HELD_OUT_LOSS, surprise.mean(), batch_size=len(surprise))

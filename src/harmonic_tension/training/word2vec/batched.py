@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from harmonic_tension.training.word2vec.data import Windows
-from harmonic_tension.training.word2vec.network import CBOW, Batch
+from harmonic_tension.training.word2vec.network import CBOW, WindowBatch
 
 # A small corpus is cut finer, since a frequent chord's summed step is damped and would learn too little.
 _FEWEST_BATCHES = 64
@@ -25,7 +25,7 @@ def step_batched(network: CBOW, windows: Windows, rates: tuple[float, float], ba
     return float(loss)
 
 
-def update(network: CBOW, batch: Batch, rate: float) -> Tensor:
+def update(network: CBOW, batch: WindowBatch, rate: float) -> Tensor:
     """Take one gradient step on a batch, and return its summed loss.
 
     A row that many windows share, such as the Huffman root, would be pushed far past its optimum by their

@@ -30,7 +30,7 @@ class Windows:
         return replace(self, spans=self.spans[chosen], negatives=self.negatives[chosen])
 
 
-class Stream:
+class EpochWindows:
     """An iterable over one epoch's windows, which depend on the seed and the epoch's number alone."""
 
     def __init__(self, encoded: Encoded, vocabulary: Vocabulary, recipe: Recipe) -> None:
@@ -68,23 +68,25 @@ class Stream:
             yield Windows(chords, spans, noise.reshape(len(spans), negatives), progress)
 
 
-class ChordWindows(pl.LightningDataModule):
+class WindowDataModule(pl.LightningDataModule):
     def __init__(self, pieces: Sequence[Piece], recipe: Recipe, held_out: Sequence[Piece] = ()) -> None:
         super().__init__()
         self.vocabulary = Vocabulary.count(pieces, recipe.model)
-        self.training = Stream(self.vocabulary.encode(pieces, recipe.model), self.vocabulary, recipe)
-        self.held_out: Stream | list[Windows] = []
+        self.training = EpochWindows(self.vocabulary.encode(pieces, recipe.model), self.vocabulary, recipe)
+        self.held_out: EpochWindows | list[Windows] = []
         if held_out:
             as_written = replace(recipe.model, transpositions=(0,))
-            self.held_out = Stream(self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe)
+            self.held_out = EpochWindows(
+                self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe
+            )
 
-    def train_dataloader(self) -> Stream:
+    def train_dataloader(self) -> EpochWindows:
         """The windows of the current epoch. Lightning calls this anew for each."""
         assert self.trainer is not None
         self.training.epoch = self.trainer.current_epoch
         return self.training
 
-    def val_dataloader(self) -> Stream | list[Windows]:
+    def val_dataloader(self) -> EpochWindows | list[Windows]:
         return self.held_out
 
     def transfer_batch_to_device(self, batch: Any, device: Any, dataloader_idx: int) -> Any:

@@ -11,21 +11,21 @@ from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.recipe import Recipe
 from harmonic_tension.training.run import Run
 from harmonic_tension.training.runner import train
-from harmonic_tension.training.word2vec.data import ChordWindows
-from harmonic_tension.training.word2vec.learner import VectorLearner
+from harmonic_tension.training.word2vec.data import WindowDataModule
+from harmonic_tension.training.word2vec.learner import CBOWLearner
 from harmonic_tension.training.word2vec.network import CBOW, InvariantCBOW
 
 
 def fit(pieces: Sequence[Piece], recipe: Recipe, run: Run = Run()) -> Vectors:
     if all(len(piece.units) < 2 for piece in pieces):
         raise TensionError("the corpus is too small to learn from: no piece has two chords")
-    data = ChordWindows(pieces, recipe, run.held_out)
+    data = WindowDataModule(pieces, recipe, run.held_out)
     kind = InvariantCBOW if recipe.model.kind == "invariant" else CBOW
     network = kind(data.vocabulary, recipe.model, recipe.seed)
     settings = recipe.trainer
     if settings.accelerator == "auto":  # the kernel is quicker than a GPU, and repeats bit for bit
         settings = replace(settings, accelerator="cpu")
-    train(VectorLearner(network, recipe), data, settings, run, recipe.fingerprint(pieces))
+    train(CBOWLearner(network, recipe), data, settings, run, recipe.fingerprint(pieces))
     if not network.outputs.any():
         message = "subsampling left no chords to learn from; add music or set model.subsample=0"
         warnings.warn(message, TensionWarning, stacklevel=2)

@@ -12,7 +12,7 @@ from harmonic_tension.training.word2vec.network import CBOW
 _HELD_OUT_BATCH = 2048
 
 
-class VectorLearner(Learner):
+class CBOWLearner(Learner):
     network: CBOW
     rate_setting = "model.learning_rate"
 

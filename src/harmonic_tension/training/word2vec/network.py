@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from harmonic_tension.tension.vectors import Vectors
-from harmonic_tension.tension.vectors.composed import ROTATIONS, SHARED_PARTS, ComposedVectors, parts_of
+from harmonic_tension.tension.vectors.composed import ROTATIONS, SHARED_PARTS, ComposedVectors, vector_parts
 from harmonic_tension.tension.vectors.table import TableVectors
 from harmonic_tension.training.recipe import ModelSettings
 from harmonic_tension.training.word2vec.data import Windows
@@ -18,7 +18,7 @@ from harmonic_tension.training.word2vec.vocabulary import Vocabulary
 _CACHE_LINE = 16  # floats. The kernel is several times slower on rows that are not whole lines.
 
 
-class Batch(NamedTuple):
+class WindowBatch(NamedTuple):
     """A batch of windows, a row for each, padded with places whose weight is 0."""
 
     context: Tensor  # rows of the input table
@@ -28,8 +28,8 @@ class Batch(NamedTuple):
     labels: Tensor
     weights: Tensor
 
-    def take(self, rows: slice) -> "Batch":
-        return Batch(*(field[rows] for field in self))
+    def take(self, rows: slice) -> "WindowBatch":
+        return WindowBatch(*(field[rows] for field in self))
 
     def loss(self, scores: Tensor) -> Tensor:
         return functional.binary_cross_entropy_with_logits(scores, self.labels, self.weights, reduction="sum")
@@ -81,7 +81,7 @@ class CBOW(nn.Module):
     def _trained(self) -> np.ndarray:
         return self.inputs.detach()[..., : self.width].cpu().numpy().copy()
 
-    def forward(self, batch: Batch) -> Tensor:
+    def forward(self, batch: WindowBatch) -> Tensor:
         """The loss, summed over the windows."""
         inputs, outputs = self.tables()
         rows = inputs[batch.context]
@@ -92,7 +92,7 @@ class CBOW(nn.Module):
         scores = (outputs[batch.targets] * context[:, None]).sum(2)
         return batch.loss(scores)
 
-    def batch(self, windows: Windows) -> Batch:
+    def batch(self, windows: Windows) -> WindowBatch:
         settings = self.settings
         real = self.inputs.dtype
         chords = self._on_device(windows.chords)
@@ -110,7 +110,7 @@ class CBOW(nn.Module):
         path = self.paths[chord[:, 0]]
         always = torch.ones_like(itself, dtype=torch.bool)
         never = torch.zeros_like(noise, dtype=torch.bool)
-        return Batch(
+        return WindowBatch(
             context=chords[torch.where(inside, places, centre)],
             shares=mean if settings.average_context else inside.to(real),
             errors=mean if settings.divide_error else inside.to(real),
@@ -133,7 +133,7 @@ class InvariantCBOW(CBOW):
     def __init__(self, vocabulary: Vocabulary, settings: ModelSettings, seed: int) -> None:
         super().__init__(vocabulary, settings, seed)
         self.shapes = self.types[::12]
-        parts, shares = parts_of(self.types, self.shapes)
+        parts, shares = vector_parts(self.types, self.shapes)
         order = np.argsort(-shares, axis=1, kind="stable")  # absent parts last, where the kernel stops
         self._keep(
             parts=np.take_along_axis(parts, order, axis=1).astype(np.int32),

@@ -31,21 +31,21 @@ def as_rows(weights: np.ndarray) -> np.ndarray:
     return weights.reshape(len(weights), -1).view([("values", "f4", blocks.shape[1:])])[:, 0]
 
 
-class Row(types.Type):
+class RowType(types.Type):
     def __init__(self, blocks: int, width: int) -> None:
         self.block = ir.VectorType(_FLOAT, width)
         self.whole = ir.ArrayType(self.block, blocks)
         super().__init__(f"Row({blocks}, {width})")
 
 
-@register_model(Row)
+@register_model(RowType)
 class _RowModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, row: Row) -> None:
+    def __init__(self, manager: Any, row: RowType) -> None:
         super().__init__(manager, row, row.whole)
 
 
-def _row_of(rows: Any) -> Row:
-    return Row(*rows.dtype.typeof("values").shape)
+def _row_of(rows: Any) -> RowType:
+    return RowType(*rows.dtype.typeof("values").shape)
 
 
 def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> Iterable[Any]:

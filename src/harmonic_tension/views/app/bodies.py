@@ -9,7 +9,7 @@ from typing import Any
 from starlette.requests import Request
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.views.app.piece_request import Order
+from harmonic_tension.views.app.piece_request import PieceRequest
 
 _MAX_JSON_BYTES = 200_000
 
@@ -25,13 +25,13 @@ async def json_of(request: Request) -> dict[str, Any]:
     return asked
 
 
-async def save_uploads(request: Request, order: Order, folder: Path) -> None:
-    with naming(order.score.name), ExitStack() as stack:
-        files = [stack.enter_context(upload.path_in(folder).open("wb")) for upload in order.uploads]
-        whole = sum(upload.size for upload in order.uploads)
+async def save_uploads(request: Request, asked: PieceRequest, folder: Path) -> None:
+    with naming(asked.score.name), ExitStack() as stack:
+        files = [stack.enter_context(upload.path_in(folder).open("wb")) for upload in asked.uploads]
+        whole = sum(upload.size for upload in asked.uploads)
         async for chunk in _chunks(request, whole):
             rest = chunk
-            for file, upload in zip(files, order.uploads, strict=True):
+            for file, upload in zip(files, asked.uploads, strict=True):
                 room = upload.size - file.tell()
                 file.write(rest[:room])
                 rest = rest[room:]

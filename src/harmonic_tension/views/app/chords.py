@@ -12,7 +12,7 @@ from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.progressions import place_of_fault, typed_units, words_of
 from harmonic_tension.music.units import Units
 from harmonic_tension.tension.model import Model
-from harmonic_tension.views.app.columns import colours_of, columns_of, render, render_curve
+from harmonic_tension.views.app.columns import colours_of, columns_of, render_app, render_curve
 from harmonic_tension.views.pages.playback import sounds
 
 MAX_CHORDS = 500
@@ -36,7 +36,7 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     colours = colours_of(np.array([chord.percentile for chord in likely]))
     return {
         "curve": render_curve(columns),
-        "next": render("next.html", chords=zip(likely, colours, strict=True), opening=_opening(text)),
+        "next": render_app("next.html", chords=zip(likely, colours, strict=True), opening=_opening(text)),
     }
 
 
@@ -49,7 +49,7 @@ def suggestions(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
         raise TensionError(f"the target is a list of at most {MAX_TARGETS} percentiles")
     curves = model.suggest(text, target, count=_ANSWERS)
     answers = [columns_of(answer, is_analysed=False, latest=len(target)) for answer in curves]
-    return {"suggestions": render("suggestions.html", answers=answers, opening=_opening(text))}
+    return {"suggestions": render_app("suggestions.html", answers=answers, opening=_opening(text))}
 
 
 def midi(asked: Mapping[str, Any]) -> bytes:

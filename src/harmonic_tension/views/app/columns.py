@@ -19,7 +19,7 @@ _CALMING = "t1"
 _TENSING = "t7"
 
 
-class Part(NamedTuple):
+class PartMeter(NamedTuple):
     """One part of a chord's tension, as a meter that runs right for more and left for less."""
 
     text: str
@@ -32,21 +32,21 @@ class Column(NamedTuple):
     chord: str
     percentile: float | None  # none for the first
     colour: str  # its class
-    parts: dict[str, Part]
+    parts: dict[str, PartMeter]
     reason: str
     key: str
     numeral: str
     cadence: str
 
 
-def render(template: str, **values: object) -> str:
+def render_app(template: str, **values: object) -> str:
     return templates_of(__package__).get_template(template).render(values, colours=COLOURS)
 
 
 def render_curve(columns: list[Column], room: int = 0) -> str:
     """The HTML of a curve, with empty columns added up to `room`."""
     keys = [(key, len(list(run))) for key, run in groupby(column.key for column in columns)]
-    return render("curve.html", columns=columns, keys=keys, count=max(room, len(columns)))
+    return render_app("curve.html", columns=columns, keys=keys, count=max(room, len(columns)))
 
 
 def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> list[Column]:
@@ -72,12 +72,12 @@ def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> li
     ]
 
 
-def _part(value: float) -> Part:
+def _part(value: float) -> PartMeter:
     text = f"{value:+z.2f}".replace("-", "−")
     width = 0 if math.isnan(value) else min(round(_HALF * abs(value)), _HALF)
     if value < 0:
-        return Part(text, _CALMING, _HALF - width, width)
-    return Part(text, _TENSING, _HALF, width)
+        return PartMeter(text, _CALMING, _HALF - width, width)
+    return PartMeter(text, _TENSING, _HALF, width)
 
 
 def colours_of(percentiles: np.ndarray) -> list[str]:

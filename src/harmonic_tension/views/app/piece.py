@@ -21,7 +21,7 @@ from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.tension.storage import load
-from harmonic_tension.views.app.piece_request import Order
+from harmonic_tension.views.app.piece_request import PieceRequest
 from harmonic_tension.views.exports import EXPORTS
 from harmonic_tension.views.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.views.pages.score_page import pages_of
@@ -40,9 +40,9 @@ def main() -> None:
         # Whatever a library prints must not get into the answer.
         with redirect_stdout(sys.stderr), watching_progress(_tell_progress):
             model = load(model_name)
-            order = Order.of(json.loads(input()))
-            with _blaming(order.score.name):
-                _carry_out(order, folder, model, Path(model_name).name)
+            asked = PieceRequest.of(json.loads(input()))
+            with _blaming(asked.score.name):
+                _carry_out(asked, folder, model, Path(model_name).name)
     except TensionError as error:
         _tell("error", message=str(error))
     finally:
@@ -68,19 +68,19 @@ def _blaming(name: str) -> Iterator[None]:
         raise TensionError(f"{name}: it cannot be shown ({first_line(error)})") from error
 
 
-def _carry_out(order: Order, folder: Path, model: Model, model_name: str) -> None:
+def _carry_out(asked: PieceRequest, folder: Path, model: Model, model_name: str) -> None:
     begin_step("Reading")
-    path = order.score.path_in(folder)
-    take = NamedFile(order.take.name, order.take.path_in(folder)) if order.take else None
-    stem = PurePosixPath(order.score.name).stem
+    path = asked.score.path_in(folder)
+    take = NamedFile(asked.take.name, asked.take.path_in(folder)) if asked.take else None
+    stem = PurePosixPath(asked.score.name).stem
     with collected_warnings() as warnings:
-        entries = named_entries(order.score.name, path)
+        entries = named_entries(asked.score.name, path)
         _tell("titles", titles=[" ".join(entry.title.split())[:_LONGEST_TITLE] for entry in entries.values()])
-        check_whole("the piece", order.piece, 1, len(entries))
-        name, entry = list(entries.items())[order.piece - 1]
+        check_whole("the piece", asked.piece, 1, len(entries))
+        name, entry = list(entries.items())[asked.piece - 1]
         if len(entries) > 1:
-            stem = f"{stem}-{order.piece}"
-        playing = playing_of(NamedFile(name, path), entry, order.reading, take)
+            stem = f"{stem}-{asked.piece}"
+        playing = playing_of(NamedFile(name, path), entry, asked.reading, take)
         curve = curve_of(model, name, playing.played, playing.heard)
         # A recording in the page would be sent twice.
         for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):

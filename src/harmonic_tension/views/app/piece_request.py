@@ -29,7 +29,7 @@ class Upload(NamedTuple):
         return folder / f"{self.role}{self.suffix}"
 
 
-class Order(NamedTuple):
+class PieceRequest(NamedTuple):
     score: Upload
     take: Upload | None  # a performance to follow
     piece: int  # from 1

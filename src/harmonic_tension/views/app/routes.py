@@ -21,10 +21,10 @@ from harmonic_tension.formats import FORMATS, RECORDINGS
 from harmonic_tension.tension.model import Model
 from harmonic_tension.views.app import chords, live
 from harmonic_tension.views.app.bodies import json_of, save_uploads
-from harmonic_tension.views.app.columns import render
+from harmonic_tension.views.app.columns import render_app
 from harmonic_tension.views.app.guard import Guard
-from harmonic_tension.views.app.piece_request import Order
-from harmonic_tension.views.app.workers import Workers
+from harmonic_tension.views.app.piece_request import PieceRequest
+from harmonic_tension.views.app.workers import PieceWorkers
 
 Answer = Callable[[Model, Mapping[str, Any]], dict[str, object]]
 
@@ -36,7 +36,7 @@ _ANSWERS: dict[str, Answer] = {
 }
 
 
-def application(model: Model, workers: Workers, port: int) -> ASGIApp:
+def application(model: Model, workers: PieceWorkers, port: int) -> ASGIApp:
     scripts = [
         *(files(__package__) / "scripts").iterdir(),
         files("harmonic_tension.views.pages") / "templates/player.js",
@@ -59,7 +59,7 @@ def application(model: Model, workers: Workers, port: int) -> ASGIApp:
 
 
 def _page(model_name: str, _: Request) -> Response:
-    page = render(
+    page = render_app(
         "app.html",
         model=model_name,
         recordings=RECORDINGS,
@@ -84,21 +84,21 @@ async def _midi(request: Request) -> Response:
 
 def _check(request: Request) -> Response:
     """Check a request before its upload, since a browser does not read a refusal while it is sending."""
-    Order.of(request.query_params)
+    PieceRequest.of(request.query_params)
     return _json({})
 
 
 class _Piece:
     """The route that streams a worker's answer to the page, which cancels by hanging up."""
 
-    def __init__(self, workers: Workers) -> None:
+    def __init__(self, workers: PieceWorkers) -> None:
         self._workers = workers
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)
-        order = Order.of(request.query_params)
+        asked = PieceRequest.of(request.query_params)
         with self._workers.take() as worker:
-            await save_uploads(request, order, worker.folder)
+            await save_uploads(request, asked, worker.folder)
             worker.start(request.query_params)
             hanging_up = asyncio.ensure_future(receive())
             hanging_up.add_done_callback(lambda _: worker.kill())

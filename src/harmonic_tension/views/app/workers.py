@@ -14,7 +14,7 @@ import psutil
 from harmonic_tension.system.parallel.worker import kill_with_children
 
 
-class Worker:
+class PieceWorker:
     """A process that runs `piece`: it loads the model, and then waits for its request."""
 
     def __init__(self, model: str) -> None:
@@ -55,24 +55,24 @@ class Worker:
         self._scratch.cleanup()
 
 
-class Workers:
+class PieceWorkers:
     """Hands out workers, and keeps one waiting so that no piece waits for Python to start."""
 
     def __init__(self, model: str) -> None:
         self.model = model
-        self._spare: Worker | None = Worker(model)
+        self._spare: PieceWorker | None = PieceWorker(model)
 
     @contextmanager
-    def take(self) -> Iterator[Worker]:
+    def take(self) -> Iterator[PieceWorker]:
         if self._spare and not self._spare.is_ready():
             self.close()
-        worker = self._spare or Worker(self.model)
+        worker = self._spare or PieceWorker(self.model)
         self._spare = None
         try:
             with closing(worker):
                 yield worker
         finally:  # only now, or its start would slow the work
-            self._spare = self._spare or Worker(self.model)
+            self._spare = self._spare or PieceWorker(self.model)
 
     def close(self) -> None:
         if self._spare:

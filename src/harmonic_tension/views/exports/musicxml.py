@@ -13,8 +13,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.musicxml import parts_of
-from harmonic_tension.formats.musicxml.part import Part
+from harmonic_tension.formats.musicxml import read_parts
+from harmonic_tension.formats.musicxml.part import PartReader
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.staves import QUARTER, bar_starts
 from harmonic_tension.music.analysis import Analysis
@@ -53,7 +53,7 @@ def annotated(curve: Curve, entry: Entry) -> str:
     if _REMARK in source:  # it has been here before
         source = _OURS.sub("", source.replace(_REMARK, ""))
     splicer = Splicer(source)
-    parts = [part for part in parts_of(splicer.root, Doubts(), keeps_notes=True) if part.bars]
+    parts = [part for part in read_parts(splicer.root, Doubts(), keeps_notes=True) if part.bars]
     starts = bar_starts([part.bars for part in parts], Doubts())
     timed = [_timed(part, part_starts) for part, part_starts in zip(parts, starts, strict=True)]
 
@@ -63,7 +63,7 @@ def annotated(curve: Curve, entry: Entry) -> str:
     return _DECLARATION + _REMARK + splicer.text()
 
 
-def _timed(part: Part, starts: list[Time]) -> list[_Anchor]:
+def _timed(part: PartReader, starts: list[Time]) -> list[_Anchor]:
     """A part's notes and rests with their times, in order of time."""
     notes = []
     for element, bar, onset, length, divisions in part.written:

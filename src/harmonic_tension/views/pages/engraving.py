@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.views.pages.marks import Marks
-from harmonic_tension.views.pages.note_matching import align
+from harmonic_tension.views.pages.note_matching import match_notes
 from harmonic_tension.views.pages.verovio_process import VerovioProcess
 
 _LEAST_AGREEMENT = 0.9
@@ -22,7 +22,7 @@ _ATTRIBUTES = re.compile(
 
 def engrave(verovio: VerovioProcess, score: Score, marks: Marks, is_whole: bool) -> list[str]:
     """The score's pages as SVG. verovio first times the notes, to place the labels, and then draws them."""
-    unit_of = align(verovio.bars(), score, marks.units)
+    unit_of = match_notes(verovio.bars(), score, marks.units)
     if is_whole and len(set(unit_of.values())) < _LEAST_AGREEMENT * len(marks.units):
         raise TensionError("verovio reads its rhythms differently")
     labels = _labels(unit_of, marks)

@@ -22,7 +22,7 @@ class EngravedBar(TypedDict):
     notes: list[list[str]]  # the IDs at each onset
 
 
-def align(bars: Sequence[EngravedBar], score: Score, units: Units) -> dict[str, int]:
+def match_notes(bars: Sequence[EngravedBar], score: Score, units: Units) -> dict[str, int]:
     ticks = np.unique(score.notes["onset"])
     ours = ticks / score.resolution
     sounding = units.at(ticks).clip(min=0)
