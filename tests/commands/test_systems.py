@@ -38,7 +38,7 @@ class toolkit(toolkit):
 ORPHAN = """
 import os, sys, time, types, psutil
 from pathlib import Path
-from harmonic_tension.system.parallel.worker import end_with
+from harmonic_tension.system.processes import end_with
 parent = int(sys.argv[1])
 os.getppid = lambda: parent
 sys.modules["psutil"] = types.SimpleNamespace(**vars(psutil) | {"WINDOWS": sys.argv[3] == "True"})

@@ -196,7 +196,8 @@ LINK = "irealb://Song%3DWriter%3D%3DSwing%3DC%3D%3D1r34LbKcu7" + "XyQ%7C" * 100
     [
         (
             "a.mscz",
-            f"install it or name it in {PROGRAM_VARIABLE}, or else in MuseScore, choose File > Export > MusicXML",
+            f"install it or name it in {PROGRAM_VARIABLE}, or else in MuseScore, "
+            "choose File > Export > MusicXML",
         ),
         ("a.gp5", "in Guitar Pro or TuxGuitar, choose File > Export > MusicXML"),
         ("a.SIB", "in Sibelius, choose File > Export > MusicXML"),

@@ -15,7 +15,7 @@ from saboteurs import FATAL, FATAL_ONCE, FAULTY, arrivals, sabotaged
 from scores import kern_of, plain, progression, table_of, write_corpus, write_pieces
 
 import harmonic_tension as ht
-from harmonic_tension.system.parallel.team import Guests
+from harmonic_tension.system.parallel import loky_pool
 
 SLIP = kern_of(progression(3, 400)).replace("4e ", "4ef ", 1)
 
@@ -126,10 +126,10 @@ def test_a_worker_that_dies_costs_only_the_file_that_killed_it(tmp_path):
 
 def test_the_order_holds_while_workers_come_and_go(tmp_path, monkeypatch):
     sizes = itertools.cycle([2, 2, 2, 3, 2, 2, 2])
-    monkeypatch.setattr(Guests, "size", property(lambda _: next(sizes), lambda *_: None), raising=False)
+    size = property(lambda _: next(sizes), lambda *_: None)
+    monkeypatch.setattr(loky_pool.LokyPool, "size", size, raising=False)
     files = write_pieces(tmp_path, [3] * 200)
-    with joblib.parallel_config("threading", n_jobs=2):
-        assert [curve.file for curve in ht.load().score_many(files)] == list(map(str, files))
+    assert [curve.file for curve in ht.load().score_many(files, jobs=2)] == list(map(str, files))
 
 
 def test_the_commands_workers_give_what_one_process_does(tension, tmp_path, monkeypatch):
@@ -138,10 +138,8 @@ def test_the_commands_workers_give_what_one_process_does(tension, tmp_path, monk
     (tmp_path / "piece05.krn").write_text("nonsense")
     shutil.copy(tmp_path / "piece01.krn", tmp_path / "piece99.krn")
     sizes = []
-    run = joblib.Parallel.__call__
-    monkeypatch.setattr(
-        joblib.Parallel, "__call__", lambda *given: sizes.append(given[0].n_jobs) or run(*given)
-    )
+    start = loky_pool._new_executor
+    monkeypatch.setattr(loky_pool, "_new_executor", lambda *given: sizes.append(given[0]) or start(*given))
     words = "score", ".", "--format", "json", "--by", "bar"
     alone = tension(*words, "--jobs", 1)
     assert not sizes

@@ -10,7 +10,7 @@ from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats.musescore.finding import FLATPAK
 from harmonic_tension.formats.xml_files import MAX_UNPACKED_BYTES
 from harmonic_tension.system.files.reading import read_bytes
-from harmonic_tension.system.parallel.worker import kill_with_children
+from harmonic_tension.system.processes import kill_with_children
 
 MAX_SECONDS = 60
 

@@ -1,11 +1,12 @@
-"""Work on many items through joblib: in order, and never far ahead of whoever takes the results."""
+"""Work on many items in a worker pool: in order, and never far ahead of whoever takes the results."""
 
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import partial
+from copy import copy
 from itertools import chain, islice
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, TypeVar
 
+from harmonic_tension.system.parallel.window import CHUNKS_AHEAD, chunks_of, results_from
 from harmonic_tension.system.settings import check_whole
 
 ALL_CORES = -1
@@ -15,39 +16,43 @@ MAX_JOBS = 4096
 _FEWEST_ITEMS = 16
 _FEWEST_BYTES = 1_000_000
 
-
-class HasSize(Protocol):
-    @property
-    def size(self) -> int:
-        """Bytes, as a guess at the work."""
-
-
-Item = TypeVar("Item", bound=HasSize)
 Result = TypeVar("Result")
-
-
-class Config(NamedTuple):
-    """What a `joblib.parallel_config` around the call asks for."""
-
-    backend: Any = None  # unless it is joblib's usual processes
-    jobs: int | None = None
+Work = Callable[[Any], Result]
 
 
 def in_order(
-    work: Callable[[Item], Result],
-    items: Iterable[Item],
-    if_fatal: Callable[[Item], Result],
-    jobs: int | None = None,
+    work: Work[Result], items: Iterable[Any], if_fatal: Work[Result], jobs: int | None = None
 ) -> Generator[Result, None, None]:
-    """`work` for each item, or `if_fatal` for one that kills its worker.
+    """Yield the result of `work` for each item, or of `if_fatal` for one that kills its worker.
 
-    With no `jobs` given or configured, it takes every core if there is much to do.
+    An item has a `size` in bytes. Without `jobs` this follows `joblib.parallel_config`, or else takes every
+    core if there is much to do.
     """
     check_jobs(jobs)
-    config = _config()  # now, as the results may be taken outside of its block
-    if jobs is not None:
-        config = Config(None if jobs == 1 else config.backend, jobs)
-    return _raising_last(partial(_results, work, if_fatal, config), items)
+    backend, configured_jobs = _configured()  # now, as the results may be taken outside of its block
+    faults = []  # items are drawn ahead, so an error in drawing one waits for the results before it
+
+    def drawn() -> Iterator[Any]:
+        try:
+            yield from items
+        except Exception as fault:
+            faults.append(fault)
+
+    def results() -> Generator[Result, None, None]:
+        if jobs == 1:
+            yield from map(work, items)
+        elif backend is None:
+            yield from _on_this_machine(work, drawn(), if_fatal, jobs or configured_jobs)
+        elif type(backend).__name__ == "DaskDistributedBackend":  # whose module would import Dask
+            from harmonic_tension.system.parallel.dask_pool import DaskPool
+
+            yield from results_from(DaskPool(work, backend.client), drawn(), if_fatal)
+        else:
+            yield from _through_joblib(work, drawn(), backend, jobs or configured_jobs or ALL_CORES)
+        if faults:
+            raise faults[0]
+
+    return results()
 
 
 def check_jobs(jobs: int | None) -> None:
@@ -55,48 +60,35 @@ def check_jobs(jobs: int | None) -> None:
         check_whole("jobs", jobs, 1, MAX_JOBS)
 
 
-def _config() -> Config:
+def _configured() -> tuple[Any, int | None]:
+    """The backend and the jobs of `joblib.parallel_config`. The backend is None if it is the usual loky."""
     if "joblib" not in sys.modules:  # which a short run has no time to import
-        return Config()
+        return None, None
     from joblib.parallel import LokyBackend, get_active_backend
 
     backend, jobs = get_active_backend()
-    return Config(None if isinstance(backend, LokyBackend) else backend, jobs)
+    return None if isinstance(backend, LokyBackend) else backend, jobs
 
 
-def _raising_last(
-    results_of: Callable[[Iterator[Item]], Iterator[Result]], items: Iterable[Item]
-) -> Generator[Result, None, None]:
-    """Items are drawn ahead, so a fault in drawing one must wait for the results of those before it."""
-    faults = []
+def _on_this_machine(work: Work, items: Iterator[Any], if_fatal: Work, jobs: int | None) -> Iterator[Any]:
+    first = list(islice(items, _FEWEST_ITEMS))
+    are_all = len(first) < _FEWEST_ITEMS
+    is_little = are_all and jobs is None and sum(item.size for item in first) < _FEWEST_BYTES
+    if len(first) > 1 and not is_little:
+        from harmonic_tension.system.parallel.loky_pool import LokyPool, cores_for
 
-    def drawn() -> Iterator[Item]:
-        try:
-            yield from items
-        except Exception as fault:
-            faults.append(fault)
-
-    yield from results_of(drawn())
-    if faults:
-        raise faults[0]
+        size = min(cores_for(jobs or ALL_CORES), len(first) if are_all else MAX_JOBS)
+        if size > 1:
+            return results_from(LokyPool(work, size), chain(first, items), if_fatal)
+    return map(work, chain(first, items))
 
 
-def _results(
-    work: Callable[[Item], Result], if_fatal: Callable[[Item], Result], config: Config, items: Iterator[Item]
-) -> Generator[Result, None, None]:
-    jobs = config.jobs or ALL_CORES
-    most_workers = MAX_JOBS
-    if config == Config(jobs=1):
-        most_workers = 1
-    elif config.backend is None:
-        first = list(islice(items, _FEWEST_ITEMS))
-        items = chain(first, items)
-        if len(first) < _FEWEST_ITEMS:
-            is_little = sum(item.size for item in first) < _FEWEST_BYTES
-            most_workers = 1 if is_little and config.jobs is None else len(first)
-    if most_workers <= 1:
-        yield from map(work, items)
-        return
-    from harmonic_tension.system.parallel.flow import in_workers
+def _through_joblib(work: Work, items: Iterator[Any], backend: Any, jobs: int) -> Iterator[Any]:
+    """Yield the results from any other backend, such as threads, a window at a time."""
+    from joblib import Parallel, delayed
 
-    yield from in_workers(work, items, if_fatal, config.backend, jobs, most_workers)
+    size = backend.effective_n_jobs(jobs)
+    parallel = Parallel(size, copy(backend))  # a backend keeps the state of a call, and the user has it too
+    chunks = chunks_of(items)
+    while window := list(islice(chunks, size * CHUNKS_AHEAD)):
+        yield from parallel(map(delayed(work), chain(*window)))

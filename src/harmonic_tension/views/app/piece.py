@@ -15,7 +15,7 @@ from harmonic_tension.errors import TensionError, collected_warnings, first_line
 from harmonic_tension.formats import named_entries
 from harmonic_tension.system.files.csv_text import csv_header, csv_lines
 from harmonic_tension.system.garbage_collection import tune_for_scoring
-from harmonic_tension.system.parallel.worker import end_with
+from harmonic_tension.system.processes import end_with
 from harmonic_tension.system.progress import begin_step, watching_progress
 from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.curve import Curve

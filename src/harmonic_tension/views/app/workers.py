@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from harmonic_tension.system.parallel.worker import kill_with_children
+from harmonic_tension.system.processes import kill_with_children
 
 
 class PieceWorker:
