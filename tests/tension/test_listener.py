@@ -15,9 +15,9 @@ from watchers import Epochs
 import harmonic_tension as ht
 from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.chords.types import over_every_bass, shape_of
+from harmonic_tension.music.circular_convolution import CircularConvolution, fourier_transform
 from harmonic_tension.nn.predictor import TorchPredictor
 from harmonic_tension.nn.recall import recall as torch_recall
-from harmonic_tension.tension.scorers.circular_convolution import CircularConvolution, fourier_transform
 from harmonic_tension.tension.scorers.listener import ListenerFormula
 from harmonic_tension.tension.scorers.predictor import VIEWS, Predictor, chord_rows, weight_shapes, windows_of
 from harmonic_tension.tension.scorers.recall import (
