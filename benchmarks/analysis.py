@@ -17,7 +17,7 @@ from music21.analysis.floatingKey import KeyAnalyzer
 
 from harmonic_tension.formats import read
 from harmonic_tension.music.analysis import Analysis, analyse
-from harmonic_tension.music.analysis.network import FORMAT, Weights
+from harmonic_tension.music.analysis.network import FORMAT, Network
 from harmonic_tension.music.analysis.vocabulary import CADENCES, key_on
 from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.chords.types import chord_types, set_of
@@ -48,9 +48,9 @@ def key_tally(piece: LabelledPiece, onsets: np.ndarray, keys: np.ndarray) -> Cou
     )
 
 
-def tally(piece: LabelledPiece, weights: Weights | None = None) -> Counter:
+def tally(piece: LabelledPiece, network: Network | None = None) -> Counter:
     """A chord is right only with exactly the analyst's pitch classes, suspensions and all."""
-    found = analyse(piece.units, weights=weights)
+    found = analyse(piece.units, network=network)
     onsets = found.edges / piece.units.resolution
     lengths, labels, ours = overlaps(piece, onsets)
     types = chord_types(replace(piece.units, rows=found.rows))[ours]
@@ -133,7 +133,7 @@ def main() -> None:
     ours = []
     for name, pieces in corpora.items():
         with FORMAT.open(FOLDER / f"{name}.npz") as (_, weights):
-            tallies = [tally(piece, weights) for piece in pieces]
+            tallies = [tally(piece, Network(weights)) for piece in pieces]
         print_row(name, tallies)
         ours += tallies
     print_row("together", ours)

@@ -16,6 +16,7 @@ from scores import kern_of, read_back, wandering
 import harmonic_tension as ht
 from harmonic_tension.commands import evaluate
 from harmonic_tension.formats import read
+from harmonic_tension.music import analysis
 from harmonic_tension.music.analysis import analyse
 from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.analysis.vocabulary import transposed_codes
@@ -199,3 +200,14 @@ def test_agreement_with_the_analysts_that_it_learned_from(shared, measures):
 def test_the_tonics_of_songs_that_it_never_heard(shared, measures):
     counts = sum(map(measures.song_tally, sorted((shared / "data/isophonics").glob("*.lab"))[::3]), Counter())
     assert counts["tonic"] / counts["time"] > 0.8
+
+
+def test_naming_bars_looks_for_no_cadences(monkeypatch):
+    calls = []
+    find = analysis.find_cadences
+    monkeypatch.setattr(analysis, "find_cadences", lambda *given: calls.append(given) or find(*given))
+    bars = ht.load().score(PRELUDE).by("bar")
+    assert bars.chord[0] == "C"
+    assert not calls
+    assert bars.to_dict(analysis=True)["cadence"][-1]
+    assert len(calls) == 1

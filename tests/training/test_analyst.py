@@ -16,7 +16,7 @@ from harmonic_tension.training.analyst.arranging import as_band
 from harmonic_tension.training.analyst.composing import made_up_song
 from harmonic_tension.training.analyst.figuration import as_figuration
 from harmonic_tension.training.analyst.fit import fit_network
-from harmonic_tension.training.analyst.network import Network
+from harmonic_tension.training.analyst.network import TorchNetwork
 from harmonic_tension.training.corpus.pieces import Piece
 
 
@@ -25,15 +25,15 @@ def test_numpy_gives_what_torch_does_across_its_blocks(monkeypatch):
     random = np.random.default_rng(0)
     classes = random.random((130, 12, OF_CLASSES), np.float32)
     cells = random.random((130, OF_CELLS), np.float32)
-    weights = network.shipped_weights()
-    in_torch = Network().eval()
+    weights = np.load(network.SHIPPED_WEIGHTS)
+    in_torch = TorchNetwork().eval()
     in_torch.load_state_dict({name: torch.tensor(weights[name]) for name in in_torch.state_dict()})
     padded = [
         np.pad(part, [(network.PADDING,) * 2] + [(0, 0)] * (part.ndim - 1)) for part in (classes, cells)
     ]
     with torch.no_grad():
         scores = in_torch(*(torch.tensor(part)[None] for part in padded))
-    for name, odds in network.log_probs_of(Features(classes, cells), weights, origin=5)._asdict().items():
+    for name, odds in network.shipped_network()(Features(classes, cells), origin=5)._asdict().items():
         expected = scores[name][0, network.PADDING : -network.PADDING].log_softmax(1)
         np.testing.assert_allclose(odds, expected, atol=2e-3)
 
@@ -83,7 +83,7 @@ def test_a_little_training_learns_to_hear_the_bass(monkeypatch):
     chart = Piece("a", typed_units("Dm7 G7 Cmaj7")[0], tonic=0)
     weights = fit_network([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
     example = batches._example(song(9))
-    odds = network.log_probs_of(
-        Features(*(example[name].astype(np.float32) for name in Features._fields)), weights
+    odds = network.Network(weights)(
+        Features(*(example[name].astype(np.float32) for name in Features._fields))
     )
     assert np.mean(odds.bass.argmax(axis=1) == example["bass"]) > 0.6

@@ -1,7 +1,7 @@
 """A circular convolution over the 12 pitch classes: a layer that reads its input in every transposition.
 
-That is a convolution around the circle of pitch classes. Waves around the circle do not mix in one, unless
-they have the same frequency. So in terms of waves it takes a fifth of the arithmetic, with the same result.
+In the Fourier basis only the cosine and the sine of one frequency mix, so there it takes a fifth of the
+arithmetic, with the same result. A ring is one feature of the input, with a number for each pitch class.
 """
 
 import numpy as np
@@ -39,10 +39,18 @@ class CircularConvolution:
         # A row for each output wave with each input wave of its pair.
         mixes = np.einsum("pot,pic->poitc", pairs, pairs).reshape(-1, 12 * 12)
         mixed = mixes @ turned.reshape(-1, 12 * 12, width)  # (rings, pairs * 2 outputs * 2 inputs, width)
-        self._weights = mixed.transpose(1, 0, 2).reshape(_PAIRS, 2, -1, width)
+        self._weights = mixed.transpose(1, 0, 2).reshape(_PAIRS, 2, -1, width).astype(weights.dtype)
 
     def __call__(self, waves: np.ndarray) -> np.ndarray:
         """Apply the layer to the result of `fourier_transform`, and return (inputs, 12, width)."""
         outputs = waves[:, None] @ self._weights  # (pairs, 2, inputs, width)
         by_input = outputs.reshape(12, waves.shape[1], -1).transpose(1, 0, 2)
         return np.asarray(_INVERSE_BASIS @ by_input)
+
+    def of_columns(self, rings: np.ndarray) -> np.ndarray:
+        """Apply the layer to (12, rings, inputs), and return (12, width, inputs) in the same precision."""
+        basis = _BASIS.astype(rings.dtype)
+        count = rings.shape[2]
+        waves = (basis @ rings.reshape(12, -1)).reshape(_PAIRS, 1, -1, count)
+        outputs = self._weights.transpose(0, 1, 3, 2) @ waves
+        return np.asarray((basis.T @ outputs.reshape(12, -1)).reshape(12, -1, count))

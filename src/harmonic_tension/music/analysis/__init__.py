@@ -1,11 +1,13 @@
 """Harmonic analysis: a piece's keys, its harmonies with their Roman numerals, and its cadences.
 
-Time is cut into cells, and a network gives the odds of each key, chord and cadence in each. Steady paths
-through those odds are the harmonies and the keys, and rules name them. It looks ahead, and never at tension.
+Time is cut into cells, and a network gives the probability of each key, chord and cadence in each. Viterbi
+paths through those are the harmonies and the keys, and rules name them.
+It looks ahead, and never at tension.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,10 +21,9 @@ from harmonic_tension.music.analysis.harmonies import (
     with_pedals,
 )
 from harmonic_tension.music.analysis.keys import find_keys
-from harmonic_tension.music.analysis.network import Weights, log_probs_of, shipped_weights
+from harmonic_tension.music.analysis.network import Network, shipped_network
 from harmonic_tension.music.analysis.numerals import numerals_of
 from harmonic_tension.music.analysis.spelling import harmony_names
-from harmonic_tension.music.analysis.vocabulary import CADENCES
 from harmonic_tension.music.chords.types import close_position, type_of
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units, block_chords
@@ -33,16 +34,27 @@ _HIGHEST_FLOOR = 104  # for the bass, so that a close position over it stays wit
 @dataclass(frozen=True, eq=False)
 class Analysis:
     units: Units
-    rows: np.ndarray  # of UNIT: each harmony's chord, in close position over its bass
+    edges: np.ndarray  # the tick at which each harmony starts
     names: list[str]
     keys: np.ndarray  # tonics from 0 in major, and from 12 in minor
     numerals: list[str]
     of_unit: np.ndarray  # each unit's harmony
-    cadences: dict[int, str]  # by the unit at which each arrives
+    # Naming a bar needs neither of these, so they wait until they are asked for.
+    voice: Callable[[], np.ndarray]
+    find_cadences: Callable[[], dict[int, str]]
 
-    @property
-    def edges(self) -> np.ndarray:
-        return self.rows["onset"]
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """Each harmony as a UNIT: its chord in close position over its bass."""
+        rows = self.voice()
+        rows["onset"] = self.edges
+        rows["duration"] = np.diff(self.edges, append=self.units.end)
+        return rows
+
+    @cached_property
+    def cadences(self) -> dict[int, str]:
+        """Each cadence's kind, by the unit at which it arrives."""
+        return self.find_cadences()
 
     @property
     def is_new_key(self) -> np.ndarray:
@@ -57,33 +69,28 @@ class Analysis:
         return np.array([firsts.setdefault(reading, place) for place, reading in enumerate(readings)])
 
 
-def analyse(units: Units, symbols: Sequence[str] = (), weights: Weights | None = None) -> Analysis:
-    """`symbols` names each unit, if they were written as chords."""
+def analyse(units: Units, symbols: Sequence[str] = (), network: Network | None = None) -> Analysis:
+    """Analyse a piece. `symbols` names each unit, if they were written as chords."""
     cells = Cells.of_symbols(units, symbols) if symbols else Cells.of_notes(units)
-    log_probs = log_probs_of(
-        features_of(cells), weights or shipped_weights(), origin=int(units.lowest[0]) % 12
-    )
+    network = network or shipped_network()
+    log_probs = network(features_of(cells), origin=int(units.lowest[0]) % 12)
     harmonies = labelled_harmonies(cells, symbols) if symbols else found_harmonies(cells, log_probs)
     keys = find_keys(cells, log_probs, harmonies)
-    cadences = {
-        int(cells.firsts[cell]): CADENCES[kind]
-        for cell, kind in find_cadences(cells, log_probs, harmonies, keys)
-    }
+    cadences = partial(find_cadences, cells, log_probs.cadence, harmonies, keys)
 
     first_units = cells.firsts[harmonies.firsts]
     if symbols:
         numerals = numerals_of(harmonies.chords, keys.tolist())
         names = [symbols[unit] for unit in first_units.tolist()]
-        rows = units.rows[first_units]
+        voice = partial(units.rows.take, first_units)
     else:
         harmonies = with_pedals(cells, harmonies, keys)
         numerals = numerals_of(harmonies.chords, keys.tolist())
         names = harmony_names(harmonies.chords, numerals, keys.tolist())
-        rows = _voiced(cells, harmonies)
-    rows["onset"] = cells.starts[harmonies.firsts]
-    rows["duration"] = np.diff(rows["onset"], append=units.end)
+        voice = partial(_voiced, cells, harmonies)
+    texts = [numeral.text for numeral in numerals]
     of_unit = latest_at(first_units, np.arange(len(units)))
-    return Analysis(units, rows, names, keys, [numeral.text for numeral in numerals], of_unit, cadences)
+    return Analysis(units, cells.starts[harmonies.firsts], names, keys, texts, of_unit, voice, cadences)
 
 
 def _voiced(cells: Cells, harmonies: Harmonies) -> np.ndarray:

@@ -1,14 +1,11 @@
 """Cadence detection. The network says where a phrase closes, and the chords there decide the kind."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.degrees import DOMINANT, LEADING_NOTE, RootedChord
 from harmonic_tension.music.analysis.harmonies import Harmonies
-from harmonic_tension.music.analysis.network import LogProbs
-from harmonic_tension.music.analysis.vocabulary import DC, HC, IAC, NO_CADENCE, PAC, tonic_of
+from harmonic_tension.music.analysis.vocabulary import CADENCES, DC, HC, IAC, NO_CADENCE, PAC, tonic_of
 
 _LEAST_CHANCES = {PAC: 0.3, IAC: 0.25, HC: 0.2, DC: 0.1}
 _ECHO = 3  # harmonies after a cadence, in which the same chords repeat it and close nothing
@@ -18,32 +15,27 @@ _SUBMEDIANTS = (8, 9)
 
 
 def find_cadences(
-    cells: Cells, log_probs: LogProbs, harmonies: Harmonies, keys: np.ndarray
-) -> Iterator[tuple[int, int]]:
-    """Yield each cadence's cell of arrival and its kind. A harmony has one cadence at most."""
-    chances = np.add.reduceat(np.exp(log_probs.cadence), harmonies.firsts).clip(
-        max=1
-    )  # (harmonies, CADENCES)
+    cells: Cells, log_probs: np.ndarray, harmonies: Harmonies, keys: np.ndarray
+) -> dict[int, str]:
+    """Each cadence's kind by its unit of arrival, from `log_probs` as (cells, CADENCES). One to a harmony."""
+    chances = np.add.reduceat(np.exp(log_probs), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
     edges = np.append(harmonies.firsts, len(cells))
+    cadences = {}
     for place in range(1, len(chances)):
         tonic = tonic_of(int(keys[place]))
-        before = harmonies.chords[place - 1].above(tonic)
-        chord = harmonies.chords[place].above(tonic)
-        kind = _kind(before, chord, chances[place], cells.are_symbols)
+        before, chord = harmonies.chords[place - 1 : place + 1]
+        kind = _kind(before.above(tonic), chord.above(tonic), chances[place], cells.are_symbols)
         if kind == NO_CADENCE:
             continue
         echoed = chances[max(place - _ECHO, 0) : place, kind].max()
         ends_the_piece = place == len(chances) - 1
         if ends_the_piece or chances[place, kind] * (1 - echoed) >= _LEAST_CHANCES[kind]:
             first, past = edges[place : place + 2]
-            cell = first + int(log_probs.cadence[first:past, NO_CADENCE].argmin())
-            if (
-                kind == PAC
-                and not cells.are_symbols
-                and _misses_the_tonic(cells, cell, harmonies.chords[place])
-            ):
+            cell = first + int(log_probs[first:past, NO_CADENCE].argmin())
+            if kind == PAC and not cells.are_symbols and _misses_the_tonic(cells, cell, chord):
                 kind = IAC
-            yield cell, kind
+            cadences[int(cells.firsts[cell])] = CADENCES[kind]
+    return cadences
 
 
 def _kind(before: RootedChord, chord: RootedChord, chances: np.ndarray, are_symbols: bool) -> int:

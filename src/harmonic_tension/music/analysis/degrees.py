@@ -1,5 +1,6 @@
 """A chord's Roman numeral within one scale, written so that music21 reads back its notes and bass."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from harmonic_tension.music.chords.names import signs_for
@@ -60,8 +61,12 @@ class RootedChord(NamedTuple):
         return (self.bass - self.root) % 12 not in self.stack
 
     def above(self, tonic: int) -> "RootedChord":
-        tones = frozenset((tone - tonic) % 12 for tone in self.tones)
-        return RootedChord((self.root - tonic) % 12, tones, (self.bass - tonic) % 12)
+        return RootedChord((self.root - tonic) % 12, _lowered(self.tones, tonic), (self.bass - tonic) % 12)
+
+
+@lru_cache(maxsize=65536)
+def _lowered(tones: frozenset[int], semitones: int) -> frozenset[int]:
+    return frozenset((tone - semitones) % 12 for tone in tones)
 
 
 def degree_of(chord: RootedChord, scale: Scale) -> int:

@@ -11,6 +11,8 @@ from harmonic_tension.music.chords.types import chord_types, pitch_classes
 
 OF_CLASSES = 23
 OF_CELLS = 17
+_VOICE_FEATURES = 8
+_TEXTURE_FEATURES = 6
 
 _STEPS = (-2, -1, 1, 2)  # semitones
 _HALF_AS_OUTER = 4  # semitones inside the outermost note around
@@ -50,7 +52,7 @@ class _Notes:
         self.is_top = self.pitch == self.highest[self.unit]
         self.share = cells.unit_beats[self.unit] / cells.beats[self.cell]  # of its cell's time
 
-        # (cells, 12): for how much of its time each cell has each pitch class, and has it as the bass.
+        # (cells, 12). Unlike `Cells.chroma`, a doubled note counts twice, as the weights were fitted so.
         self.heard = self.summed(self.share).clip(max=1)
         self.basses = self.summed(self.share * self.is_bass)
 
@@ -87,10 +89,12 @@ def _sounds(notes: _Notes) -> list[np.ndarray]:
 
 def _voices(notes: _Notes) -> list[np.ndarray]:
     """Voice-leading features: how each pitch class is placed, approached and left."""
+    if notes.cells.are_symbols:  # whose voicing is ours, and so tells nothing
+        return [np.zeros_like(notes.heard)] * _VOICE_FEATURES
     floors = _around(notes.cells.floors).min(axis=1)
     ceilings = _around(notes.cells.ceilings).max(axis=1)
     is_held_over = notes.sounding[notes.unit - 1, notes.pitch] & (notes.unit > 0)
-    found = [
+    return [
         notes.summed(notes.share * notes.is_top),
         notes.greatest(notes.opens_cell & notes.is_top),
         notes.greatest(notes.opens_cell & is_held_over),
@@ -100,7 +104,6 @@ def _voices(notes: _Notes) -> list[np.ndarray]:
         notes.greatest(0.5 ** ((notes.pitch - floors[notes.cell]) / _HALF_AS_OUTER)),
         notes.greatest(0.5 ** ((ceilings[notes.cell] - notes.pitch) / _HALF_AS_OUTER)),
     ]
-    return _unless_symbols(found, notes.cells)
 
 
 def _surroundings(notes: _Notes) -> list[np.ndarray]:
@@ -145,9 +148,11 @@ def _rhythm(cells: Cells) -> list[np.ndarray]:
 def _texture(notes: _Notes) -> list[np.ndarray]:
     """Texture features: how busy and full each cell is, and how its outer voices move."""
     firsts = notes.cells.firsts
+    if notes.cells.are_symbols:
+        return [np.zeros(len(firsts))] * _TEXTURE_FEATURES
     lowest = notes.cells.floors
     highest = notes.highest[firsts]
-    found = [
+    return [
         np.log(np.diff(firsts, append=len(notes.lowest)).clip(max=8)),
         np.log(notes.sounding[firsts].sum(axis=1).clip(max=8)),
         np.tanh(np.diff(lowest, prepend=lowest[0]) / 12),
@@ -155,11 +160,6 @@ def _texture(notes: _Notes) -> list[np.ndarray]:
         np.tanh((highest - lowest) / 24),
         np.tanh((lowest - np.median(lowest)) / 12),
     ]
-    return _unless_symbols(found, notes.cells)
-
-
-def _unless_symbols(features: list[np.ndarray], cells: Cells) -> list[np.ndarray]:
-    return [np.zeros_like(feature) for feature in features] if cells.are_symbols else features
 
 
 def _around(values: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 
 from harmonic_tension.music.analysis.features import Features
 from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS, transposed_codes
+from harmonic_tension.music.circular_convolution import CircularConvolution
 from harmonic_tension.system.files.archive import Format
 
 FORMAT = Format("analyst", 1)
@@ -24,9 +25,8 @@ PADDING = 6  # empty cells on each side of a piece
 # How many answers each pitch class gives, as the tonic, the root or the bass; and the cell as a whole.
 BY_CLASS = {"key": 2, "chord": len(CHORD_INTERVALS), "bass": 1}
 BY_CELL = {"change": 2, "cadence": len(CADENCES)}
-CLASS_INTERVALS = (np.arange(12) - np.arange(12)[:, None]) % 12  # from each pitch class, up to each
 
-_BLOCK = 512  # cells at once, which bounds the memory
+_BLOCK = 1024  # cells at once, which bounds the memory
 
 Weights = Mapping[str, np.ndarray]
 
@@ -41,76 +41,89 @@ class LogProbs(NamedTuple):
     cadence: np.ndarray
 
 
+class Network:
+    """The network with its weights. States are (12, width, cells), as numpy is quickest along long rows."""
+
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
+        self._layers = [_Layer(weights, f"layers.{number}", reach) for number, reach in enumerate(REACHES)]
+
+    def __call__(self, features: Features, origin: int = 0) -> LogProbs:
+        """Run the network. Pitch classes count from `origin`, so that even rounding favours no key."""
+        classes = np.pad(np.roll(features.classes, -origin, axis=1), ((PADDING, PADDING), (0, 0), (0, 0)))
+        cells = np.pad(features.cells, ((PADDING, PADDING), (0, 0)))
+        margin = sum(REACHES)
+        blocks = []
+        for start in range(0, len(cells), _BLOCK):
+            seen = slice(max(start - margin, 0), start + _BLOCK + margin)
+            kept = slice(start - seen.start, start - seen.start + _BLOCK)
+            blocks.append(self._heads(self._states(classes[seen], cells[seen])[..., kept], origin))
+        return LogProbs(*(np.concatenate(parts)[PADDING:-PADDING] for parts in zip(*blocks, strict=True)))
+
+    def _states(self, classes: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        states = _linear(classes.transpose(1, 2, 0), self._weights, "classes")
+        states += _linear(cells.T, self._weights, "cells")
+        for layer in self._layers:
+            states += layer(_layer_norm(states))
+        return _layer_norm(states)
+
+    def _heads(self, states: np.ndarray, origin: int) -> LogProbs:
+        log_probs = {}
+        for name, kinds in BY_CLASS.items():
+            scores = (
+                _linear(states, self._weights, f"heads.{name}").transpose(1, 0, 2).reshape(12 * kinds, -1)
+            )
+            log_probs[name] = _log_softmax(scores)[transposed_codes(np.arange(12 * kinds), -origin)].T
+        pooled = _linear(states, self._weights, "pool").max(axis=0).clip(min=0)
+        for name in BY_CELL:
+            log_probs[name] = _log_softmax(_linear(pooled, self._weights, f"heads.{name}")).T
+        return LogProbs(**log_probs)
+
+
+class _Layer:
+    """Lets each state see its own pitch class before, now and after, and what all twelve tell it now."""
+
+    def __init__(self, weights: Weights, name: str, reach: int) -> None:
+        self._weights = weights
+        self._name = name
+        self._reach = reach
+        see = weights[f"{name}.see.weight"]
+        width = len(weights[f"{name}.add.weight"])
+        self._before, self._now, self._after, by_interval = np.split(
+            see, [width, 2 * width, 3 * width], axis=1
+        )
+        by_ring = by_interval.reshape(len(see), 12, -1).transpose(2, 1, 0)
+        self._across = CircularConvolution(by_ring.reshape(-1, len(see)))
+
+    def __call__(self, states: np.ndarray) -> np.ndarray:
+        seen = self._across.of_columns(_linear(states, self._weights, f"{self._name}.tell"))
+        seen += self._weights[f"{self._name}.see.bias"][:, None]
+        seen += self._now @ states
+        seen[..., self._reach :] += self._before @ states[..., : -self._reach]
+        seen[..., : -self._reach] += self._after @ states[..., self._reach :]
+        return _linear(seen.clip(0, np.inf, out=seen), self._weights, f"{self._name}.add")
+
+
 @cache
-def shipped_weights() -> Weights:
+def shipped_network() -> Network:
     with FORMAT.open(SHIPPED_WEIGHTS) as (_, arrays):
-        return arrays
+        return Network(arrays)
 
 
-def log_probs_of(features: Features, weights: Weights, origin: int = 0) -> LogProbs:
-    """Run the network. Pitch classes count from `origin`, so that even rounding favours no key."""
-    classes = np.pad(np.roll(features.classes, -origin, axis=1), ((PADDING, PADDING), (0, 0), (0, 0)))
-    cells = np.pad(features.cells, ((PADDING, PADDING), (0, 0)))
-    margin = sum(REACHES)
-    blocks = []
-    for start in range(0, len(cells), _BLOCK):
-        seen = slice(max(start - margin, 0), start + _BLOCK + margin)
-        kept = slice(start - seen.start, start - seen.start + _BLOCK)
-        blocks.append(_heads(_states(classes[seen], cells[seen], weights)[kept], weights, origin))
-    return LogProbs(*(np.concatenate(parts)[PADDING:-PADDING] for parts in zip(*blocks, strict=True)))
-
-
-def _states(classes: np.ndarray, cells: np.ndarray, weights: Weights) -> np.ndarray:
-    """The last layer's hidden states, as (cells, 12, width)."""
-    states = _linear(classes, weights, "classes") + _linear(cells, weights, "cells")[:, None]
-    for layer, reach in enumerate(REACHES):
-        seen = _seen(_layer_norm(states), weights, f"layers.{layer}", reach)
-        states += _linear(seen.clip(min=0), weights, f"layers.{layer}.add")
-    return _layer_norm(states)
-
-
-def _seen(states: np.ndarray, weights: Weights, layer: str, reach: int) -> np.ndarray:
-    """One layer's input to each state: its own pitch class before, now and after, and all twelve now."""
-    count, _, width = states.shape
-    before, now, after, by_interval = np.split(
-        weights[f"{layer}.see.weight"].T, [width, 2 * width, 3 * width]
-    )
-    told = _linear(states, weights, f"{layer}.tell").reshape(count, -1)
-    by_class = by_interval.reshape(12, -1, now.shape[1])[CLASS_INTERVALS].transpose(1, 2, 0, 3)
-    seen = (told @ by_class.reshape(told.shape[1], -1)).reshape(12 * count, -1)
-
-    rows = states.reshape(12 * count, width)
-    away = 12 * reach
-    seen += rows @ now + weights[f"{layer}.see.bias"]
-    seen[away:] += rows[:-away] @ before
-    seen[:-away] += rows[away:] @ after
-    return np.asarray(seen.reshape(count, 12, -1))
-
-
-def _heads(states: np.ndarray, weights: Weights, origin: int) -> LogProbs:
-    log_probs = {}
-    for name, kinds in BY_CLASS.items():
-        scores = _linear(states, weights, f"heads.{name}").transpose(0, 2, 1).reshape(len(states), -1)
-        log_probs[name] = _log_softmax(scores)[:, transposed_codes(np.arange(12 * kinds), -origin)]
-    pooled = np.maximum(_linear(states, weights, "pool"), 0).max(axis=1)
-    for name in BY_CELL:
-        log_probs[name] = _log_softmax(_linear(pooled, weights, f"heads.{name}"))
-    return LogProbs(**log_probs)
-
-
-def _linear(values: np.ndarray, weights: Weights, name: str) -> np.ndarray:
-    rows = values.reshape(-1, values.shape[-1]) @ weights[f"{name}.weight"].T
-    rows += weights[f"{name}.bias"]
-    return np.asarray(rows.reshape(*values.shape[:-1], -1))
+def _linear(columns: np.ndarray, weights: Weights, name: str) -> np.ndarray:
+    outputs = weights[f"{name}.weight"] @ columns
+    outputs += weights[f"{name}.bias"][:, None]
+    return np.asarray(outputs)
 
 
 def _layer_norm(states: np.ndarray) -> np.ndarray:
     """Layer normalisation: the states of each cell, scaled to a mean of 0 and a variance of 1."""
-    centred = states - states.mean(axis=(1, 2), keepdims=True)
-    centred /= np.sqrt((centred**2).mean(axis=(1, 2), keepdims=True) + 1e-5)
-    return np.asarray(centred)
+    columns = states.reshape(-1, states.shape[2])
+    centred = columns - columns.mean(axis=0)
+    centred /= np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(columns) + 1e-5)
+    return np.asarray(centred.reshape(states.shape))
 
 
 def _log_softmax(scores: np.ndarray) -> np.ndarray:
-    lowered = scores - scores.max(axis=1, keepdims=True)
-    return np.asarray(lowered - np.log(np.exp(lowered).sum(axis=1, keepdims=True)))
+    lowered = scores - scores.max(axis=0)
+    return np.asarray(lowered - np.log(np.exp(lowered).sum(axis=0)))

@@ -5,19 +5,20 @@ import numpy as np
 
 def viterbi_path(scores: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """The Viterbi path: a state for each step, from (steps, states) `scores` and the `costs` of change."""
-    stays = np.empty(scores.shape, bool)
-    leaders = np.empty(len(scores), int)  # the best state before each step
-    totals = np.zeros(scores.shape[1])
-    for step, cost in enumerate(costs.tolist()):
-        leaders[step] = totals.argmax()
-        changed = totals[leaders[step]] - cost
-        stays[step] = totals >= changed
-        totals = np.maximum(totals, changed) + scores[step]
+    totals = np.zeros((len(scores) + 1, scores.shape[1]))  # before each step, and then at the end
+    totals[1:] = scores
+    leaders = []  # the best state before each step, and its total if it changes
+    for before, after, cost in zip(totals, totals[1:], costs.tolist(), strict=False):
+        leader = before.argmax()
+        changed = before[leader] - cost
+        after += np.maximum(before, changed)
+        leaders.append((leader, changed))
 
     path = np.empty(len(scores), int)
-    state = totals.argmax()
+    state = totals[-1].argmax()
     for step in reversed(range(len(scores))):
         path[step] = state
-        if not stays[step, state]:
-            state = leaders[step]
+        leader, changed = leaders[step]
+        if totals[step, state] < changed:
+            state = leader
     return path

@@ -11,7 +11,7 @@ from harmonic_tension.music.analysis.network import Weights
 from harmonic_tension.training.analyst.batches import CellBatch, batches
 from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 from harmonic_tension.training.analyst.mixing import mixed
-from harmonic_tension.training.analyst.network import Network
+from harmonic_tension.training.analyst.network import TorchNetwork
 from harmonic_tension.training.corpus.pieces import Piece
 
 _RATE = 0.006
@@ -27,7 +27,7 @@ def fit_network(
     """Train the network and return its weights. Each round of `steps` draws new variants and songs."""
     torch.manual_seed(0)
     random = np.random.default_rng(0)
-    network = Network()
+    network = TorchNetwork()
     optimisers = _optimisers(network)
 
     def pace(step: int) -> float:
@@ -46,7 +46,7 @@ def fit_network(
     return {name: values.numpy() for name, values in network.state_dict().items()}
 
 
-def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
+def _optimisers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
     """The optimisers: Muon for the hidden layers' matrices, and AdamW for the rest."""
     matrices = []
     others = []
@@ -61,7 +61,7 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     ]
 
 
-def _loss(network: Network, batch: CellBatch) -> torch.Tensor:
+def _loss(network: TorchNetwork, batch: CellBatch) -> torch.Tensor:
     with torch.autocast("cpu"):
         scores = network(batch["classes"].float(), batch["cells"].float())
     total = torch.zeros(())

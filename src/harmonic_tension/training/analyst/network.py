@@ -5,16 +5,17 @@ from torch import nn
 from torch.nn import functional
 
 from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES
-from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, CLASS_INTERVALS, REACHES
+from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, REACHES
 
 _WIDTH = 32
 _TOLD = 8  # of a state, to the other pitch classes
 _HIDDEN = 32
 _FEATURES_DROPPED = 0.1
 _HIDDEN_DROPPED = 0.2
+_INTERVALS = (torch.arange(12) - torch.arange(12)[:, None]) % 12  # from each pitch class, up to each
 
 
-class Network(nn.Module):
+class TorchNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.classes = nn.Linear(OF_CLASSES, _WIDTH)
@@ -56,7 +57,7 @@ class _Layer(nn.Module):
             image, kernel, self.see.bias, padding=(self.reach, 0), dilation=(self.reach, 1)
         )
 
-        by_class = in_pitch.reshape(_HIDDEN, 12, _TOLD)[:, torch.from_numpy(CLASS_INTERVALS)]
+        by_class = in_pitch.reshape(_HIDDEN, 12, _TOLD)[:, _INTERVALS]
         matrix = by_class.transpose(0, 1).reshape(12 * _HIDDEN, -1)
         across = functional.linear(self.tell(states).flatten(2), matrix).unflatten(2, (12, _HIDDEN))
         hidden = (along.permute(0, 2, 3, 1) + across).relu()
