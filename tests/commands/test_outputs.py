@@ -35,8 +35,8 @@ def songs(tension, monkeypatch):
 @pytest.fixture
 def scored(monkeypatch):
     names = []
-    real = many.performed_curve
-    monkeypatch.setattr(many, "performed_curve", lambda *given: names.append(given[1]) or real(*given))
+    real = many.play
+    monkeypatch.setattr(many, "play", lambda *given: names.append(given[0]) or real(*given))
     return names
 
 

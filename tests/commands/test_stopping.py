@@ -21,13 +21,13 @@ import os, signal, time
 from harmonic_tension.commands import start
 from harmonic_tension.tension import many
 
-def slowly(model, name, *rest, real=many.performed_curve, home=os.getpid()):
+def slowly(name, *rest, real=many.play, home=os.getpid()):
     if name >= "piece004":
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM] * (os.getpid() != home))
         time.sleep(3600)
-    return real(model, name, *rest)
+    return real(name, *rest)
 
-many.performed_curve = slowly
+many.play = slowly
 start.main()
 """
 

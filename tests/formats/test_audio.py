@@ -9,7 +9,7 @@ from scores import synthesised, write_sound
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
-from harmonic_tension.formats.audio import decoding
+from harmonic_tension.music.notes.score import MAX_PERFORMED_SECONDS
 
 CHORDS = [[48, 64, 67], [53, 60, 69], [55, 62, 71], [57, 60, 64], [50, 65, 69], [55, 59, 65]]
 NAMES = ["C", "F", "G", "Am", "Dm", "G7"]
@@ -117,7 +117,7 @@ def test_a_damaged_file_is_refused_and_the_decoder_stays_quiet(tmp_path, capfd, 
 
 
 def test_the_length_is_limited(tmp_path):
-    path = write_sound(tmp_path / "a.flac", np.zeros(1000 * (decoding.MAX_SECONDS + 1), np.int16), 1000)
+    path = write_sound(tmp_path / "a.flac", np.zeros(1000 * (MAX_PERFORMED_SECONDS + 1), np.int16), 1000)
     with pytest.raises(ht.TensionError, match="longer than the limit of 2 hours"):
         ht.load().score(path)
 

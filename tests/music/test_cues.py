@@ -233,3 +233,18 @@ def test_columns_come_after_the_old_ones_and_lanes_under_the_tension(tension, tm
     ]
     assert all(lane.get_position().y1 < top.get_position().y0 for lane in lanes)
     np.testing.assert_array_equal(lanes[2].patches[0].get_data().values, curve.cues["height"])
+
+
+def test_a_given_tempo_moves_the_velocities_with_the_notes(score):
+    events = []
+    for start, velocity in [(0, 40), (480, 127)]:
+        (_, on), off = played(start, start + 480, 60)
+        events += [(start, on.copy(velocity=velocity)), off]
+    curve = score(midi_of(events), ".mid", tempo=30)
+    np.testing.assert_array_equal(velocities(curve), [40, 127])
+
+
+def test_a_given_tempo_holds_until_the_first_mark_when_repeats_are_played(score):
+    with pytest.warns(ht.TensionWarning, match="a tempo of its own"):
+        curve = score("X:1\nL:1/1\nK:C\nC|D|[Q:1/4=240]E:|", ".abc", tempo=60, repeats=True)
+    assert curve.seconds.tolist() == [0, 4, 8, 9, 13, 17]

@@ -11,6 +11,7 @@ from scores import xml_note, xml_of
 
 import harmonic_tension as ht
 from harmonic_tension.formats import Reading, named_entries, read, read_entry
+from harmonic_tension.music.notes.unfolding import with_repeats
 
 LETTERS = {60: "C", 62: "D", 64: "E", 65: "F", 67: "G", 69: "A", 71: "B"}
 
@@ -221,7 +222,7 @@ def test_real_tunes_are_as_long_as_abc2midi_plays_them(shared, tmp_path):
         (tmp_path / "a.abc").write_text(re.sub(r'"[^"\n]*"|!\w+!|~', "", "\n".join([*lines, ""])))
         subprocess.run(["abc2midi", "a.abc", "-o", "a.mid", "-NGRA"], cwd=tmp_path, capture_output=True)
         strikes = sum(message.type == "note_on" for message in mido.MidiFile(tmp_path / "a.mid").tracks[0])
-        if strikes != (~read_entry(name, entry, Reading(repeats=True)).notes["tied"]).sum():
+        if strikes != (~with_repeats(read_entry(name, entry, Reading()))[0].notes["tied"]).sum():
             differing.append(int(name.rpartition("#")[2]))
     # In four, abc2midi does not repeat a later strain that lacks its opening sign. One has an unclosed chord.
     assert differing == [1, 2, 81, 256, 326]
@@ -230,7 +231,7 @@ def test_real_tunes_are_as_long_as_abc2midi_plays_them(shared, tmp_path):
 def test_a_real_score_unfolds_to_the_notes_that_its_data_set_lists(shared):
     folder = shared / "data/bach-violin"
     listed = np.loadtxt(folder / "notes/john-garner/john-garner_bwv1002_mov6.csv", delimiter=",", skiprows=1)
-    score = read(folder / "scores/bwv1002/bwv1002_mov6.mxl", Reading(repeats=True))
+    score, _ = with_repeats(read(folder / "scores/bwv1002/bwv1002_mov6.mxl"))
     ours = [
         (24 * onset / score.resolution, pitch) for onset, _, pitch, tied in score.notes.tolist() if not tied
     ]

@@ -14,10 +14,10 @@ from harmonic_tension.commands.fit_summary import cautions, remarks, summary_tab
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.outputs import print_table
 from harmonic_tension.commands.replacing import claim_folder, is_among
+from harmonic_tension.commands.score import reading_of
 from harmonic_tension.commands.tables import batch_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.reading import Reading
 from harmonic_tension.research.figures.saving import save_figure
 from harmonic_tension.research.ratings.results import PREDICTOR_SETS, FitRow, Results
 from harmonic_tension.research.ratings.sliders import Log, Take
@@ -35,7 +35,7 @@ def run(options: Namespace) -> None:
     if options.output:
         _check_folder(options)
     model = load(options.model)
-    reading = Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
+    reading = reading_of(options)
     tables = {os.path.realpath(table): table for table in options.ratings}.values()  # each once
     logs = [log for table in tables for log in read_logs(table, options.column)]
     if options.output:

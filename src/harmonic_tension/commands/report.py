@@ -9,10 +9,11 @@ from harmonic_tension.commands.replacing import check_suffix, claim, is_among
 from harmonic_tension.commands.score import reading_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError, naming
+from harmonic_tension.following import play
 from harmonic_tension.formats import first_entry, locate, read_entry
 from harmonic_tension.formats.advice import check_name
 from harmonic_tension.system.files.writing import check_writable, write_text
-from harmonic_tension.tension.model import performed_curve
+from harmonic_tension.tension.model import curve_of
 from harmonic_tension.tension.storage import load
 from harmonic_tension.views.exports import EXPORTS, Export, is_an_export
 from harmonic_tension.views.pages.score_page import score_page
@@ -64,6 +65,7 @@ def _exported(export: Export, options: Namespace) -> str:
     model = load(options.model)
     name, entry = first_entry(options.file)
     score = read_entry(name, entry, reading)
-    curve = performed_curve(model, name, score, performance, reading)
+    played, heard, _ = play(name, score, reading, performance)
+    curve = curve_of(model, name, played, heard)
     with naming(name):
         return export.text(curve, entry, score.title or Path(name).name)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 from harmonic_tension.commands.messages import tell, with_progress
@@ -17,6 +18,7 @@ from harmonic_tension.formats.reading import Reading
 from harmonic_tension.system.parallel import check_jobs
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.tension.many import Job, Outcome, outcomes
+from harmonic_tension.tension.model import curve_of
 from harmonic_tension.tension.rows import check_interval
 from harmonic_tension.tension.storage import digest_of, load
 
@@ -94,14 +96,16 @@ def score(options: Namespace) -> None:
         options.by, options.every, options.explain, options.cues, options.analysis, options.summary
     )
     finish = _Finish(columns, table_format(options), keeps_curves=bool(options.plot))
-    job = Job(load(options.model), reading_of(options), options.performance, finish)
+    model = load(options.model)
+    job = Job(partial(curve_of, model), reading_of(options), options.performance, finish)
     files = [file for name in options.files for file in files_in(name)]
     if options.performance and len(files) > 1:
         raise TensionError(f"--performance follows one score, and {len(files)} are given")
 
     tally = _Tally()
     if options.to_folder:
-        _to_folder(job, columns, files, options, tally)
+        settings = {"model": digest_of(model), **asdict(job.reading), **asdict(columns)}
+        _to_folder(job, settings, files, options, tally)
     else:
         with closing(_scored(job, files, options, tally)) as scored:
             write_table((batch for file in scored for batch in file.batches.values()), options)
@@ -118,8 +122,7 @@ def score(options: Namespace) -> None:
 
 
 def reading_of(options: Namespace) -> Reading:
-    repeats = options.repeats and not options.performance  # which decides for itself
-    return Reading(options.tolerance, options.symbols, options.tempo, repeats)
+    return Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
 
 
 def _check(options: Namespace) -> None:
@@ -153,10 +156,11 @@ def _scored(
             yield tally.take(file, pieces)
 
 
-def _to_folder(job: Job, columns: _Columns, files: Sequence[str], options: Namespace, tally: _Tally) -> None:
+def _to_folder(
+    job: Job, settings: dict[str, Any], files: Sequence[str], options: Namespace, tally: _Tally
+) -> None:
     from harmonic_tension.commands.shards import open_shards
 
-    settings = {"model": digest_of(job.model), **asdict(job.reading), **asdict(columns)}
     with open_shards(options.output, settings, options.force) as shards:
         missing = shards.missing(files)
         if held := len(set(files)) - len(missing):

@@ -1,6 +1,7 @@
 """The alignment of a score with a performance, step by step, from features to the score as played."""
 
 from dataclasses import replace
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -40,19 +41,20 @@ class Alignment(NamedTuple):
     doubts: list[str]
 
 
-def check_followable(score: Score) -> None:
+def followable_form(score: Score) -> Form:
+    """A score's form, once it is known to be within the limits for following."""
     if len(score.notes) > MAX_NOTES:
         raise TensionError(f"the score has more than the limit of {MAX_NOTES:,} notes for following")
     form = Form(score.signs, score.resolution, score.end)
     if score.clock.seconds(np.array(form.end / score.resolution)) > MAX_HOURS * 3600:
         raise TensionError(f"the score is longer than the limit of {MAX_HOURS} hours for following")
     form.as_written()  # which has limits of its own
+    return form
 
 
-def align(score: Score, heard: Salience) -> Alignment:
+def align(score: Score, form: Form, heard: Salience) -> Alignment:
     begin_step("Following")
     written = expand(score)
-    form = Form(score.signs, score.resolution, score.end)
     guess = find_key_and_speed(heard, written)
     runs = _route(heard, written, form, guess)
     if not any(written.at(run.passage.stop - 1) > written.at(run.passage.start - 1) for run in runs):
@@ -63,8 +65,7 @@ def align(score: Score, heard: Salience) -> Alignment:
     ticks = np.append(units.rows["onset"], units.end)
     rough = _rough_frames(runs, ticks)
     frames = frame_features(heard)
-    rendition = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
-    expected = unit_features(played, units, rough * heard.step, rendition)
+    rendition, expected = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
     nominal = played.clock.seconds(ticks / units.resolution)
     strikes = onset_frames(frames, expected, nominal, rough, heard.step)
 
@@ -100,17 +101,20 @@ def _rough_frames(runs: list[PassageRun], ticks: np.ndarray) -> np.ndarray:
 
 def _best_rendition(
     frames: MatchFeatures, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
-) -> Rendition:
-    """The octave, and then the ringing time, at which the score matches the performance best."""
+) -> tuple[Rendition, MatchFeatures]:
+    """The octave, and then the ringing time, at which the score matches best, and its features so."""
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
-    def match(rendition: Rendition) -> float:
+    def tried(rendition: Rendition) -> tuple[float, Rendition, MatchFeatures]:
         expected = unit_features(score, units, rough * step, rendition)
-        return float(np.sum(frames.sounding[middles] * expected.sounding))
+        return float(np.sum(frames.sounding[middles] * expected.sounding)), rendition, expected
 
     octaves = (0,) if score.labels else (0, -12, 12)
-    dry = max((Rendition(semitones + octave) for octave in octaves), key=match)
-    return max(dry, dry._replace(ringing=_LONG_RINGING), key=match)
+    dry = max((tried(Rendition(semitones + octave)) for octave in octaves), key=itemgetter(0))
+    _, rendition, _ = dry
+    ringing = tried(rendition._replace(ringing=_LONG_RINGING))
+    _, rendition, expected = max(dry, ringing, key=itemgetter(0))
+    return rendition, expected
 
 
 def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harmonic_tension.following.features import CLASSES, Salience, chroma_of, sounding_keys, unit_chroma
+from harmonic_tension.following.features import (
+    CLASSES,
+    Salience,
+    chroma_of,
+    normalised,
+    sounding_keys,
+    unit_chroma,
+)
 from harmonic_tension.music.units import Units
 
 SHARPNESS = 4  # turns a correlation into a log likelihood
@@ -16,7 +23,7 @@ _SAMPLE = 100  # states, that stand for them all
 def coarse_chroma(heard: Salience, size: int) -> np.ndarray:
     """A performance's chroma, averaged over `size` frames. A row is shorter than 1 where it is faint."""
     chroma = np.add.reduceat(chroma_of(heard.sounding), np.arange(0, len(heard.sounding), size)) / size
-    return np.asarray(chroma / np.linalg.norm(chroma, axis=1, keepdims=True).clip(min=_FAINT))
+    return normalised(chroma, _FAINT)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,6 @@ from harmonic_tension.formats.advice import check_name, check_readable
 from harmonic_tension.formats.memory import MusicCopy, copy_of
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.score import Score
-from harmonic_tension.music.notes.unfolding import with_repeats
 from harmonic_tension.system.files.reading import read_bytes
 from harmonic_tension.system.installs import needing_the_full_install
 
@@ -90,34 +89,26 @@ def first_entry(source: Source, content: Path | None = None) -> tuple[str, Entry
         found = named_entries(name, held)
         remedy = "`score_many` gives them all"
     if len(found) > 1:
-        warn(f"{name}: the file holds {len(found)} pieces, and this is the first; {remedy}", stacklevel=4)
+        warn(f"{name}: the file holds {len(found)} pieces, and this is the first; {remedy}", stacklevel=3)
     return next(iter(found.items()))
 
 
 def read(source: Source, reading: Reading = Reading()) -> Score:
-    """The notes of one piece, with a warning for each thing that had to be guessed."""
-    return read_named(source, reading)[1]
-
-
-def read_named(source: Source, reading: Reading) -> tuple[str, Score]:
-    """Read a piece, and return it after the name for its curve, which for a file is as it was given."""
-    name, entry = first_entry(source)
-    given = os.fspath(source) if isinstance(source, str | os.PathLike) else name
-    return given, read_entry(name, entry, reading)
+    """The notes of a source's first piece, as they are written."""
+    return read_entry(*first_entry(source), reading)
 
 
 def read_entry(name: str, entry: Entry, reading: Reading) -> Score:
+    """A piece's notes as written, with a warning for each guess. `following.play` takes its repeats."""
     with naming(name):
         score = entry.read(reading)
-        if reading.repeats:
-            score = with_repeats(score)
     doubts = list(score.doubts)
     if reading.tempo:
         score = replace(score, clock=replace(score.clock, otherwise=reading.tempo))
         if score.clock.tempos:
             doubts.append("the file has a tempo of its own, which is kept")
     for doubt in doubts:
-        warn(f"{name}: {doubt}", stacklevel=4)
+        warn(f"{name}: {doubt}", stacklevel=3)
     return score
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harmonic_tension.errors import TensionError, collected_warnings, first_line, warn
+from harmonic_tension.following import play
 from harmonic_tension.formats import Source, named_entries, read_entry
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.memory import MusicCopy, copy_of, is_music
 from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.music.notes.score import Score
 from harmonic_tension.system.parallel import in_order
 from harmonic_tension.tension.curve import Curve
-from harmonic_tension.tension.model import Model, performed_curve
 
 
 class Input(NamedTuple):
@@ -35,7 +36,9 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    model: Model
+    """What a worker does with each source."""
+
+    curve_of: Callable[[str, Score, Score], Curve]  # a model's, from a name and the notes played and heard
     reading: Reading
     performance: Path | None = None
     finish: Callable[[Curve], Any] | None = None  # done by the worker too
@@ -58,8 +61,9 @@ class Job:
         return found
 
     def _result(self, name: str, entry: Entry) -> Any:
-        score = read_entry(name, entry, self.reading)
-        curve = performed_curve(self.model, name, score, self.performance, self.reading)
+        written = read_entry(name, entry, self.reading)
+        played, heard, _ = play(name, written, self.reading, self.performance)
+        curve = self.curve_of(name, played, heard)
         return self.finish(curve) if self.finish else curve
 
 

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats import Source, read_named
+from harmonic_tension.following import play
+from harmonic_tension.formats import Source, first_entry, read_entry
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.names import chord_name, key_signature
 from harmonic_tension.music.chords.progressions import typed_units
@@ -20,6 +22,7 @@ from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.units import Units, expand
 from harmonic_tension.system.settings import check_whole
 from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.many import Job, curves
 from harmonic_tension.tension.percentiles import Quantiles, percentiles
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers import Scorer
@@ -68,10 +71,10 @@ class Model:
         the repeats, the seconds and the cues.
         """
         reading = Reading(tolerance, symbols, tempo, repeats)
-        if performance is not None:
-            reading = replace(reading, repeats=False)
-        name, score = read_named(source, reading)
-        return performed_curve(self, name, score, performance, reading)
+        name, entry = first_entry(source)
+        played, heard, _ = play(name, read_entry(name, entry, reading), reading, performance)
+        given = os.fspath(source) if isinstance(source, str | os.PathLike) else name  # without any #1
+        return curve_of(self, given, played, heard)
 
     def score_many(
         self,
@@ -88,9 +91,8 @@ class Model:
         `jobs` is the number of cores. Without it, this follows `joblib.parallel_config`, or else takes them
         all if there is much to do. Only a few sources are drawn ahead, so there may be any number.
         """
-        from harmonic_tension.tension.many import Job, curves
-
-        return curves(Job(self, Reading(tolerance, symbols, tempo, repeats)), sources, jobs)
+        job = Job(partial(curve_of, self), Reading(tolerance, symbols, tempo, repeats))
+        return curves(job, sources, jobs)
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:
         """The tension of a progression. A chord is a symbol, or a list of MIDI numbers or note names."""
@@ -157,18 +159,6 @@ def quantiles_of(model: Model) -> Quantiles:
 def curve_of(model: Model, name: str, score: Score, heard: Score | None = None) -> Curve:
     """The curve of a score that is already read. Its cues come from `heard`, if there is a performance."""
     return _curve(model, name, expand(score), score.labels, heard or score)
-
-
-def performed_curve(
-    model: Model, name: str, score: Score, performance: str | os.PathLike[str] | None, reading: Reading
-) -> Curve:
-    """The curve of a score, aligned with the performance if there is one."""
-    if performance is None:
-        return curve_of(model, name, score)
-    from harmonic_tension.following import follow
-
-    performed = follow(name, score, performance, reading.tolerance)
-    return curve_of(model, name, performed.score, performed.heard)
 
 
 def _curve(model: Model, name: str, units: Units, labels: Sequence[str], heard: Score | None = None) -> Curve:

@@ -17,9 +17,9 @@ from harmonic_tension.formats.audio.layout import Segment, segments_of, stated_m
 from harmonic_tension.formats.audio.meter import BLOCK, Meter
 from harmonic_tension.formats.audio.opening import open_segment
 from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.score import MAX_PERFORMED_SECONDS, check_performed_length
 from harmonic_tension.system.progress import reach_share
 
-MAX_SECONDS = 2 * 3600
 RATE = 22_050
 
 _BLOCK = 2**15  # samples
@@ -67,8 +67,8 @@ class Decoder:
         stated = segment.seconds or _stated_seconds(file, container, stream)
         start = self.seconds
         lost_before = self._lost
-        _check_length(start + stated)
-        if not stated and (container.duration or 0) > MAX_SECONDS * av.time_base:
+        check_performed_length(start + stated)
+        if not stated and (container.duration or 0) > MAX_PERFORMED_SECONDS * av.time_base:
             self._check_packets(file, segment, stream.index)
         decoded = self._frames(container, stream)
         with ThreadPoolExecutor(1) as thread:  # it has stopped before the container is closed
@@ -99,7 +99,7 @@ class Decoder:
             seconds = self.seconds
             for packet in container.demux(container.streams[index]):
                 seconds += _duration(packet)
-                _check_length(seconds)
+                check_performed_length(seconds)
 
     def _frames(self, container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame | float]:
         """Yield the frames in order, and the seconds of any silence that keeps later ones at their times."""
@@ -140,7 +140,7 @@ class Decoder:
 
     def _advance(self, seconds: float) -> None:
         self.seconds += seconds
-        _check_length(self.seconds)
+        check_performed_length(self.seconds)
 
     @property
     def _place(self) -> str:
@@ -232,8 +232,3 @@ def _stated_seconds(file: BinaryIO, container: InputContainer, stream: av.AudioS
 
 def _duration(packet: av.Packet) -> float:
     return float((packet.duration or 0) * (packet.time_base or 0))
-
-
-def _check_length(seconds: float) -> None:
-    if seconds > MAX_SECONDS:
-        raise TensionError(f"the recording is longer than the limit of {MAX_SECONDS // 3600} hours")

@@ -9,17 +9,14 @@ from operator import itemgetter
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.midi.codes import DATA_VALUES
 from harmonic_tension.formats.midi.events import MidiFile, open_midi
-from harmonic_tension.formats.midi.sounding import Sounding, sounding_notes
+from harmonic_tension.formats.midi.sounding import sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.bars import regular_bar_lines
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
 from harmonic_tension.music.notes.score import Score, Timing, check_length
-from harmonic_tension.music.notes.times import distinct, latest_at
-from harmonic_tension.music.notes.tracks import Track
 
 _MINUTE = 60e6  # microseconds
 _STANDARD_TEMPO = 500_000  # microseconds a quarter note, where the file sets none
@@ -60,17 +57,5 @@ def _read(file: MidiFile, tracks: range, reading: Reading) -> Score:
     notes = notes_of(spans)
     score = Score.from_ticks(notes, lines, metres, resolution, events.title, (), [*file.doubts, *doubts])
     timing = Timing.WRITTEN if has_beat else Timing.PLAYED
-    return replace(score, clock=clock, timing=timing, velocities=_velocities(score, clock, sounding))
-
-
-def _velocities(score: Score, clock: Clock, sounding: Sounding) -> Track:
-    """A track of each chord's mean velocity. A strike belongs to the chord that it was moved to."""
-    ticks = np.array(sounding.strikes)
-    velocities = np.array(sounding.velocities)
-    chords = distinct(score.notes["onset"])
-    nearest = latest_at((chords[:-1] + chords[1:]) / 2, ticks * GRID) + 1
-    counts = np.bincount(nearest)
-    is_struck = counts > 0  # a bend starts a chord with no strike
-    means = np.bincount(nearest, velocities.clip(max=DATA_VALUES - 1))[is_struck] / counts[is_struck]
-    edges = np.append(chords[: len(counts)][is_struck], score.end)
-    return Track(clock.seconds(edges / score.resolution), means)
+    strikes = np.array(sounding.strikes) * GRID, np.array(sounding.velocities)
+    return replace(score, clock=clock, timing=timing, strikes=strikes)

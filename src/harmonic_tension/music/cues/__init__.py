@@ -9,9 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.music.cues.dynamics import written_velocities
+from harmonic_tension.music.cues.dynamics import velocities_of
 from harmonic_tension.music.cues.trend import trend
-from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.music.notes.score import Score, Timing
 from harmonic_tension.music.notes.tracks import Track
 from harmonic_tension.music.units import Units, expand
@@ -68,10 +67,17 @@ class Cues:
             return "LUFS" if self.heard and self.heard.loudness else "dB"
         return _UNITS[name]
 
+    @cached_property
+    def _heard_units(self) -> Units:
+        assert self.heard is not None
+        return expand(self.heard)
+
     def _notes(self) -> Units | None:
         """The units of the notes alone. Chord symbols do not say how high or how often they are struck."""
         if self.heard is None:
             return None
+        if not self.heard.floor:
+            return self._heard_units
         notes = self.heard.notes[self.heard.notes["pitch"] >= self.heard.floor]
         return None if notes["tied"].all() else expand(replace(self.heard, notes=notes))
 
@@ -81,11 +87,8 @@ class Cues:
             return Track.empty()
         if score.loudness:
             return score.loudness
-        units = expand(score)
-        velocities = score.velocities
-        if velocities is None:
-            written = written_velocities(score.signs, units.end / units.resolution)
-            velocities = Track(score.clock.seconds(written.edges), written.values)
+        units = self._heard_units
+        velocities = velocities_of(score, units.end)
         # General MIDI makes a note's amplitude the square of its velocity.
         decibels = Track(velocities.edges, 40 * np.log10(velocities.values / _FULL_VELOCITY))
         return decibels.where_known(while_sounding(units, np.zeros(len(units))))
@@ -124,4 +127,4 @@ def _onset_rate(units: Units) -> Track:
 
 
 def _height(units: Units) -> Track:
-    return while_sounding(units, PITCHES - 1 - units.sounding[:, ::-1].argmax(axis=1))
+    return while_sounding(units, units.highest)

@@ -1,11 +1,14 @@
-"""Written dynamics and hairpins, as the velocities that a notation program would play them at."""
+"""Dynamics as velocities: those of a MIDI file, or those that a notation program would play the marks at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.notes.signs import DYNAMICS, Kind, Sign
+from harmonic_tension.music.notes.times import distinct, latest_at
 from harmonic_tension.music.notes.tracks import Track
 
 _VELOCITIES = {"pppp": 10, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
@@ -13,6 +16,7 @@ _SOFTEST = min(_VELOCITIES.values())
 _LOUDEST = max(_VELOCITIES.values())
 _DEGREE = 16  # from one mark to the next, and so how far a hairpin goes that leads to none
 
+_WAYS = {Kind.CRESCENDO: 1, Kind.DIMINUENDO: -1}
 # Quarter notes.
 _ACCENT = 0.5
 _LONGEST_SWELL = 16  # of one that has no written end
@@ -22,31 +26,63 @@ _SWELL_STEP = 0.25
 _MOST_SWELL_STEPS = 64
 
 
-def written_velocities(signs: Sequence[Sign], end: float) -> Track:
-    """A track of velocity through quarter notes. The latest mark in any part holds."""
+def velocities_of(score: Score, end: int) -> Track:
+    """A track of velocity through seconds, from a MIDI file's strikes or else from the marks up to `end`."""
+    if score.strikes is None:
+        in_quarters = _written_velocities(score.signs, end / score.resolution)
+    else:
+        in_quarters = _played_velocities(score, *score.strikes)
+    return Track(score.clock.seconds(in_quarters.edges), in_quarters.values)
+
+
+def _played_velocities(score: Score, ticks: np.ndarray, velocities: np.ndarray) -> Track:
+    """Each chord's mean velocity, until the next. A strike belongs to the chord that it was moved to."""
+    chords = distinct(score.notes["onset"])
+    nearest = latest_at((chords[:-1] + chords[1:]) / 2, ticks) + 1
+    counts = np.bincount(nearest)
+    is_struck = counts > 0  # a bend starts a chord with no strike
+    means = np.bincount(nearest, velocities.clip(max=_LOUDEST))[is_struck] / counts[is_struck]
+    return Track(np.append(chords[: len(counts)][is_struck], score.end) / score.resolution, means)
+
+
+class _Moment(NamedTuple):
+    time: float
+    signs: list[Sign]
+
+
+def _written_velocities(signs: Sequence[Sign], end: float) -> Track:
+    """The velocity that the marks give. The latest in any part holds, and there is none before the first."""
     marks = sorted((sign for sign in signs if sign.kind in DYNAMICS), key=lambda sign: sign.time)
-    moments = [(float(time), list(group)) for time, group in groupby(marks, key=lambda sign: sign.time)]
-    steps: list[tuple[float, float]] = []
+    moments = [_Moment(float(time), list(group)) for time, group in groupby(marks, lambda sign: sign.time)]
+    steps: list[tuple[float, float]] = []  # each a time and a velocity
     level = np.nan
     for place, (time, here) in enumerate(moments):
         struck, level = _levels(here, level)
         later = moments[place + 1 : place + 3]
-        following = later[0][0] if later else end
+        following = later[0].time if later else end
+        after_accent = time if struck == level else min(time + _ACCENT, following)
+        way = sum(_WAYS.get(sign.kind, 0) for sign in here)
         steps.append((time, struck))
-        way = sum({Kind.CRESCENDO: 1, Kind.DIMINUENDO: -1}.get(sign.kind, 0) for sign in here)
-        start = time if struck == level else min(time + _ACCENT, following)
-        if way and following > start:
-            is_closed = bool(later) and any(sign.kind == Kind.HAIRPIN_STOP for sign in later[0][1])
-            stop = following if is_closed else min(following, start + _LONGEST_SWELL)
-            goal = _goal(level, way, [group for at, group in later if at <= stop + _NEAR])
-            count = min(int((stop - start) / _SWELL_STEP) + 1, _MOST_SWELL_STEPS)
-            times = np.linspace(start, stop, count + 1).tolist()
-            steps += zip(times, np.linspace(level, goal, count + 1).tolist(), strict=True)
-            level = goal
+        if way and following > after_accent:
+            steps += _hairpin(level, way, after_accent, following, later)
+            _, level = steps[-1]
         else:
-            steps.append((start, level))
+            steps.append((after_accent, level))
     times, velocities = np.array([step for step in steps if step[0] < end]).reshape(-1, 2).T
     return Track(np.append(times, end), velocities)
+
+
+def _hairpin(
+    level: float, way: int, start: float, following: float, later: Sequence[_Moment]
+) -> Iterator[tuple[float, float]]:
+    """Even steps from `level` to a hairpin's goal, which it reaches by the `following` mark at the latest."""
+    is_closed = bool(later) and any(sign.kind == Kind.HAIRPIN_STOP for sign in later[0].signs)
+    stop = following if is_closed else min(following, start + _LONGEST_SWELL)
+    goal = _goal(level, way, [moment.signs for moment in later if moment.time <= stop + _NEAR])
+    count = min(int((stop - start) / _SWELL_STEP) + 1, _MOST_SWELL_STEPS) + 1
+    return zip(
+        np.linspace(start, stop, count).tolist(), np.linspace(level, goal, count).tolist(), strict=True
+    )
 
 
 def _levels(signs: Sequence[Sign], before: float) -> tuple[float, float]:

@@ -22,6 +22,7 @@ from harmonic_tension.music.notes.tracks import Track
 
 MAX_NOTES = 1_000_000
 MAX_QUARTERS = 1_000_000
+MAX_PERFORMED_SECONDS = 2 * 3600  # of a recording, or of played MIDI that is followed
 MAX_RESOLUTION = 10**12  # with MAX_QUARTERS, keeps every tick within 64 bits
 # A small file may ask for this much, and no more.
 MAX_ADDED_NOTES = 100_000
@@ -52,7 +53,7 @@ class Score:
     signs: tuple[Sign, ...] = ()
     origins: np.ndarray | None = None  # of ORIGIN, for each bar, once the score is unfolded
     loudness: Track | None = None  # of a recording, in LUFS through its seconds
-    velocities: Track | None = None  # of a MIDI file's strikes, through its seconds
+    strikes: tuple[np.ndarray, np.ndarray] | None = None  # a MIDI file's, as played: ticks and velocities
     floor: int = 0  # the pitches below it are chord symbols, in a voicing of ours
 
     @classmethod
@@ -191,3 +192,8 @@ def check_rested_bars(count: int) -> None:
 def check_length(end: Time, resolution: int) -> None:
     if end > MAX_QUARTERS * resolution:
         raise TensionError(f"the score is longer than the limit of {MAX_QUARTERS:,} quarter notes")
+
+
+def check_performed_length(seconds: float, subject: str = "the recording") -> None:
+    if seconds > MAX_PERFORMED_SECONDS:
+        raise TensionError(f"{subject} is longer than the limit of {MAX_PERFORMED_SECONDS // 3600} hours")

@@ -16,15 +16,15 @@ from harmonic_tension.music.notes.signs import DYNAMICS, Sign
 from harmonic_tension.music.notes.times import distinct, latest_at
 
 
-def with_repeats(score: Score) -> Score:
-    """The score unfolded, with every repeat and da capo that is written."""
+def with_repeats(score: Score) -> tuple[Score, Doubts]:
+    """The score unfolded with every repeat and da capo that is written, and what had to be guessed."""
     form = Form(score.signs, score.resolution, score.end)
     doubts = Doubts()
     for time, doubt in form.doubts:
         doubts.add(f"bar {bar_at(score, time)}", doubt)
-    score = replace(score, doubts=(*score.doubts, *doubts))
     passages = form.as_written()
-    return score if passages == [Passage(0, form.end)] else unfolded(score, passages)
+    is_straight = passages == [Passage(0, form.end)]
+    return (score if is_straight else unfolded(score, passages)), doubts
 
 
 def bar_at(score: Score, tick: int) -> int:

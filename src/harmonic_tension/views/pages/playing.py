@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.following import follow
+from harmonic_tension.following import play
 from harmonic_tension.formats import read_entry
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.clock import Clock
@@ -31,7 +31,7 @@ class Playing(NamedTuple):
     written: Score
     played: Score
     heard: Score
-    semitones: int = 0
+    semitones: int
 
     @property
     def summary(self) -> str:
@@ -56,17 +56,12 @@ class Playing(NamedTuple):
 
 
 def playing_of(file: NamedFile, entry: Entry, reading: Reading, performance: NamedFile | None) -> Playing:
-    written = read_entry(file.name, entry, replace(reading, repeats=False))
+    written = read_entry(file.name, entry, reading)
     _check_size(file.name, written)
-    if performance is None:
-        played = read_entry(file.name, entry, reading) if reading.repeats else written
-        _check_size(file.name, played)
-        return Playing(file, entry, None, written, played, played)
-    played, heard, semitones = follow(
-        file.name, written, performance.name, reading.tolerance, performance.path
-    )
+    take, content = performance or (None, None)
+    played, heard, semitones = play(file.name, written, reading, take, content)
     _check_size(file.name, played)
-    if played.timing == Timing.BARLESS:
+    if performance and played.timing == Timing.BARLESS:
         played = _in_seconds(played)
     return Playing(file, entry, performance, written, played, heard, semitones)
 
