@@ -6,6 +6,7 @@ but starts no unit. Equal neighbours are not merged. A unit lasts until the next
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from harmonic_tension.music.notes.times import latest_at
 UNIT = np.dtype([("onset", "i8"), ("duration", "i8"), ("keys", "u1", 16)])  # keys: a bit for each MIDI pitch
 
 _BITS = np.packbits(np.eye(8, dtype=bool))  # of a byte of `keys`, from its lowest pitch
+_BYTE_KEYS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int64)
+# The pitch-class set of every value of each byte of `keys`.
+_BYTE_CLASSES = np.array([_BYTE_KEYS @ (1 << (8 * byte + np.arange(8)) % 12) for byte in range(16)])
 _PITCH_WORDS = np.array([*(f"{pitch} " for pitch in range(PITCHES)), "\n"], dtype=object)
 
 
@@ -99,7 +103,13 @@ class Units:
         """A piano roll of booleans, with a row for each unit and a column for each MIDI pitch."""
         return np.unpackbits(self.rows["keys"], axis=1).view(bool)
 
-    @property
+    @cached_property
+    def class_sets(self) -> np.ndarray:
+        """Each unit's pitch-class set, as 12 bits with C the lowest."""
+        of_bytes = _BYTE_CLASSES.take(256 * np.arange(16)[:, None] + self.rows["keys"].T)
+        return np.asarray(np.bitwise_or.reduce(of_bytes))
+
+    @cached_property
     def lowest(self) -> np.ndarray:
         """Each unit's bass, as a MIDI number."""
         return np.asarray(self.sounding.argmax(axis=1))

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from operator import itemgetter
 
 import numpy as np
@@ -40,7 +41,7 @@ def _read(file: MidiFile, tracks: range, reading: Reading) -> Score:
         raise TensionError(f"the score has no pitched notes: {guess}")
     # Finer ticks hold every grid position and bar line exactly.
     resolution = events.resolution * GRID
-    spans = np.array(sounding.spans, np.int64).reshape(-1, 3) * [GRID, GRID, 1]
+    spans = np.fromiter(chain.from_iterable(sounding.spans), np.int64).reshape(-1, 3) * [GRID, GRID, 1]
     end = int(spans[:, 1].max(initial=0))
     check_length(end, resolution)
     changes = {tick * GRID: length for tick, length in events.tempos if tick * GRID <= end}

@@ -55,7 +55,7 @@ class ChannelState:
     def lift(self, release: int) -> int:
         """The tick at which the sustain pedal lets go of a key that is released at this one."""
         ticks = self.pedal.ticks
-        if len(ticks) == 1 or release in self.cuts:
+        if release in self.cuts:
             return release
         following = bisect_right(ticks, release)
         return ticks[following] if self.pedal.values[following - 1] and following < len(ticks) else release

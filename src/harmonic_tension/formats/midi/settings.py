@@ -19,6 +19,4 @@ class Setting:
         return bisect_right(self.ticks, tick) - 1
 
     def at(self, tick: int) -> float:
-        if len(self.values) == 1:
-            return self.values[0]
         return self.values[self.place(tick)]

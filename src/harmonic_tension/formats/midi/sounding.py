@@ -48,7 +48,9 @@ def sounding_notes(events: Events) -> Sounding:
         state = channels[key.channel]
         program = key.track_program or state.program  # some files have every track on one channel
         pressed, unclosed = notes_of_key(key, state.silences)
-        pitched = [span for span in pressed if span[1] > span[0] and not state.is_drums.at(span[0])]
+        pitched = [span for span in pressed if span[1] > span[0]]
+        if any(state.is_drums.values):
+            pitched = [span for span in pitched if not state.is_drums.at(span[0])]
         if pitched and (reason := _reason_to_leave_out(key, program)):
             found.guesses.update((start, reason) for start, _, _ in pitched)
             continue
@@ -63,7 +65,8 @@ def sounding_notes(events: Events) -> Sounding:
         if key.channel in bends:
             pitched = _bent(pitched, bends[key.channel], found)
         found.spans += pitched
-        found.lifts += [state.lift(stop) for _, stop, _ in pitched]
+        stops = [stop for _, stop, _ in pitched]
+        found.lifts += map(state.lift, stops) if any(state.pedal.values) else stops
     return found
 
 

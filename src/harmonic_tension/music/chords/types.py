@@ -17,21 +17,10 @@ TYPES = 12 * SETS  # one past the last type that has a bass and no order
 
 _SET = 0xFFF
 _CLASS_BITS = 1 << np.arange(12)
-# The pitch classes and the lowest pitch of every value of every byte of a unit's keys.
-_BYTE_KEYS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int64)
-_BYTE_CLASSES = np.array([_BYTE_KEYS @ (1 << (8 * byte + np.arange(8)) % 12) for byte in range(16)])
-_BYTE_LOWEST = 8 * np.arange(16)[:, None] + _BYTE_KEYS.argmax(axis=1)
-_BYTE_LOWEST[:, 0] = 12 * PITCHES  # above every key, and a C, so that silence has type 0
-_BYTE_ROWS = 256 * np.arange(16)[:, None]
 
 
 def chord_types(units: Units, scheme: str = "bass_and_set") -> np.ndarray:
-    places = _BYTE_ROWS + units.rows["keys"].T.copy()  # (16, units), in the tables of bytes
-    sets = np.bitwise_or.reduce(_BYTE_CLASSES.take(places))
-    if scheme == "set":
-        return over_bass(sets, NO_BASS)
-    lowest = _BYTE_LOWEST.take(places).min(axis=0)
-    types = over_bass(sets, lowest % 12)
+    types = over_bass(units.class_sets, NO_BASS if scheme == "set" else units.lowest % 12)
     if scheme == "ordered":
         orders = np.array([_order(pitches) for pitches in units.pitches], dtype=np.int64)
         types |= orders << 16
