@@ -35,7 +35,7 @@ class Sheet:
     tempos: list[tuple[float, float]] = field(default_factory=list)
     tempo_ratios: list[tuple[float, float]] = field(default_factory=list)
     signs: list[Sign] = field(default_factory=list)
-    has_lost_symbols: bool = False  # in another library's reading
+    has_lost_symbols: bool = False  # by partitura. Its own module cannot tell, as a worker may lack it.
 
     def read(self, reading: Reading) -> Score:
         if self.has_lost_symbols and (reading.symbols or not self.notes):

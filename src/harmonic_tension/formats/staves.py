@@ -16,7 +16,7 @@ from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.music.notes.bars import MAX_BEATS, SHORTEST_UNIT, BarLine, Metre
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.score import Note, Time, check_length, check_note_count, dotted
-from harmonic_tension.music.notes.signs import ARRIVALS, DEPARTURES, Sign
+from harmonic_tension.music.notes.signs import Sign
 
 QUARTER = 2**8 * 3**2 * 5 * 7
 BAR_END = 10**30  # as a sign's time, however long its bar turns out to be
@@ -123,11 +123,7 @@ def bar_starts(parts: Sequence[Part], doubts: Doubts, share_bars: bool = True) -
 
 def _placed(sign: Sign, start: Time, stop: Time) -> Sign:
     time = min(max(start + sign.time, 0), stop)
-    if sign.kind in DEPARTURES:
-        time = stop
-    elif sign.kind in ARRIVALS and time < stop:
-        time = start
-    return sign._replace(time=time)
+    return sign._replace(time=time).placed_in(start, stop)
 
 
 def _in_quarters(marks: Sequence[tuple[Time, float]], start: Time) -> list[tuple[float, float]]:

@@ -6,8 +6,6 @@ from fractions import Fraction
 from music21 import bar, dynamics, expressions, repeat, spanner, stream
 
 from harmonic_tension.music.notes.signs import (
-    ARRIVALS,
-    DEPARTURES,
     Kind,
     Sign,
     dynamics_in,
@@ -27,12 +25,7 @@ def stream_signs(music: stream.Stream, timed: Sequence[tuple[Fraction, object]])
         if isinstance(element, stream.Measure):
             bar_start = onset
             bar_stop = onset + Fraction(element.highestTime)
-        for sign in _signs_of(element, onset):
-            if sign.kind in DEPARTURES:
-                sign = sign._replace(time=max(bar_stop, onset))
-            elif sign.kind in ARRIVALS and onset < bar_stop:
-                sign = sign._replace(time=bar_start)
-            signs.append(sign)
+        signs += [sign.placed_in(bar_start, bar_stop) for sign in _signs_of(element, onset)]
     for line in music[spanner.Spanner]:
         first = line.getFirst()
         last = line.getLast()

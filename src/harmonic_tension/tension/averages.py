@@ -40,11 +40,12 @@ class Spans:
         return found
 
     def profile(self, of_units: Profile) -> Profile:
-        return Profile(
-            self.mean(of_units.tension),
-            {name: self.mean(values) for name, values in of_units.parts.items()},
-            self._sum(~of_units.known[self.unit]) == 0,
-            None if of_units.keys is None else self.prevailing(of_units.keys),
+        return replace(
+            of_units,
+            tension=self.mean(of_units.tension),
+            parts={name: self.mean(values) for name, values in of_units.parts.items()},
+            known=self._sum(~of_units.known[self.unit]) == 0,
+            keys=None if of_units.keys is None else self.prevailing(of_units.keys),
         )
 
     def names(self, of_units: np.ndarray) -> list[str]:

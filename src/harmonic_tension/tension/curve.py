@@ -185,6 +185,13 @@ def scale_of(curve: Curve) -> np.ndarray:
     return curve._scale  # noqa: SLF001
 
 
+def pulls_of(curve: Curve) -> dict[str, np.ndarray]:
+    """Each part of a curve's tension, less what is usual for that part."""
+    level_part = curve._profile.level_part  # noqa: SLF001
+    usual = np.median(scale_of(curve))
+    return {name: part - usual if name == level_part else part for name, part in curve.parts.items()}
+
+
 def cues_of(curve: Curve) -> Cues:
     return curve._cues  # noqa: SLF001
 

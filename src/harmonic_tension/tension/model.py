@@ -102,11 +102,12 @@ class Model:
         """The `count` triads and sevenths that are likeliest to follow `chords`, from least tense to most."""
         check_whole("the number of next chords", count, 1, len(ROOT_POSITIONS))
         heard, _ = typed_units(chords)
-        weights = self._scorer.likelihoods(heard)
+        past = self._scorer.past(heard)
+        weights = past.likelihoods(chord_types(heard)[-1])
         order = np.argsort(-weights, kind="stable")[: min(count, np.count_nonzero(weights))]
         if not len(order):
             return []
-        tension = self._scorer.past(heard).tension(units_of_types(ROOT_POSITIONS[order]))
+        tension = past.tension(units_of_types(ROOT_POSITIONS[order]))
         key = key_signature(chord_types(heard))
         names = [chord_name(chord_type, key) for chord_type in ROOT_POSITIONS[order].tolist()]
         likelihoods = weights[order] / weights.sum()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
-from harmonic_tension.music.notes.signs import DEPARTURES, Kind, Sign, dynamics_in, jumps_in
+from harmonic_tension.music.notes.signs import DEPARTURES, Kind, Sign, dynamics_in, jumps_in, signs_in
 
 _BAR_LINE = re.compile(r"=+[0-9]*(?P<letter>[a-z]?)(?P<before>:?)(?P<line>[|!]*)(?P<after>:?)")
 _HAIRPINS = {"<": Kind.CRESCENDO, ">": Kind.DIMINUENDO, "[": Kind.HAIRPIN_STOP, "]": Kind.HAIRPIN_STOP}
@@ -37,7 +37,7 @@ class Signs:
     def add_remark(self, line: str, time: Fraction) -> None:
         for comment in line.split("\t"):
             if printed := _PRINTED_TEXT.search(comment):
-                self.found += jumps_in(printed[1], time) + dynamics_in(printed[1], time)
+                self.found += signs_in(printed[1], time)
             else:
                 self.found += jumps_in(comment.lstrip("! "), time)
 

@@ -19,7 +19,7 @@ _AL_ENDING = re.compile(r"d\.? ?[cs]\.? ?al ([1-9])(?:st|nd|rd|th)\b.*")
 
 def bar_line_signs(line: Element, now: Time) -> list[Sign]:
     side = line.get("location")
-    closing: Time = 0 if side == "left" else now if side == "middle" else BAR_END
+    closing: Time = {"left": 0, "middle": now}.get(side or "", BAR_END)
     opening = now if side is None else closing  # some programs leave the side out of what opens a bar
     signs = []
     for child in line:
@@ -51,10 +51,12 @@ def direction_signs(direction: Element, time: Time) -> list[Sign]:
         elif child.tag in ("words", "rehearsal"):
             printed += jumps_in(child.text or "", time)
             numbered += _numbered_signs(child.text or "", time)
-            dynamics += dynamics_in(child.text or "", time) if child.tag == "words" else []
+            if child.tag == "words":
+                dynamics += dynamics_in(child.text or "", time)
         elif child.tag == "dynamics":
             for mark in child:
-                dynamics += dynamics_in(mark.text or "" if mark.tag == "other-dynamics" else mark.tag, time)
+                letters = mark.text if mark.tag == "other-dynamics" else mark.tag
+                dynamics += dynamics_in(letters or "", time)
         elif child.tag == "wedge" and child.get("type") in _WEDGES:
             dynamics.append(Sign(time, _WEDGES[child.attrib["type"]]))
     return (played or _without_pointers(printed)) + numbered + dynamics

@@ -41,6 +41,12 @@ class Sign(NamedTuple):
     kind: Kind
     text: str = ""
 
+    def placed_in(self, start: int | Fraction, stop: int | Fraction) -> "Sign":
+        """This sign at the time when it acts, given the start and stop of the bar that it is printed in."""
+        if self.kind in DEPARTURES:
+            return self._replace(time=max(stop, self.time))
+        return self._replace(time=start) if self.kind in ARRIVALS and self.time < stop else self
+
 
 _LONGEST_DIRECTION = 80  # characters. More is prose.
 _JUMPS = {

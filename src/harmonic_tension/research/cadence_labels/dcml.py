@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.research.cadence_labels.labels import CATEGORIES, OTHER, Cadence, Cadences
+from harmonic_tension.research.cadence_labels.labels import Cadence, Cadences
 from harmonic_tension.system.downloads import MOZART_SONATAS
 from harmonic_tension.training.corpus.annotated import analysed_pieces
 from harmonic_tension.training.corpus.pieces import Corpus
@@ -24,11 +24,10 @@ def dcml_cadences(folder: Path, tables: Sequence[Path] = ()) -> Cadences:
     cadences = []
     for piece, labels in analysed_pieces(folder, tables):
         pieces.append(piece)
-        for onset, row in labels:
-            if label := row.cells.get("cadence", "").partition(".")[0]:  # HC.SIM is a kind of HC
-                unit = int(piece.units.at(int(onset * piece.units.resolution)))
-                if unit >= 0:
-                    cadences.append(Cadence(piece.name, unit, label if label in CATEGORIES else OTHER))
+        for label in labels:
+            unit = int(piece.units.at(int(label.onset * piece.units.resolution)))
+            if label.cadence and unit >= 0:
+                cadences.append(Cadence.of(piece, unit, label.cadence))
     if not cadences:
         raise TensionError(f"{folder}: its harmonies tables have no cadence labels")
     name = folder.resolve().name

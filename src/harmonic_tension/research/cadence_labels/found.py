@@ -2,7 +2,7 @@
 
 from harmonic_tension.music.analysis import analyse
 from harmonic_tension.music.chords.names import chord_names
-from harmonic_tension.research.cadence_labels.labels import CATEGORIES, OTHER, Cadence, Cadences
+from harmonic_tension.research.cadence_labels.labels import Cadence, Cadences
 from harmonic_tension.training.corpus.pieces import Corpus
 
 ORIGIN = "model-labelled by the analysis"
@@ -13,5 +13,5 @@ def found_cadences(corpus: Corpus) -> Cadences:
     for piece in corpus.pieces:
         symbols = chord_names(piece.types) if piece.is_chart else ()
         for unit, kind in analyse(piece.units, symbols).cadences.items():
-            cadences.append(Cadence(piece.name, unit, kind if kind in CATEGORIES else OTHER))
+            cadences.append(Cadence.of(piece, unit, kind))
     return Cadences(ORIGIN, corpus, cadences)

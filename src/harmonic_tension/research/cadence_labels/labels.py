@@ -15,6 +15,10 @@ class Cadence(NamedTuple):
     unit: int  # the one sounding at the arrival
     category: str
 
+    @classmethod
+    def of(cls, piece: Piece, unit: int, kind: str) -> "Cadence":
+        return cls(piece.name, unit, kind if kind in CATEGORIES else OTHER)
+
 
 @dataclass(frozen=True, eq=False)
 class Cadences:

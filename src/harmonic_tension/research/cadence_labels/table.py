@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path, PurePosixPath
 
 from harmonic_tension.errors import TensionError, TensionWarning, naming
-from harmonic_tension.research.cadence_labels.labels import CATEGORIES, OTHER, Cadence, Cadences
+from harmonic_tension.research.cadence_labels.labels import CATEGORIES, Cadence, Cadences
 from harmonic_tension.system.files.spreadsheet import Row, read_table
 from harmonic_tension.training.corpus.pieces import Corpus, Piece
 from harmonic_tension.training.corpus.positions import unit_at
@@ -41,7 +41,7 @@ def _cadence(row: Row, pieces: dict[str, list[Piece]]) -> Cadence:
     matches = [piece for piece in matches if piece.name == name] or matches
     if len(matches) != 1:
         raise row.fault(f"{'several pieces are' if matches else 'no piece is'} named {name!r}")
-    return Cadence(matches[0].name, unit_at(row, matches[0]), category if category in CATEGORIES else OTHER)
+    return Cadence.of(matches[0], unit_at(row, matches[0]), category)
 
 
 def _by_every_name(corpus: Corpus) -> dict[str, list[Piece]]:

@@ -24,6 +24,7 @@ class Profile:
     parts: dict[str, np.ndarray]  # which sum to the tension
     known: np.ndarray
     keys: np.ndarray | None = None  # the tonic's pitch class, and 12 more in minor
+    level_part: str = ""  # one that carries the usual tension, where the others are usually 0
 
 
 class Past(Protocol):
@@ -34,6 +35,9 @@ class Past(Protocol):
 
     def push(self, chord: Units) -> float:
         """Hear one chord, and return its tension."""
+
+    def likelihoods(self, last: np.ndarray) -> np.ndarray:
+        """Weights for ROOT_POSITIONS, as likely as each is to follow `last`, the latest chord's type."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +54,6 @@ class Scorer(ABC):
 
     @abstractmethod
     def past(self, heard: Units | None = None) -> Past: ...
-
-    @abstractmethod
-    def likelihoods(self, heard: Units) -> np.ndarray:
-        """A weight for each of ROOT_POSITIONS, in proportion to the probability that it comes next."""
 
     @abstractmethod
     def arrays(self) -> Arrays: ...

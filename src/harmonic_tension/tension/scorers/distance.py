@@ -31,14 +31,11 @@ class DistanceScorer(Scorer):
             parts = {"distance": distance}
             if self.formula.rarity:
                 parts["rarity"] = rarity
-            profiles.append(Profile(distance + rarity, parts, self.knows(units)))
+            profiles.append(Profile(distance + rarity, parts, self.knows(units), level_part="distance"))
         return profiles
 
     def past(self, heard: Units | None = None) -> Past:
         return _Past(self, self.directions(heard) if heard else np.zeros((0, self.vectors.vectors[0].size)))
-
-    def likelihoods(self, heard: Units) -> np.ndarray:
-        return successions.counts_after(chord_types(heard)[-1], self.successions)
 
     def rarity_of(self, units: Units) -> np.ndarray:
         return self.rarity[shape_of(chord_types(units))]
@@ -66,6 +63,9 @@ class _Past:
         tension = self._after(chord, direction)
         self.directions = np.vstack([self.directions, direction])[-self.scorer.formula.context :]
         return float(tension[0])
+
+    def likelihoods(self, last: np.ndarray) -> np.ndarray:
+        return successions.counts_after(last, self.scorer.successions)
 
     def _after(self, candidates: Units, directions: np.ndarray) -> np.ndarray:
         distances = self.scorer.formula.distances_after(self.directions, directions)

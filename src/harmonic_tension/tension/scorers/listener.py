@@ -75,10 +75,6 @@ class ListenerScorer(Scorer):
     def past(self, heard: Units | None = None) -> "ListenerPast":
         return ListenerPast(self, heard)
 
-    def likelihoods(self, heard: Units) -> np.ndarray:
-        past = self.past(heard)
-        return np.where(past.changes[-1] == ROOT_POSITIONS, 0, past.chances(ROOT_POSITIONS))
-
     def arrays(self) -> Arrays:
         scales = {"centres": self.centres, "weights": self.weights, "dissonance": self.dissonance}
         return {**self.vectors.arrays(), **self.predictor.arrays(), **scales}
@@ -124,6 +120,9 @@ class ListenerPast:
     def chances(self, types: np.ndarray) -> np.ndarray:
         history = last_history(self.changes, self.scorer.predictor.memory)
         return self.scorer.predictor.chances(self.expected, types, recall(history, types))
+
+    def likelihoods(self, last: np.ndarray) -> np.ndarray:
+        return np.where(last == ROOT_POSITIONS, 0, self.chances(ROOT_POSITIONS))
 
     def tension(self, candidates: Units) -> np.ndarray:
         return self._weigh_units(candidates).tension

@@ -52,7 +52,7 @@ def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[LabelledPie
     found = []
     for piece, rows in analysed_pieces(folder, tables):
         labels = [(float(onset), *_label(row)) for onset, row in rows if row.cells["chord_tones"]]
-        kinds = [(float(onset), row.cells.get("cadence", "").partition(".")[0]) for onset, row in rows]
+        kinds = [(float(label.onset), label.cadence) for label in rows]
         arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
         if labels:
             in_order = np.sort(np.array(labels, LABEL), order="onset")

@@ -32,7 +32,7 @@ def loose_groups(pieces: Sequence[Piece]) -> np.ndarray:
 
     The shipped listener's music was divided by these, and it must not be measured on what it has heard.
     """
-    runs = [_runs(piece) for piece in pieces]
+    runs = [_runs(piece)[0] for piece in pieces]
     sizes = np.array([len(of_piece) for of_piece in runs])
     shares = _divided(_in_common(runs, runs), np.minimum, sizes, sizes)
     return connected_components(shares >= _SHARED, directed=False)[1]
@@ -50,13 +50,12 @@ def find_originals(pieces: Sequence[Piece], among: Sequence[Piece]) -> list[int 
 
 def _copies(rows: Sequence[Piece], columns: Sequence[Piece]) -> sparse.csr_array:
     """For each pair of copies, the share of the shorter one's runs that both have."""
-    row_runs = [_runs(piece) for piece in rows]
-    column_runs = [_runs(piece) for piece in columns]
+    row_runs, varied_runs = zip(*map(_runs, rows), strict=True)
+    column_runs = row_runs if columns is rows else [_runs(piece)[0] for piece in columns]
     row_sizes = np.array([len(runs) for runs in row_runs])
     column_sizes = np.array([len(runs) for runs in column_runs])
     common = _in_common(row_runs, column_runs)
-    varied = _in_common([_runs(piece, _VARIED) for piece in rows], column_runs)
-
+    varied = _in_common(varied_runs, column_runs)
     share_a_passage = _divided(varied, np.minimum, row_sizes, column_sizes) >= _SHARED
     are_alike = _divided(common, np.maximum, row_sizes, column_sizes) >= _MOST
     shares = _divided(common, np.minimum, row_sizes, column_sizes)
@@ -81,8 +80,8 @@ def _divided(
     return shares.tocsr()
 
 
-def _runs(piece: Piece, fewest_chords: int = 0) -> np.ndarray:
-    """Hashes of the piece's distinct runs that have this many different chords, the same in every key."""
+def _runs(piece: Piece) -> tuple[np.ndarray, np.ndarray]:
+    """Hashes of a piece's distinct runs, the same in every key: of all, and of the varied ones."""
     types = piece.changes
     bass_steps = np.diff(bass_of(types), prepend=bass_of(types[0])) % 12
     moves = 12 * shape_of(types) + bass_steps
@@ -90,4 +89,4 @@ def _runs(piece: Piece, fewest_chords: int = 0) -> np.ndarray:
     hashes = sliding_window_view(np.pad(moves, padding).astype(np.uint64), _RUN) @ _MIXERS
     chords = np.sort(sliding_window_view(np.pad(types, padding, "edge"), _RUN))
     different = 1 + np.count_nonzero(np.diff(chords), axis=1)
-    return np.unique(hashes[different >= fewest_chords])
+    return np.unique(hashes), np.unique(hashes[different >= _VARIED])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harmonic_tension.tension.curve import Curve, scale_of
+from harmonic_tension.tension.curve import Curve, pulls_of
 
 # What each part says of a chord, where it adds tension and where it takes it away.
 _PHRASES = {
@@ -20,12 +20,9 @@ _LEAST_SHARE = 0.5  # of the strongest part, for the second to be named too
 
 def reasons(curve: Curve) -> list[str]:
     """A sentence for each row of a curve, on why it is tense or calm."""
-    names = list(curve.parts)
-    pulls = np.array(list(curve.parts.values())).T
-    if "surprise" not in names:  # only the listener's distance is 0 where it is usual
-        pulls[:, names.index("distance")] -= np.median(scale_of(curve))
-    rows = zip(curve.percentile.tolist(), pulls.tolist(), strict=True)
-    return [_reason(percentile, dict(zip(names, row, strict=True))) for percentile, row in rows]
+    pulls = pulls_of(curve)
+    rows = zip(curve.percentile.tolist(), np.transpose(list(pulls.values())).tolist(), strict=True)
+    return [_reason(percentile, dict(zip(pulls, row, strict=True))) for percentile, row in rows]
 
 
 def _reason(percentile: float, pulls: dict[str, float]) -> str:
