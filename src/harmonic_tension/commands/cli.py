@@ -109,7 +109,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     score.add_argument("--summary", action="store_true", help=purpose)
     score.add_argument("--jobs", type=int, metavar="N", help="use N cores (default: all, for many files)")
     score.add_argument("--cluster", metavar="ADDRESS", help="use the workers of this Dask scheduler")
-    score.set_defaults(run=_later("score", "score"), to_folder=False)
+    score.set_defaults(run=_later("score", "score"))
 
     chords = command("chords", "give the tension of a chord progression")
     chords.add_argument(
@@ -199,6 +199,7 @@ def _add_model_option(parser: argparse.ArgumentParser, default: str = DEFAULT) -
 
 
 def _add_output_options(parser: argparse.ArgumentParser, takes_folder: bool) -> None:
+    parser.set_defaults(to_folder=False, summary=False)
     parser.add_argument("--explain", action="store_true", help="add the parts of tension, and the key heard")
     purpose = "default: a table on a terminal, otherwise CSV"
     parser.add_argument("--format", choices=[*TEXT_FORMATS, "parquet"], help=purpose)

@@ -23,8 +23,7 @@ from harmonic_tension.research.ratings.results import PREDICTOR_SETS, FitRow, Re
 from harmonic_tension.research.ratings.sliders import Log, Take
 from harmonic_tension.research.ratings.study import gathered, rated_piece
 from harmonic_tension.research.ratings.tables import read_logs
-from harmonic_tension.system.files.csv_text import write_rows
-from harmonic_tension.system.files.writing import atomic_text
+from harmonic_tension.system.files.csv_text import save_csv
 from harmonic_tension.tension.storage import load
 
 _TABLES = ("fit.csv", "weights.csv", "pieces.csv", "predictions.csv")
@@ -81,8 +80,7 @@ def _save(results: Results, summary: list[FitRow], folder: Path) -> None:
 
     tables = (summary, results.weights(), results.by_piece(), _predictions(results))
     for name, rows in zip(_TABLES, tables, strict=True):
-        with atomic_text(folder / name) as out:
-            write_rows(out, [list(rows[0]), *(list(row.values()) for row in rows)])
+        save_csv(folder / name, rows[0], (row.values() for row in rows))
     for place, piece in enumerate(results.folds.pieces):
         predictions = {name: of_pieces[place] for name, of_pieces in results.predictions.items()}
         save_figure(draw_fit(piece, predictions), folder / f"{place + 1:02}-{_stem(piece.take)}.png")
@@ -93,11 +91,9 @@ def _predictions(results: Results) -> list[FitRow]:
     rows = []
     for place, piece in enumerate(results.folds.pieces):
         columns = {"seconds": piece.ratings.seconds, "rating": piece.ratings.mean}
+        missing = np.full(len(piece.ratings.steps), np.nan)
         for name in PREDICTOR_SETS:
-            is_given = name in results.predictions
-            columns[name] = (
-                results.predictions[name][place] if is_given else np.full(len(piece.ratings.steps), np.nan)
-            )
+            columns[name] = results.predictions[name][place] if name in results.predictions else missing
         for values in np.column_stack(list(columns.values())).tolist():
             rows.append(piece.take._asdict() | dict(zip(columns, values, strict=True)))
     return rows

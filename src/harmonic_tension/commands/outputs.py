@@ -27,7 +27,7 @@ def check_outputs(options: Namespace, inputs: Sequence[str] = ()) -> None:
     """Before any work, refuse a table or a plot that is wrongly named or cannot be written."""
     if options.format == "parquet" and not options.output:
         raise TensionError("Parquet is not text, and needs a file; add -o FILE")
-    if getattr(options, "to_folder", False):
+    if options.to_folder:
         if options.format not in (None, "parquet"):
             raise TensionError(f"{options.output}: a folder's shards are Parquet; leave out --format")
     elif options.output:
@@ -52,13 +52,13 @@ def _check_table(options: Namespace, inputs: Sequence[str]) -> None:
 def table_format(options: Namespace) -> str:
     if options.format:
         name = str(options.format)
-    elif getattr(options, "to_folder", False):
+    elif options.to_folder:
         name = "parquet"
     elif options.output:
         name = _FORMAT_OF.get(options.output.suffix.lower(), "csv")
     else:
         name = "table" if sys.stdout.isatty() else "csv"
-    return "summaries" if name == "table" and getattr(options, "summary", False) else name
+    return "summaries" if name == "table" and options.summary else name
 
 
 def write_table(batches: Iterable[Any], options: Namespace) -> None:

@@ -1,6 +1,6 @@
 """Columns as Parquet, written as they come."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from harmonic_tension.commands.tables import Columns
@@ -19,8 +19,10 @@ _GROUP_ROWS = 65_536
 _GROUP_PIECES = 512
 
 
-def write_parquet(path: Path, tables: Iterable[Columns], metadata: Mapping[str, str] | None = None) -> None:
-    """Write one or more tables as a Parquet file. `metadata` is read after the last of them."""
+def write_parquet(
+    path: Path, tables: Iterable[Columns], metadata: Callable[[], dict[str, str]] = dict
+) -> None:
+    """Write one or more tables as a Parquet file. `metadata` is called after the last of them."""
     remaining = iter(tables)
     group = [_typed(next(remaining))]
     schema = group[0].schema
@@ -38,7 +40,7 @@ def write_parquet(path: Path, tables: Iterable[Columns], metadata: Mapping[str, 
             group.append(_typed(columns))
             rows += len(group[-1])
         writer.write_table(pa.Table.from_batches(group))
-        writer.add_key_value_metadata({**_VERSION, **(metadata or {})})
+        writer.add_key_value_metadata(_VERSION | metadata())
 
 
 def metadata_of(path: Path) -> dict[str, str]:

@@ -161,8 +161,8 @@ def _to_folder(
 ) -> None:
     from harmonic_tension.commands.shards import open_shards
 
-    with open_shards(options.output, settings, options.force) as shards:
-        missing = shards.missing(files)
+    with open_shards(options.output, files, settings, options.force) as shards:
+        missing = shards.missing()
         if held := len(set(files)) - len(missing):
             tell("resuming", f"{options.output} already holds {held} of the {held + len(missing)} files")
         with closing(_scored(job, missing, options, tally)) as scored:

@@ -23,10 +23,9 @@ from harmonic_tension.commands.replacing import claim
 from harmonic_tension.commands.tables import Columns, Scored
 from harmonic_tension.errors import TensionError, first_line, naming
 from harmonic_tension.formats import locate
-from harmonic_tension.system.files.csv_text import inert, write_rows
+from harmonic_tension.system.files.csv_text import inert, save_csv
 from harmonic_tension.system.files.receipts import content_digest
 from harmonic_tension.system.files.writing import (
-    atomic_text,
     remove_scratch_files,
     stamp_of,
     writable,
@@ -54,6 +53,14 @@ class _Record(NamedTuple):
     stamp: str
 
 
+class _Contents(NamedTuple):
+    records: list[_Record]
+    digests: dict[str, str]
+
+    def metadata(self) -> dict[str, str]:
+        return {_CONTENTS: json.dumps(self.records), _DIGESTS: json.dumps(self.digests)}
+
+
 class _Holding(NamedTuple):
     record: _Record
     digest: str
@@ -61,7 +68,9 @@ class _Holding(NamedTuple):
 
 
 @contextmanager
-def open_shards(folder: Path, settings: Mapping[str, Any], force: bool) -> Iterator["Shards"]:
+def open_shards(
+    folder: Path, files: Sequence[str], settings: Mapping[str, Any], force: bool
+) -> Iterator["Shards"]:
     with naming(folder):
         _check_settings(folder, settings)  # before the lock is left in a stranger's folder
         folder.mkdir(parents=True, exist_ok=True)
@@ -76,7 +85,7 @@ def open_shards(folder: Path, settings: Mapping[str, Any], force: bool) -> Itera
             remove_scratch_files(folder)
         claim(folder / _FAILURES, force, index=folder / _SETTINGS)
         write_text(folder / _SETTINGS, json.dumps({"version": _VERSION, **settings}, indent=2) + "\n")
-        yield Shards(folder)
+        yield Shards(folder, files)
     finally:
         lock.release()
 
@@ -101,8 +110,10 @@ def _check_settings(folder: Path, settings: Mapping[str, Any]) -> None:
 
 
 class Shards:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, files: Sequence[str]) -> None:
+        """Read what the folder holds, for a run on these files."""
         self._folder = folder
+        self._files = files
         self._last = 0  # the number of the latest shard
         self._held: dict[str, _Holding] = {}  # by each name and each path
         self._namesakes: dict[str, _Holding] = {}  # by the name of each file, without its #N
@@ -111,9 +122,9 @@ class Shards:
             for held in _holdings_of(shard):
                 self._held[held.record.name] = self._held[held.record.path] = held
                 self._namesakes[_file_of(held.record.name)] = held
-        self._failures: list[Sequence[str]] = []
+        self._failures = self._failures_apart_from(files)
 
-    def missing(self, files: Sequence[str]) -> list[str]:
+    def missing(self) -> list[str]:
         """The files that are still to be scored, once each, including any that failed.
 
         A file goes by its full path if the folder holds another file under its name.
@@ -121,7 +132,7 @@ class Shards:
         missing = []
         changed = []
         renamed = []
-        for given in dict.fromkeys(files):
+        for given in dict.fromkeys(self._files):
             file = _path(given) if self._names_another_file(given) else given
             if not (held := self._holding(file)):
                 missing.append(file)
@@ -129,17 +140,8 @@ class Shards:
                     renamed.append(given)
             elif held.record.stamp != _stamp(file) and held.digest != _digest(file):
                 changed.append(f"{file}, in {held.shard}")
-        if renamed:
-            which = f"{len(renamed)} in all, such as {renamed[0]}"
-            tell(
-                "warning", f"other files were scored under the same names ({which}), so these get full paths"
-            )
-        if changed:
-            which = f"{len(changed)} in all, such as {changed[0]}"
-            tell(
-                "warning", f"files have changed since they were scored ({which}); delete a shard to renew it"
-            )
-        self._failures = self._failures_apart_from(files)
+        _warn_of(renamed, "other files were scored under the same names ({}), so these get full paths")
+        _warn_of(changed, "files have changed since they were scored ({}); delete a shard to renew it")
         return missing
 
     def write(self, files: Iterable[Scored]) -> None:
@@ -148,37 +150,31 @@ class Shards:
         while True:
             opened_at = time.monotonic()
             span = min(max(_SHARE * (opened_at - started), _SHORTEST), _LONGEST)
-            metadata: dict[str, str] = {}
-            tables = self._tables_until(opened_at + span, remaining, metadata)
+            contents = _Contents([], {})
+            tables = self._tables_until(opened_at + span, remaining, contents)
             first = next(tables, None)
             if first is not None:
                 self._last += 1
-                write_parquet(
-                    self._folder / f"part-{self._last:06}.parquet", chain([first], tables), metadata
-                )
-            with atomic_text(self._folder / _FAILURES) as out:
-                write_rows(out, [("file", "error"), *self._failures])
+                shard = self._folder / f"part-{self._last:06}.parquet"
+                write_parquet(shard, chain([first], tables), contents.metadata)
+            save_csv(self._folder / _FAILURES, ("file", "error"), self._failures)
             if first is None:
                 return
 
     def _tables_until(
-        self, deadline: float, files: Iterator[Scored], metadata: dict[str, str]
+        self, deadline: float, files: Iterator[Scored], contents: _Contents
     ) -> Iterator[Columns]:
-        """One shard's. It ends by listing them in `metadata`."""
-        records = []
-        digests = {}
+        """Yield one shard's tables, and list each file in `contents` as it goes."""
         for file, tables, errors in files:
             self._failures += [(file, error) for error in errors]
             new = [name for name in tables if not self._holding(name)]
             yield from (tables[name] for name in new)
             whole = [] if errors else [file]
             stamp = _stamp(file)
-            records += [_Record(name, _path(name), stamp) for name in dict.fromkeys(new + whole)]
-            digests[_file_of(file)] = _digest(file)
+            contents.records.extend(_Record(name, _path(name), stamp) for name in dict.fromkeys(new + whole))
+            contents.digests[_file_of(file)] = _digest(file)
             if new and time.monotonic() >= deadline:
                 break
-        metadata[_CONTENTS] = json.dumps(records)
-        metadata[_DIGESTS] = json.dumps(digests)
 
     def _names_another_file(self, name: str) -> bool:
         """Whether rows under this name are of a file in another place, of which this is no copy."""
@@ -203,6 +199,11 @@ class Shards:
         with naming(path), path.open(encoding="utf-8", errors="replace", newline="") as stream:
             rows = [row for row in csv.reader(stream) if len(row) == 2][1:]
         return [row for row in rows if row[0] not in tried and _path(row[0]) not in tried]
+
+
+def _warn_of(files: list[str], message: str) -> None:
+    if files:
+        tell("warning", message.format(f"{len(files)} in all, such as {files[0]}"))
 
 
 def _holdings_of(shard: Path) -> list[_Holding]:

@@ -48,17 +48,10 @@ def write_evaluation(
     means = evaluation.per_fold["conditions"].pivot(index="condition", columns="fold", values="mean")
     plotted = [name for plot in PLOTS.values() for name in plot.conditions]
     tables["folds"] = means.loc[[*plotted, "non_cadential"]].rename(columns=str).reset_index()
-    page = (
-        templates_of(__package__)
-        .get_template("evaluation.html")
-        .render(
-            evaluation=evaluation,
-            tables={name: readable(table) for name, table in tables.items()},
-            images=images,
-            alpha=alpha,
-            settings=settings,
-            notes=notes,
-        )
+    texts = {name: readable(table) for name, table in tables.items()}
+    template = templates_of(__package__).get_template("evaluation.html")
+    page = template.render(
+        evaluation=evaluation, tables=texts, images=images, alpha=alpha, settings=settings, notes=notes
     )
     write_text(folder / "report.html", page)
 

@@ -4,8 +4,8 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harmonic_tension.system.files.csv_text import write_rows
-from harmonic_tension.system.files.writing import atomic_text, write_bytes
+from harmonic_tension.system.files.csv_text import save_csv
+from harmonic_tension.system.files.writing import write_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +38,4 @@ def save_figure(figure: "Figure", *paths: Path) -> None:
 
 
 def save_frame(frame: "pd.DataFrame", path: Path) -> None:
-    with atomic_text(path) as out:
-        write_rows(out, [list(frame.columns)])
-        write_rows(out, frame.itertuples(index=False, name=None))
+    save_csv(path, frame.columns, frame.itertuples(index=False, name=None))

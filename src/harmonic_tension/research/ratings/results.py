@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,44 +49,39 @@ class Results:
         return cls(folds, predictions, {name: regression.fit(names) for name, names in given.items()})
 
     def summary(self) -> list[FitRow]:
+        """A row for each set of predictors."""
         given = {name: PREDICTOR_SETS[name] for name in self.fits}
         plain = plain_correlations(self.folds, given)
-        del given["time"]  # a straight line leaves nothing, whatever the seams between its blocks do
-        level = detrended_correlations(self.folds, given)
+        level = detrended_correlations(self.folds, {name: given[name] for name in given if has_shape(name)})
         level["time"] = FitEstimate(0.0, 0.0, 0.0) if has_enough_music(self.folds) else FitEstimate(0.0)
-        harmony_adds = gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])
-        agreement, agreement_detrended = self._agreement()
-        ratings = [piece.ratings for piece in self.folds.pieces]
-        unrated = 1 - sum(len(each.steps) for each in ratings) / sum(each.length for each in ratings)
+        adds = {"all": gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])}
+        return [
+            self._summary_row(name, *(found.get(name, FitEstimate()) for found in (plain, level, adds)))
+            for name in PREDICTOR_SETS
+        ]
 
-        rows = []
-        for name, names in PREDICTOR_SETS.items():
-            r = plain.get(name, FitEstimate())
-            r_detrended = level.get(name, FitEstimate())
-            adds = harmony_adds if name == "all" else FitEstimate()
-            has_one_weight = len(names) == 1 and name in self.fits
-            rows.append(
-                {
-                    "predictors": name,
-                    "r": r.value,
-                    "r_detrended": r_detrended.value,
-                    "r_low": r.low,
-                    "r_high": r.high,
-                    "r_detrended_low": r_detrended.low,
-                    "r_detrended_high": r_detrended.high,
-                    "agreement": agreement,
-                    "agreement_detrended": agreement_detrended,
-                    **self._response(name),
-                    "harmony_adds": adds.value,
-                    "harmony_adds_low": adds.low,
-                    "harmony_adds_high": adds.high,
-                    "p": r.p if name == "time" else r_detrended.p,
-                    "harmony_adds_p": adds.p,
-                    "weight": self._weight(name, names[0]) if has_one_weight else np.nan,
-                    "unrated": unrated,
-                }
-            )
-        return rows
+    def _summary_row(self, name: str, r: FitEstimate, r_detrended: FitEstimate, adds: FitEstimate) -> FitRow:
+        predictor, *others = PREDICTOR_SETS[name]
+        ratings = [piece.ratings for piece in self.folds.pieces]
+        return {
+            "predictors": name,
+            "r": r.value,
+            "r_detrended": r_detrended.value,
+            "r_low": r.low,
+            "r_high": r.high,
+            "r_detrended_low": r_detrended.low,
+            "r_detrended_high": r_detrended.high,
+            "agreement": self._agreement[0],
+            "agreement_detrended": self._agreement[1],
+            **self._response(name),
+            "harmony_adds": adds.value,
+            "harmony_adds_low": adds.low,
+            "harmony_adds_high": adds.high,
+            "p": r_detrended.p if has_shape(name) else r.p,
+            "harmony_adds_p": adds.p,
+            "weight": self._weight(name, predictor) if name in self.fits and not others else np.nan,
+            "unrated": 1 - sum(len(each.steps) for each in ratings) / sum(each.length for each in ratings),
+        }
 
     def weights(self) -> list[FitRow]:
         return [
@@ -100,11 +96,12 @@ class Results:
             for piece, predicted in zip(self.folds.pieces, predictions, strict=True):
                 ratings = piece.ratings
                 r, r_detrended = both_correlations(predicted, ratings.mean, ratings.seconds).tolist()
-                figures = {"predictors": name, "r": r, "r_detrended": 0.0 if name == "time" else r_detrended}
+                figures = {"predictors": name, "r": r, "r_detrended": r_detrended if has_shape(name) else 0.0}
                 extent = {"listeners": len(ratings.listeners), "unrated": ratings.unrated}
                 rows.append(piece.take._asdict() | figures | extent)
         return rows
 
+    @cached_property
     def _agreement(self) -> list[float]:
         agreements = np.array([piece.ratings.agreement() for piece in self.folds.pieces])
         known = agreements[~np.isnan(agreements[:, 0])]
@@ -119,6 +116,11 @@ class Results:
             return {"lag": np.nan, "smoothing": np.nan}
         response = RESPONSES[self.fits[name].responses[0]]
         return {"lag": response.lag, "smoothing": response.smoothing}
+
+
+def has_shape(name: str) -> bool:
+    """Whether a set has a detrended r. Time is a straight line, whatever the seams between its blocks do."""
+    return name != "time"
 
 
 def _given(pieces: Sequence[RatedPiece], names: Sequence[str]) -> list[str]:

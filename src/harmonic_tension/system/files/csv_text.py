@@ -5,15 +5,18 @@ It is made a column at a time, which is about twice as quick as the `csv` module
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO
+from pathlib import Path
+from typing import Any
+
+from harmonic_tension.system.files.writing import write_text
 
 _FORMULA_MARKS = ("=", "+", "-", "@")
 _QUOTED_MARKS = (",", '"', "\n")
 _SAMPLE = 64  # values, which show whether a column of numbers repeats itself
 
 
-def write_rows(out: TextIO, rows: Iterable[Sequence[object]]) -> None:
-    out.write(csv_lines(zip(*rows, strict=True)))
+def save_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    write_text(path, csv_header(header) + csv_lines(zip(*rows, strict=True)))
 
 
 def csv_header(names: Iterable[str]) -> str:
