@@ -12,7 +12,7 @@ from tensorboard.plugins.hparams.metadata import parse_session_start_info_plugin
 
 import harmonic_tension as ht
 from harmonic_tension.commands.config import Setup
-from harmonic_tension.research.experiments.conditions import AnalysisSettings
+from harmonic_tension.research.experiments.design import AnalysisSettings
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.checkpoint import Checkpoint
 from harmonic_tension.training.recipe import Recipe

@@ -4,12 +4,10 @@ import pytest
 from scores import piece_of, progression
 
 from harmonic_tension.research.cadence_labels.rules import rule_cadences
-from harmonic_tension.research.experiments.conditions import (
-    AnalysisSettings,
-    cadence_conditions,
-    chord_conditions,
-)
+from harmonic_tension.research.experiments.cadences import cadence_conditions
+from harmonic_tension.research.experiments.chords import chord_conditions
 from harmonic_tension.research.experiments.cross_validation import cross_validate
+from harmonic_tension.research.experiments.design import AnalysisSettings
 from harmonic_tension.research.experiments.results import result_tables
 from harmonic_tension.research.experiments.unit_table import unit_table
 from harmonic_tension.tension.formula import Formula

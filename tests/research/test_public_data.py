@@ -12,8 +12,8 @@ import harmonic_tension as ht
 from harmonic_tension.research.cadence_labels.dcml import dcml_cadences, sonata_cadences
 from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
 from harmonic_tension.research.cadence_labels.table import table_cadences
-from harmonic_tension.research.experiments.conditions import AnalysisSettings
 from harmonic_tension.research.experiments.cross_validation import Folds, cross_validate
+from harmonic_tension.research.experiments.design import AnalysisSettings
 from harmonic_tension.research.experiments.evaluation import evaluate
 from harmonic_tension.research.yardstick.comparison import compare
 from harmonic_tension.research.yardstick.measures import VectorMeasure

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from harmonic_tension.research.experiments import bootstrap, metrics, statistics
-from harmonic_tension.research.experiments.hypotheses import EFFECTS
+from harmonic_tension.research.experiments.chords import EFFECTS
+from harmonic_tension.research.experiments.design import steps
 
 
 def groups_of(count, seed=0):
@@ -46,7 +47,7 @@ def test_one_way_eta_squared():
     groups = groups_of(3)
     everything = np.concatenate(groups)
     between = sum(len(group) * (group.mean() - everything.mean()) ** 2 for group in groups)
-    found = statistics.anova(groups, statistics.steps(3))
+    found = statistics.anova(groups, steps(3))
     assert found.partial_eta_squared == pytest.approx(between / (everything.var() * len(everything)))
 
 
@@ -73,7 +74,7 @@ def test_the_two_way_anova_is_type_iii_with_whites_correction(name, columns):
 
 def test_a_small_cell_is_not_tested():
     groups = [*groups_of(2), np.array([1.0, 2])]
-    assert np.isnan(statistics.anova(groups, statistics.steps(3)).p)
+    assert np.isnan(statistics.anova(groups, steps(3)).p)
     assert np.isnan(statistics.contrast(groups[1:], np.array([-1, 1])).p)
 
 

@@ -13,7 +13,7 @@ from omegaconf import DictConfig, OmegaConf
 from harmonic_tension.commands.replacing import claim_folder
 from harmonic_tension.errors import TensionError
 from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
-from harmonic_tension.research.experiments.conditions import AnalysisSettings
+from harmonic_tension.research.experiments.design import AnalysisSettings
 from harmonic_tension.system.settings import check_choice, check_flag, check_whole
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.training.corpus import collections

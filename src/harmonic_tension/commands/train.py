@@ -16,7 +16,8 @@ from harmonic_tension.commands.sweep import RECORD, record
 from harmonic_tension.errors import TensionError
 from harmonic_tension.research.cadence_labels.haydn import annotated_quartets
 from harmonic_tension.research.cadence_labels.rules import rule_cadences
-from harmonic_tension.research.experiments.conditions import cadence_conditions, chord_conditions
+from harmonic_tension.research.experiments.cadences import cadence_conditions
+from harmonic_tension.research.experiments.chords import chord_conditions
 from harmonic_tension.research.experiments.cross_validation import Folds
 from harmonic_tension.research.experiments.metrics import tension_metrics
 from harmonic_tension.research.experiments.unit_table import unit_table

@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from harmonic_tension.research.cadence_labels.labels import CATEGORIES, Cadences
-from harmonic_tension.research.experiments.conditions import (
-    AnalysisSettings,
-    cadence_conditions,
-    chord_conditions,
-)
+from harmonic_tension.research.experiments.cadences import cadence_conditions
+from harmonic_tension.research.experiments.chords import chord_conditions
 from harmonic_tension.research.experiments.cross_validation import Folds
+from harmonic_tension.research.experiments.design import AnalysisSettings
 from harmonic_tension.research.experiments.metrics import tension_metrics
 from harmonic_tension.research.experiments.results import SUPPORTED, result_tables
 from harmonic_tension.research.experiments.unit_table import unit_table

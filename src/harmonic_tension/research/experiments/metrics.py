@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from harmonic_tension.research.cadence_labels.labels import CATEGORIES
-from harmonic_tension.research.experiments.conditions import Conditions
+from harmonic_tension.research.experiments.design import Conditions
 
 _PAIRS = (("HC", "PAC"), ("DC", "PAC"), ("non_cadential", "PAC"), ("minor", "major"), ("seventh", "triad"))
 

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harmonic_tension.research.experiments import statistics
+from harmonic_tension.research.experiments import cadences, chords, statistics
 from harmonic_tension.research.experiments.bootstrap import draw_counts, interval, resampled_means
-from harmonic_tension.research.experiments.conditions import AnalysisSettings, Conditions
-from harmonic_tension.research.experiments.hypotheses import EFFECTS, HYPOTHESES, Hypothesis, Ranking
+from harmonic_tension.research.experiments.design import AnalysisSettings, Conditions, Hypothesis, Ranking
 from harmonic_tension.research.experiments.published import PAPER
 
 TOO_SMALL = "too small to test"
@@ -31,13 +30,13 @@ class _Condition:
 
 
 def result_tables(
-    chords: Conditions, cadences: Conditions, analysis: AnalysisSettings, labels: str
+    first: Conditions, second: Conditions, analysis: AnalysisSettings, labels: str
 ) -> dict[str, pd.DataFrame]:
     """The tables `conditions`, `anova`, `comparisons` and `hypotheses`. `labels` is the cadences' origin."""
-    conditions = _resample(1, chords, analysis) | _resample(2, cadences, analysis)
+    conditions = _resample(1, first, analysis) | _resample(2, second, analysis)
     comparisons = []
     hypotheses = []
-    for hypothesis in HYPOTHESES:
+    for hypothesis in chords.HYPOTHESES + cadences.HYPOTHESES:
         planned = [_compare(hypothesis, pair, conditions, analysis.alpha) for pair in hypothesis.pairs]
         besides = [
             _compare(hypothesis, ranking, conditions, analysis.alpha) for ranking in hypothesis.besides
@@ -89,7 +88,7 @@ def _describe(name: str, condition: _Condition) -> ResultRow:
 
 def _effects(conditions: dict[str, _Condition]) -> list[ResultRow]:
     rows = []
-    for experiment, name, names, contrasts in EFFECTS:
+    for experiment, name, names, contrasts in chords.EFFECTS + cadences.EFFECTS:
         groups = [conditions[condition].values for condition in names]
         test = statistics.levene(groups) if contrasts is None else statistics.anova(groups, contrasts)
         note = TOO_SMALL if np.isnan(test.p) else ""

@@ -60,11 +60,6 @@ def anova(groups: Groups, contrasts: np.ndarray) -> FTest:
     )
 
 
-def steps(levels: int) -> np.ndarray:
-    """Contrasts of each level with the one before."""
-    return np.diff(np.eye(levels), axis=0)
-
-
 def contrast(groups: Groups, weights: np.ndarray) -> TTest:
     """Welch's test, two-sided. Cohen's d is the contrast over the root of the groups' mean variance."""
     if not all(map(is_testable, groups)):
