@@ -7,7 +7,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from harmonic_tension.commands.config import Setup, claim_results, flattened, path_in
-from harmonic_tension.commands.launch import launch, log_warning
+from harmonic_tension.commands.launch import log_warning
 from harmonic_tension.commands.messages import printable, reporting_warnings
 from harmonic_tension.commands.sweep import RECORD, record
 from harmonic_tension.commands.tables import aligned
@@ -24,10 +24,6 @@ from harmonic_tension.training.corpus.collections import paper
 from harmonic_tension.training.corpus.pieces import Corpus
 
 log = logging.getLogger(__name__)
-
-
-def main(configs: Path | None = None) -> None:
-    launch("evaluate", run, configs)
 
 
 def run(config: DictConfig) -> None:
@@ -52,25 +48,21 @@ def run(config: DictConfig) -> None:
         annotated = cadences.annotated if config.cadences.get("path") else annotated_quartets(corpus)
 
         # statsmodels and matplotlib take seconds to import, which bad input should not wait for.
-        from harmonic_tension.research.evaluation_report import (
-            FILES,
-            VERDICT_COLUMNS,
-            readable,
-            write_evaluation,
-        )
+        from harmonic_tension.research import evaluation_report
         from harmonic_tension.research.experiments.evaluation import evaluate
 
-        claim_results(config, folder, (RECORD, *FILES))
+        claim_results(config, folder, (RECORD, *evaluation_report.FILES))
         folds = cross_validate(corpus.pieces, setup.recipe, setup.formula, setup.folds, annotated, workers)
         evaluation = evaluate(corpus, cadences, folds, setup.analysis)
-        write_evaluation(
+        evaluation_report.write_evaluation(
             evaluation, folder, setup.analysis.alpha, OmegaConf.to_yaml(config, resolve=True), notes
         )
         record(folder, flattened(config), evaluation.metrics, evaluation.labels)
     log.info(f"wrote {folder / 'report.html'}")
     print(f"\n{printable(evaluation.summary)}\nCadences: {printable(evaluation.labels)}.")
     print(f"Each row is a hypothesis's weakest comparison, tested at p < {setup.analysis.alpha}.\n")
-    print(aligned(readable(evaluation.pooled["hypotheses"][VERDICT_COLUMNS])), end="", flush=True)
+    verdicts = evaluation.pooled["hypotheses"][evaluation_report.VERDICT_COLUMNS]
+    print(aligned(evaluation_report.readable(verdicts)), end="", flush=True)
 
 
 def _cadences(config: DictConfig, corpus: Corpus, root: Path | None) -> Cadences:

@@ -12,5 +12,6 @@ SCRIPTS = {"train": "train a model", "evaluate": "rerun the paper's experiments"
 def run_script(name: str, configs: Path | None = None) -> None:
     """Run a script. `configs` is a clone's conf/, to be read in place of the installed copy."""
     with exiting_on_errors(), needing_the_full_install(f"`{name}`"):
-        script = import_module(f"{__package__}.{name}")
-        script.main(configs)
+        from harmonic_tension.commands.launch import launch
+
+        launch(name, import_module(f"{__package__}.{name}").run, configs)

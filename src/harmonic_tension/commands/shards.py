@@ -23,14 +23,9 @@ from harmonic_tension.commands.replacing import claim
 from harmonic_tension.commands.tables import Columns, Scored
 from harmonic_tension.errors import TensionError, first_line, naming
 from harmonic_tension.formats import locate
+from harmonic_tension.system.files import writing
 from harmonic_tension.system.files.csv_text import inert, save_csv
 from harmonic_tension.system.files.receipts import content_digest
-from harmonic_tension.system.files.writing import (
-    remove_scratch_files,
-    stamp_of,
-    writable,
-    write_text,
-)
 
 _FAILURES = "_failures.csv"
 _VERSION = 1
@@ -82,9 +77,9 @@ def open_shards(
     try:
         with naming(folder):
             _check_settings(folder, settings)
-            remove_scratch_files(folder)
+            writing.remove_scratch_files(folder)
         claim(folder / _FAILURES, force, index=folder / _SETTINGS)
-        write_text(folder / _SETTINGS, json.dumps({"version": _VERSION, **settings}, indent=2) + "\n")
+        writing.write_text(folder / _SETTINGS, json.dumps({"version": _VERSION, **settings}, indent=2) + "\n")
         yield Shards(folder, files)
     finally:
         lock.release()
@@ -195,7 +190,7 @@ class Shards:
         path = self._folder / _FAILURES
         if not path.exists():
             return []
-        tried = {inert(writable(file)) for file in files} | set(map(_path, files))
+        tried = {inert(writing.writable(file)) for file in files} | set(map(_path, files))
         with naming(path), path.open(encoding="utf-8", errors="replace", newline="") as stream:
             rows = [row for row in csv.reader(stream) if len(row) == 2][1:]
         return [row for row in rows if row[0] not in tried and _path(row[0]) not in tried]
@@ -235,7 +230,7 @@ def _digest(file: str) -> str:
 
 
 def _stamp(file: str) -> str:
-    return stamp_of(locate(file)[0])
+    return writing.stamp_of(locate(file)[0])
 
 
 def _size_in(stamp: str) -> str:

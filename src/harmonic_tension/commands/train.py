@@ -10,7 +10,7 @@ from omegaconf import DictConfig
 
 from harmonic_tension.commands.callbacks import build_callbacks
 from harmonic_tension.commands.config import Setup, as_typed, claim_results, flattened, path_in
-from harmonic_tension.commands.launch import launch, log_warning
+from harmonic_tension.commands.launch import log_warning
 from harmonic_tension.commands.messages import reporting_warnings
 from harmonic_tension.commands.sweep import RECORD, record
 from harmonic_tension.errors import TensionError
@@ -37,10 +37,6 @@ log = logging.getLogger(__name__)
 
 _MODEL = "model.npz"
 _CHECKPOINT = "checkpoint.npz"
-
-
-def main(configs: Path | None = None) -> None:
-    launch("train", run, configs)
 
 
 def run(config: DictConfig) -> None:

@@ -7,14 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.following import features
 from harmonic_tension.following.chroma import States, coarse_chroma
-from harmonic_tension.following.features import (
-    MatchFeatures,
-    Rendition,
-    Salience,
-    frame_features,
-    unit_features,
-)
+from harmonic_tension.following.features import MatchFeatures, Rendition, Salience
 from harmonic_tension.following.key_and_speed import MAX_HOURS, KeyAndSpeed, find_key_and_speed
 from harmonic_tension.following.passages import PassageRun, runs_of
 from harmonic_tension.following.route import Jumps, viterbi_route
@@ -64,7 +59,7 @@ def align(score: Score, form: Form, heard: Salience) -> Alignment:
     units = expand(played)
     ticks = np.append(units.rows["onset"], units.end)
     rough = _rough_frames(runs, ticks)
-    frames = frame_features(heard)
+    frames = features.frame_features(heard)
     rendition, expected = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
     nominal = played.clock.seconds(ticks / units.resolution)
     strikes = onset_frames(frames, expected, nominal, rough, heard.step)
@@ -106,7 +101,7 @@ def _best_rendition(
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
     def tried(rendition: Rendition) -> tuple[float, Rendition, MatchFeatures]:
-        expected = unit_features(score, units, rough * step, rendition)
+        expected = features.unit_features(score, units, rough * step, rendition)
         return float(np.sum(frames.sounding[middles] * expected.sounding)), rendition, expected
 
     octaves = (0,) if score.labels else (0, -12, 12)

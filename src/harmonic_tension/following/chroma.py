@@ -4,14 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harmonic_tension.following.features import (
-    CLASSES,
-    Salience,
-    chroma_of,
-    normalised,
-    sounding_keys,
-    unit_chroma,
-)
+from harmonic_tension.following import features
+from harmonic_tension.following.features import CLASSES, Salience, chroma_of, unit_chroma
 from harmonic_tension.music.units import Units
 
 SHARPNESS = 4  # turns a correlation into a log likelihood
@@ -23,7 +17,7 @@ _SAMPLE = 100  # states, that stand for them all
 def coarse_chroma(heard: Salience, size: int) -> np.ndarray:
     """A performance's chroma, averaged over `size` frames. A row is shorter than 1 where it is faint."""
     chroma = np.add.reduceat(chroma_of(heard.sounding), np.arange(0, len(heard.sounding), size)) / size
-    return normalised(chroma, _FAINT)
+    return features.normalised(chroma, _FAINT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +31,7 @@ class States:
     def of(cls, units: Units, end: int, step: float, speed: float) -> "States":
         """The states for frames of `step` seconds, at `speed` times the tempo. Units last through rests."""
         edges = units.clock.seconds(np.append(units.onset, end / units.resolution)) / speed
-        sounding = unit_chroma(chroma_of(sounding_keys(units, edges)))
+        sounding = unit_chroma(chroma_of(features.sounding_keys(units, edges)))
         times = np.linspace(0, edges[-1], max(round(edges[-1] / step), 1) + 1)
         so_far = np.vstack([np.zeros(CLASSES), np.cumsum(sounding * np.diff(edges)[:, None], axis=0)])
         sums = np.column_stack([np.interp(times, edges, column) for column in so_far.T])

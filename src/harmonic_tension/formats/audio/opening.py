@@ -34,11 +34,8 @@ class _Slice(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        origins = {
-            io.SEEK_SET: 0,
-            io.SEEK_CUR: self._at,
-            io.SEEK_END: self._segment.stop - self._segment.start,
-        }
+        length = self._segment.stop - self._segment.start
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._at, io.SEEK_END: length}
         self._at = max(origins[whence] + offset, 0)
         return self._at
 

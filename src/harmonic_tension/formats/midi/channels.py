@@ -3,15 +3,8 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field
 
-from harmonic_tension.formats.midi import exclusive
-from harmonic_tension.formats.midi.codes import (
-    CHANNELS,
-    DATA_VALUES,
-    PITCH_BEND,
-    PROGRAM_CHANGE,
-    SYSTEM,
-    Controller,
-)
+from harmonic_tension.formats.midi import codes, exclusive
+from harmonic_tension.formats.midi.codes import CHANNELS, DATA_VALUES, Controller
 from harmonic_tension.formats.midi.events import Channel, Events
 from harmonic_tension.formats.midi.exclusive import DRUM_CHANNEL
 from harmonic_tension.formats.midi.settings import Setting
@@ -61,10 +54,8 @@ class ChannelState:
         return ticks[following] if self.pedal.values[following - 1] and following < len(ticks) else release
 
     def retune(self, tick: int) -> None:
-        channel_states = (self, self.master) if self.master else (self,)
-        self.semitones.set(
-            tick, sum(state.bend * state.bend_range + state.transposition for state in channel_states)
-        )
+        states = (self, self.master) if self.master else (self,)
+        self.semitones.set(tick, sum(state.bend * state.bend_range + state.transposition for state in states))
 
     def silence(self, tick: int) -> None:
         if not self.silences or self.silences[-1] < tick:
@@ -91,15 +82,15 @@ class _Port:
         self._has_zones = False
 
     def receive(self, tick: int, status: int, data: bytes) -> None:
-        if status == SYSTEM:
+        if status == codes.SYSTEM:
             self._exclusive(tick, data)
             return
         channel = status % CHANNELS
         kind = status - channel
         state = self.states[channel]
-        if kind == PROGRAM_CHANGE:
+        if kind == codes.PROGRAM_CHANGE:
             state.program.set(tick, data[0])
-        elif kind == PITCH_BEND:
+        elif kind == codes.PITCH_BEND:
             fine = data[0] % DATA_VALUES
             coarse = data[1] % DATA_VALUES
             state.bend = (coarse * DATA_VALUES + fine) / _UNBENT - 1

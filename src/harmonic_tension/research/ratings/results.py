@@ -7,14 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from harmonic_tension.research.ratings import inference
 from harmonic_tension.research.ratings.correlations import both_correlations
-from harmonic_tension.research.ratings.inference import (
-    FitEstimate,
-    detrended_correlations,
-    gain,
-    has_enough_music,
-    plain_correlations,
-)
+from harmonic_tension.research.ratings.inference import FitEstimate
 from harmonic_tension.research.ratings.predictors import CUES, NAMES, RESPONSES, RatedPiece
 from harmonic_tension.research.ratings.validation import Fits, RatingFolds, Regression
 
@@ -51,10 +46,14 @@ class Results:
     def summary(self) -> list[FitRow]:
         """A row for each set of predictors."""
         given = {name: PREDICTOR_SETS[name] for name in self.fits}
-        plain = plain_correlations(self.folds, given)
-        level = detrended_correlations(self.folds, {name: given[name] for name in given if has_shape(name)})
-        level["time"] = FitEstimate(0.0, 0.0, 0.0) if has_enough_music(self.folds) else FitEstimate(0.0)
-        adds = {"all": gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])}
+        plain = inference.plain_correlations(self.folds, given)
+        level = inference.detrended_correlations(
+            self.folds, {name: given[name] for name in given if has_shape(name)}
+        )
+        level["time"] = (
+            FitEstimate(0.0, 0.0, 0.0) if inference.has_enough_music(self.folds) else FitEstimate(0.0)
+        )
+        adds = {"all": inference.gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])}
         return [
             self._summary_row(name, *(found.get(name, FitEstimate()) for found in (plain, level, adds)))
             for name in PREDICTOR_SETS

@@ -16,15 +16,9 @@ from harmonic_tension.research.ratings.carma import carma_log, is_carma
 from harmonic_tension.research.ratings.cells import is_missing, rating_in, time_in
 from harmonic_tension.research.ratings.lists import Trials, is_list, listed_trials
 from harmonic_tension.research.ratings.sliders import Log, Take
+from harmonic_tension.system.files import spreadsheet
 from harmonic_tension.system.files.reading import decode, read_bytes
-from harmonic_tension.system.files.spreadsheet import (
-    NoHeaderError,
-    Row,
-    column_name,
-    guessed_header,
-    is_number,
-    read_rows,
-)
+from harmonic_tension.system.files.spreadsheet import NoHeaderError, Row
 
 _LISTENER = re.compile(r"(?:listener|participant|subject|rater)(?:_?id)?|id")
 _TIME = re.compile(r"seconds?|secs?|ms|milliseconds|time(?:stamp)?(?:_?\(?(?:s|secs?|seconds|ms|mm:ss)\)?)?")
@@ -41,7 +35,7 @@ _MOST_SECONDS = 5000  # in a column whose name has no unit. Five seconds of mill
 
 def read_logs(path: Path, column: str | None = None) -> list[Log]:
     """A log for each listener to each take. `column` names the ratings, where the table leaves a choice."""
-    column = column_name(column) if column else None
+    column = spreadsheet.column_name(column) if column else None
     with naming(path):
         text = decode(read_bytes(path))
         logs = [carma_log(path, text, column)] if is_carma(text) else _logs(path, _rows(text), column)
@@ -54,18 +48,19 @@ def read_logs(path: Path, column: str | None = None) -> list[Log]:
 def _rows(text: str) -> list[Row]:
     """The rows of data. A title may stand above our header, and Qualtrics puts more rows below its own."""
     try:
-        rows = list(read_rows(text, ("file", "seconds"), uses_all=True))
+        rows = list(spreadsheet.read_rows(text, ("file", "seconds"), uses_all=True))
     except NoHeaderError:
-        header = guessed_header(text)
+        header = spreadsheet.guessed_header(text)
         if not header:
             raise
-        rows = list(read_rows(text, header, uses_all=True))
+        rows = list(spreadsheet.read_rows(text, header, uses_all=True))
     headers = [place for place, row in enumerate(rows[:2], 1) if _is_qualtrics_header(row)]
     return rows[max(headers, default=0) :]
 
 
 def _is_qualtrics_header(row: Row) -> bool:
-    return any("ImportId" in cell or _RESPONDENT.fullmatch(column_name(cell)) for cell in row.cells.values())
+    cells = row.cells.values()
+    return any("ImportId" in cell or _RESPONDENT.fullmatch(spreadsheet.column_name(cell)) for cell in cells)
 
 
 def _logs(path: Path, rows: list[Row], column: str | None) -> list[Log]:
@@ -123,7 +118,7 @@ def _rating_columns(rows: list[Row], places: Sequence[str], column: str | None, 
     others = [name for name in names if name not in known and not _LISTENER.fullmatch(name)]
     if any(map(_RESPONDENT.fullmatch, names)):
         others = [name for name in others if not _OF_QUALTRICS.fullmatch(name)]
-    numeric = [name for name in others if any(is_number(row.cells[name]) for row in rows)]
+    numeric = [name for name in others if any(spreadsheet.is_number(row.cells[name]) for row in rows)]
     listeners = [name for name in numeric if not _NO_LISTENER.fullmatch(name)] or numeric
     if not listeners:
         raise TensionError("it needs a column named rating, or a column of numbers for each listener")

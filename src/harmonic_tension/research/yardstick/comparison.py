@@ -11,12 +11,7 @@ from tqdm import tqdm
 
 from harmonic_tension.music.chords.types import shape_of
 from harmonic_tension.research.cadence_labels.labels import Cadences
-from harmonic_tension.research.experiments.bootstrap import (
-    draw_counts,
-    interval,
-    resampled_means,
-    resampled_r,
-)
+from harmonic_tension.research.experiments import bootstrap
 from harmonic_tension.research.experiments.metrics import outranks
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.yardstick.measures import Measure
@@ -128,12 +123,12 @@ def _auc(values: np.ndarray, cadences: Cadences, category: str) -> Estimate:
     if not (higher.any() and lower.any()):
         return Estimate()
     wins = outranks(values[higher], values[lower])
-    counts = draw_counts(movements.max() + 1, _RESAMPLES, _SEED)
+    counts = bootstrap.draw_counts(movements.max() + 1, _RESAMPLES, _SEED)
     above = counts[:, movements[higher]]  # (resamples, cadences): how often each was drawn
     below = counts[:, movements[lower]]
     with np.errstate(invalid="ignore"):
         resampled = (above @ wins * below).sum(axis=1) / (above.sum(axis=1) * below.sum(axis=1))
-    return Estimate(sum(wins.shape), float(wins.mean()), *interval(resampled))
+    return Estimate(sum(wins.shape), float(wins.mean()), *bootstrap.interval(resampled))
 
 
 def _mean(values: Sequence[float]) -> float:
@@ -147,10 +142,12 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
     if not known.any():
         return Estimate()
     charts = np.unique([piece.name for piece, _ in places], return_inverse=True)[1]
-    counts = draw_counts(charts.max() + 1, _RESAMPLES, _SEED)
+    counts = bootstrap.draw_counts(charts.max() + 1, _RESAMPLES, _SEED)
     does_fall = falls[known] > 0
     return Estimate(
-        len(does_fall), float(does_fall.mean()), *interval(resampled_means(does_fall, charts[known], counts))
+        len(does_fall),
+        float(does_fall.mean()),
+        *bootstrap.interval(bootstrap.resampled_means(does_fall, charts[known], counts)),
     )
 
 
@@ -158,9 +155,9 @@ def _slider_rows(name: str, correlations: Sequence[np.ndarray]) -> list[tuple[ob
     """The rows for TenseMusic: mean correlations over the pieces, which are resampled."""
     rows: list[tuple[object, ...]] = []
     for test, r in zip(("TenseMusic", "TenseMusic detrended"), np.transpose(correlations), strict=False):
-        counts = draw_counts(len(r), _RESAMPLES, _SEED)
-        resampled = resampled_means(r, np.arange(len(r)), counts)
-        rows.append((name, test, "r", len(r), float(r.mean()), *interval(resampled)))
+        counts = bootstrap.draw_counts(len(r), _RESAMPLES, _SEED)
+        resampled = bootstrap.resampled_means(r, np.arange(len(r)), counts)
+        rows.append((name, test, "r", len(r), float(r.mean()), *bootstrap.interval(resampled)))
     return rows
 
 
@@ -174,8 +171,8 @@ def correlation(values: np.ndarray, ratings: np.ndarray, curves: Sequence[str] =
     r = np.mean(
         [_resampled_r(values[group], ratings[group], _SEED + at) for at, group in enumerate(groups)], axis=0
     )
-    return Estimate(int(np.sum(groups)), float(r[0]), *interval(r[1:]))
+    return Estimate(int(np.sum(groups)), float(r[0]), *bootstrap.interval(r[1:]))
 
 
 def _resampled_r(x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:
-    return resampled_r(x, y, np.arange(len(x)), draw_counts(len(x), _RESAMPLES, seed))
+    return bootstrap.resampled_r(x, y, np.arange(len(x)), bootstrap.draw_counts(len(x), _RESAMPLES, seed))

@@ -34,9 +34,7 @@ class VectorMeasure:
 
     names: Sequence[str]
     scorer: Scorer
-    held_out_scorers: Mapping[str, Scorer | None] = field(
-        default_factory=dict
-    )  # by the digest of each seen piece
+    held_out_scorers: Mapping[str, Scorer | None] = field(default_factory=dict)  # by a seen piece's digest
 
     @classmethod
     def of_model(cls, name: str, model: Model, quartets: Cadences) -> Self:

@@ -56,9 +56,8 @@ def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[LabelledPie
         arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
         if labels:
             in_order = np.sort(np.array(labels, LABEL), order="onset")
-            found.append(
-                LabelledPiece(piece.units, in_order, np.array(arrivals, ARRIVAL) if arrivals else None)
-            )
+            cadences = np.array(arrivals, ARRIVAL) if arrivals else None
+            found.append(LabelledPiece(piece.units, in_order, cadences))
     return found
 
 

@@ -76,9 +76,8 @@ class WindowDataModule(pl.LightningDataModule):
         self.held_out: EpochWindows | list[Windows] = []
         if held_out:
             as_written = replace(recipe.model, transpositions=(0,))
-            self.held_out = EpochWindows(
-                self.vocabulary.encode(held_out, as_written), self.vocabulary, recipe
-            )
+            encoded = self.vocabulary.encode(held_out, as_written)
+            self.held_out = EpochWindows(encoded, self.vocabulary, recipe)
 
     def train_dataloader(self) -> EpochWindows:
         """The windows of the current epoch. Lightning calls this anew for each."""
