@@ -1,4 +1,4 @@
-"""Whole folders: beside an earlier release, symusic and partitura; memory as they grow; and stopping."""
+"""Whole folders: by bar beside by unit; beside symusic and partitura; memory as they grow; and stopping."""
 
 import os
 import shutil
@@ -20,7 +20,6 @@ from scoring import write_midi
 
 from harmonic_tension.system.downloads import HAYDN_QUARTETS
 
-EARLIER = "5e0780b"
 LAKH_FILES = 176_581
 PEER_STRIDE = 15  # partitura gets one file in so many
 SYMUSIC = "import sys, symusic; [symusic.Score(file) for file in sys.argv[1:]]"
@@ -32,25 +31,11 @@ def scoring(files: list[Path], output: Path | str, *options: str) -> list[str]:
     return [TENSION, "score", *map(str, files), "--model", "listener", "-o", str(output), *options]
 
 
-def beside_the_earlier_release(folder: Path, scratch: Path, repeats: int) -> None:
-    """It needs a clone with its history."""
-    archive = run(["git", "archive", EARLIER, "src"], cwd=Path(__file__).parents[1]).stdout
-    run(["tar", "x", "-C", scratch], input=archive)
-    run([sys.executable, "-m", "compileall", scratch / "src"])
-    earlier = {**os.environ, "PYTHONPATH": str(scratch / "src")}
-    runners = {
-        EARLIER: partial(run, scoring([folder], scratch / "then.csv"), env=earlier),
-        "now": partial(run, scoring([folder], scratch / "now.csv")),
-    }
-    seconds = race(runners, repeats)
-    show("Haydn's quartets, from kern to CSV", seconds)
-    then = pd.read_csv(scratch / "then.csv")
-    now = pd.read_csv(scratch / "now.csv")
-    pd.testing.assert_frame_equal(now, then, rtol=0, atol=1e-5)
-    largest = (now.select_dtypes(float) - then.select_dtypes(float)).abs().max().max()
-    print(
-        f"  {len(now) / seconds['now']:,.0f} units a second, and no number differs by more than {largest:.0e}"
-    )
+def by_bar(folder: Path, scratch: Path, repeats: int) -> None:
+    for model in ("listener", "invariant"):
+        command = [TENSION, "score", folder, "--model", model, "-o", scratch / "rows.csv", "--force"]
+        runners = {"--by bar": partial(run, [*command, "--by", "bar"]), "by unit": partial(run, command)}
+        show(f"Haydn's quartets, from kern to CSV, with {model}", race(runners, repeats))
 
 
 def beside_other_libraries(files: list[Path], scratch: Path, repeats: int) -> None:
@@ -121,7 +106,7 @@ def main() -> None:
     quartets = [path for path in HAYDN_QUARTETS.fetch(options.data_root) if path.suffix == ".krn"]
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        beside_the_earlier_release(quartets[0].parent, scratch, options.repeats)
+        by_bar(quartets[0].parent, scratch, options.repeats)
         files = [scratch / f"{path.stem}.mid" for path in quartets]
         for source, file in zip(quartets, files, strict=True):
             write_midi(source, 1, file)

@@ -91,8 +91,8 @@ class TorchPredictor(nn.Module):
         """Each shape's probability over its bass, as a common shape or interval by interval."""
         scores = self._layer("above", hidden)
         choices = scores[:, :-INTERVALS].softmax(1)  # each common shape, and then any other
-        odds = scores[:, -INTERVALS:]
-        misses = functional.binary_cross_entropy_with_logits(odds, above[:, 1:], reduction="none")
+        logits = scores[:, -INTERVALS:]
+        misses = functional.binary_cross_entropy_with_logits(logits, above[:, 1:], reduction="none")
         by_intervals = (-misses.sum(1)).exp()
         as_common = (choices[:, :-1] * shape_chances(above, self.shapes)).sum(1)
         return as_common + choices[:, -1] * by_intervals

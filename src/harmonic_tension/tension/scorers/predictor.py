@@ -193,8 +193,8 @@ class Predictor:
         choices = _softmax(scores[:, :-INTERVALS])  # each common shape, and then any other
         places = self._places[shapes]
         as_common = np.where(places >= 0, choices[np.arange(len(shapes)), places], 0)
-        odds = scores[:, -INTERVALS:]  # the logarithms, that each interval sounds
-        against = np.where(_CLASSES[shapes, 1:], -odds, odds)
+        logits = scores[:, -INTERVALS:]  # that each interval sounds
+        against = np.where(_CLASSES[shapes, 1:], -logits, logits)
         by_intervals = (1 / (1 + np.exp(against.clip(max=_SUREST)))).prod(axis=1)
         return np.asarray(choices[:, -1] * by_intervals + as_common)
 
