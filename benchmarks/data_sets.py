@@ -18,7 +18,7 @@ import soundfile
 from harness import PARTITURA, TENSION, arguments, race, show, watch
 from scoring import write_midi
 
-from harmonic_tension.system.downloads import HAYDN_QUARTETS
+from harmonic_tension.system.downloads import BASIC_PITCH, HAYDN_QUARTETS
 
 LAKH_FILES = 176_581
 PEER_STRIDE = 15  # partitura gets one file in so many
@@ -77,6 +77,7 @@ def as_the_folder_grows(files: list[Path], scratch: Path) -> None:
 def stopping(scratch: Path) -> None:
     """Until the last process has let go of the command's standard error."""
     print("\nStopping, on six recordings of five minutes")
+    BASIC_PITCH.fetch()  # so that it is transcription that is stopped, and no download
     rate = 22_050
     times = np.arange(300 * rate) / rate
     hertz = 220 * 2 ** (np.random.default_rng(0).integers(12, size=300).repeat(rate) / 12)
