@@ -4,21 +4,21 @@ force: false  # replace files in the run's folder that you made or edited
 
 trainer:
   max_epochs: 5
-  accelerator: auto  # the CPU for word2vec's vectors; or cpu, gpu, cuda, mps
+  accelerator: auto  # the CPU for word2vec's vectors, and any GPU for a network; or cpu, gpu, cuda, mps
   update: auto  # kernel on the CPU and batched elsewhere, or name one
-  threads: 1  # more are quicker, but do not repeat bit for bit
+  threads: 1  # more gain little, and do not repeat bit for bit
   batch_size: 1024  # of the batched update
 
 tension:
-  context: 24
-  decay: paper  # or exponential, uniform
-  scale_opening: true
-  rarity: 0.0  # how much a chord's own rarity counts beside its distance
+  context: 24  # units: the n of the formula
+  decay: paper  # or uniform, or exponential, which is exp(-3(i-1)/n)
+  scale_opening: true  # false gives the literal sum
+  rarity: 0.0  # the spread that a chord's rarity adds, as a multiple of the distances' spread
 
 analysis:
   samples: 1200  # at most, in each cell
   opening: ${tension.context}  # units left out at the start of each piece
-  seed: ${seed}
+  seed: ${seed}  # for the samples and the bootstrap alone
 
 hydra:
   sweep:
