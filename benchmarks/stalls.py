@@ -9,7 +9,8 @@ from pathlib import Path
 import mido
 from harness import TENSION, arguments
 
-sys.path[:0] = [str(Path(__file__).parents[1] / "tests" / folder) for folder in ("support", "formats")]
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/formats"))
 from scores import midi_of, played
 from test_limits import NOTE, TOO_MUCH, mei, mei_bar
 
