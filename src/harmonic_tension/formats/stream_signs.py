@@ -5,13 +5,7 @@ from fractions import Fraction
 
 from music21 import bar, dynamics, expressions, repeat, spanner, stream
 
-from harmonic_tension.music.notes.signs import (
-    Kind,
-    Sign,
-    dynamics_in,
-    jumps_in,
-    signs_in,
-)
+from harmonic_tension.music.notes.signs import Kind, Sign, dynamics_in, jumps_in, signs_in
 
 _SYMBOLS = {repeat.Segno: Kind.SEGNO, repeat.Coda: Kind.CODA}
 

@@ -53,7 +53,7 @@ class TimedNotes:
 
 
 def is_written(quarters: np.ndarray) -> bool:
-    """Whether nearly all of these times lie on divisions of the beat, of which MIDI's ticks hold fewer."""
+    """Whether nearly all of these times lie on divisions of the beat, as those of written music do."""
     ticks = distinct(_ticks(quarters))
     is_near = abs(_nearest_points(ticks) - ticks) <= _SLACK
     return bool(is_near.sum() >= _WRITTEN_SHARE * len(ticks))

@@ -80,9 +80,8 @@ def _hairpin(
     stop = following if is_closed else min(following, start + _LONGEST_SWELL)
     goal = _goal(level, way, [moment.signs for moment in later if moment.time <= stop + _NEAR])
     count = min(int((stop - start) / _SWELL_STEP) + 1, _MOST_SWELL_STEPS) + 1
-    return zip(
-        np.linspace(start, stop, count).tolist(), np.linspace(level, goal, count).tolist(), strict=True
-    )
+    times = np.linspace(start, stop, count).tolist()
+    return zip(times, np.linspace(level, goal, count).tolist(), strict=True)
 
 
 def _levels(signs: Sequence[Sign], before: float) -> tuple[float, float]:

@@ -13,11 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from harmonic_tension.music.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
-from harmonic_tension.music.circular_convolution import (
-    TURNS,
-    CircularConvolution,
-    fourier_transform,
-)
+from harmonic_tension.music.circular_convolution import TURNS, CircularConvolution, fourier_transform
 from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS, Recalled, recall_following
 

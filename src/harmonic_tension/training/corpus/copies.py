@@ -81,7 +81,7 @@ def _divided(
 
 
 def _runs(piece: Piece) -> tuple[np.ndarray, np.ndarray]:
-    """Hashes of a piece's distinct runs, the same in every key: of all, and of the varied ones."""
+    """Two arrays of hashes, the same in every key: of a piece's distinct runs, and of the varied ones."""
     types = piece.changes
     bass_steps = np.diff(bass_of(types), prepend=bass_of(types[0])) % 12
     moves = 12 * shape_of(types) + bass_steps
