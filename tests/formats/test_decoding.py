@@ -144,7 +144,8 @@ def test_what_a_file_points_to_is_not_opened(decode, tmp_path, monkeypatch, play
 
 def test_the_limit_goes_by_the_true_length_and_not_a_guess(decode, monkeypatch):
     data = encoded(".mp3", is_piped=True)
-    monkeypatch.setattr("harmonic_tension.music.notes.score.MAX_PERFORMED_SECONDS", SECONDS + 1)
+    for module in ("music.notes.score", "formats.audio.decoding"):
+        monkeypatch.setattr(f"harmonic_tension.{module}.MAX_PERFORMED_SECONDS", SECONDS + 1)
     assert len(decode(data + b"ID3\x03\0\0\0\x10\0\0" + bytes(16 * 128**2), ".mp3")[0]) == SECONDS
     with pytest.raises(TensionError, match="longer than the limit"):
         decode(data * 2, ".mp3")
