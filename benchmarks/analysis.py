@@ -133,7 +133,8 @@ def main() -> None:
     ours = []
     for name, pieces in corpora.items():
         with FORMAT.open(FOLDER / f"{name}.npz") as (_, weights):
-            tallies = [tally(piece, Network(weights)) for piece in pieces]
+            network = Network(weights)
+        tallies = [tally(piece, network) for piece in pieces]
         print_row(name, tallies)
         ours += tallies
     print_row("together", ours)

@@ -1,7 +1,6 @@
 """The alignment of a score with a performance, step by step, from features to the score as played."""
 
 from dataclasses import replace
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +35,12 @@ class Alignment(NamedTuple):
     doubts: list[str]
 
 
+class _Trial(NamedTuple):
+    match: float
+    rendition: Rendition
+    expected: MatchFeatures
+
+
 def followable_form(score: Score) -> Form:
     """A score's form, once it is known to be within the limits for following."""
     if len(score.notes) > MAX_NOTES:
@@ -60,7 +65,7 @@ def align(score: Score, form: Form, heard: Salience) -> Alignment:
     ticks = np.append(units.rows["onset"], units.end)
     rough = _rough_frames(runs, ticks)
     frames = features.frame_features(heard)
-    rendition, expected = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
+    _, rendition, expected = _best_rendition(frames, played, units, rough, heard.step, guess.semitones)
     nominal = played.clock.seconds(ticks / units.resolution)
     strikes = onset_frames(frames, expected, nominal, rough, heard.step)
 
@@ -96,20 +101,18 @@ def _rough_frames(runs: list[PassageRun], ticks: np.ndarray) -> np.ndarray:
 
 def _best_rendition(
     frames: MatchFeatures, score: Score, units: Units, rough: np.ndarray, step: float, semitones: int
-) -> tuple[Rendition, MatchFeatures]:
-    """The octave, and then the ringing time, at which the score matches best, and its features so."""
+) -> _Trial:
+    """The octave, and then the ringing time, at which the score matches the frames best."""
     middles = ((rough[:-1] + rough[1:]) / 2).astype(int).clip(max=len(frames.sounding) - 1)
 
-    def tried(rendition: Rendition) -> tuple[float, Rendition, MatchFeatures]:
+    def tried(rendition: Rendition) -> _Trial:
         expected = features.unit_features(score, units, rough * step, rendition)
-        return float(np.sum(frames.sounding[middles] * expected.sounding)), rendition, expected
+        return _Trial(float(np.sum(frames.sounding[middles] * expected.sounding)), rendition, expected)
 
     octaves = (0,) if score.labels else (0, -12, 12)
-    dry = max((tried(Rendition(semitones + octave)) for octave in octaves), key=itemgetter(0))
-    _, rendition, _ = dry
-    ringing = tried(rendition._replace(ringing=_LONG_RINGING))
-    _, rendition, expected = max(dry, ringing, key=itemgetter(0))
-    return rendition, expected
+    dry = max((tried(Rendition(semitones + octave)) for octave in octaves), key=lambda trial: trial.match)
+    ringing = tried(dry.rendition._replace(ringing=_LONG_RINGING))
+    return ringing if ringing.match > dry.match else dry
 
 
 def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:

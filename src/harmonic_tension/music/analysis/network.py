@@ -70,9 +70,8 @@ class Network:
     def _heads(self, states: np.ndarray, origin: int) -> LogProbs:
         log_probs = {}
         for name, kinds in BY_CLASS.items():
-            scores = (
-                _linear(states, self._weights, f"heads.{name}").transpose(1, 0, 2).reshape(12 * kinds, -1)
-            )
+            by_class = _linear(states, self._weights, f"heads.{name}")
+            scores = by_class.transpose(1, 0, 2).reshape(12 * kinds, -1)
             log_probs[name] = _log_softmax(scores)[transposed_codes(np.arange(12 * kinds), -origin)].T
         pooled = _linear(states, self._weights, "pool").max(axis=0).clip(min=0)
         for name in BY_CELL:

@@ -25,9 +25,10 @@ def dcml_cadences(folder: Path, tables: Sequence[Path] = ()) -> Cadences:
     for piece, labels in analysed_pieces(folder, tables):
         pieces.append(piece)
         for label in labels:
-            unit = int(piece.units.at(int(label.onset * piece.units.resolution)))
-            if label.cadence and unit >= 0:
-                cadences.append(Cadence.of(piece, unit, label.cadence))
+            if label.cadence:
+                unit = int(piece.units.at(int(label.onset * piece.units.resolution)))
+                if unit >= 0:
+                    cadences.append(Cadence.of(piece, unit, label.cadence))
     if not cadences:
         raise TensionError(f"{folder}: its harmonies tables have no cadence labels")
     name = folder.resolve().name

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from harmonic_tension.music.cues.trend import standardised
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.ratings.predictors import RatedPiece
-from harmonic_tension.research.ratings.results import has_shape
+from harmonic_tension.research.ratings.results import has_detrended_r
 from harmonic_tension.tension.plot import COLOUR
 
 
@@ -28,7 +28,7 @@ def draw_fit(piece: RatedPiece, predictions: Mapping[str, np.ndarray]) -> Figure
         r, r_detrended = both_correlations(predicted, ratings.mean, ratings.seconds)
         ax.plot(seconds, broken(standardised(ratings.mean)), color="0.55", lw=2, label="mean rating")
         ax.plot(seconds, broken(standardised(predicted)), color=COLOUR, lw=1.2, label="predicted")
-        figures = f"r = {r:z.2f}, detrended {r_detrended:z.2f}" if has_shape(name) else f"r = {r:z.2f}"
+        figures = f"r = {r:z.2f}, detrended {r_detrended:z.2f}" if has_detrended_r(name) else f"r = {r:z.2f}"
         ax.set_title(f"{name}: {figures}", loc="left", fontsize=10)
         ax.spines[["top", "right"]].set_visible(False)
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)

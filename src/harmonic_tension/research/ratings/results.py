@@ -47,21 +47,21 @@ class Results:
         """A row for each set of predictors."""
         given = {name: PREDICTOR_SETS[name] for name in self.fits}
         plain = inference.plain_correlations(self.folds, given)
-        level = inference.detrended_correlations(
-            self.folds, {name: given[name] for name in given if has_shape(name)}
-        )
-        level["time"] = (
-            FitEstimate(0.0, 0.0, 0.0) if inference.has_enough_music(self.folds) else FitEstimate(0.0)
-        )
-        adds = {"all": inference.gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])}
+        detrendable = {name: names for name, names in given.items() if has_detrended_r(name)}
+        level = inference.detrended_correlations(self.folds, detrendable)
+        has_intervals = inference.has_enough_music(self.folds)
+        level["time"] = FitEstimate(0.0, 0.0, 0.0) if has_intervals else FitEstimate(0.0)
+        gains = {"all": inference.gain(self.folds, PREDICTOR_SETS["all"], _ALL_BUT_HARMONY, level["all"])}
+        none = FitEstimate()
         return [
-            self._summary_row(name, *(found.get(name, FitEstimate()) for found in (plain, level, adds)))
+            self._summary_row(name, plain.get(name, none), level.get(name, none), gains.get(name, none))
             for name in PREDICTOR_SETS
         ]
 
     def _summary_row(self, name: str, r: FitEstimate, r_detrended: FitEstimate, adds: FitEstimate) -> FitRow:
         predictor, *others = PREDICTOR_SETS[name]
         ratings = [piece.ratings for piece in self.folds.pieces]
+        agreement, agreement_detrended = self._agreement
         return {
             "predictors": name,
             "r": r.value,
@@ -70,13 +70,13 @@ class Results:
             "r_high": r.high,
             "r_detrended_low": r_detrended.low,
             "r_detrended_high": r_detrended.high,
-            "agreement": self._agreement[0],
-            "agreement_detrended": self._agreement[1],
+            "agreement": agreement,
+            "agreement_detrended": agreement_detrended,
             **self._response(name),
             "harmony_adds": adds.value,
             "harmony_adds_low": adds.low,
             "harmony_adds_high": adds.high,
-            "p": r_detrended.p if has_shape(name) else r.p,
+            "p": r_detrended.p if has_detrended_r(name) else r.p,
             "harmony_adds_p": adds.p,
             "weight": self._weight(name, predictor) if name in self.fits and not others else np.nan,
             "unrated": 1 - sum(len(each.steps) for each in ratings) / sum(each.length for each in ratings),
@@ -95,7 +95,8 @@ class Results:
             for piece, predicted in zip(self.folds.pieces, predictions, strict=True):
                 ratings = piece.ratings
                 r, r_detrended = both_correlations(predicted, ratings.mean, ratings.seconds).tolist()
-                figures = {"predictors": name, "r": r, "r_detrended": r_detrended if has_shape(name) else 0.0}
+                r_detrended = r_detrended if has_detrended_r(name) else 0.0
+                figures = {"predictors": name, "r": r, "r_detrended": r_detrended}
                 extent = {"listeners": len(ratings.listeners), "unrated": ratings.unrated}
                 rows.append(piece.take._asdict() | figures | extent)
         return rows
@@ -117,8 +118,8 @@ class Results:
         return {"lag": response.lag, "smoothing": response.smoothing}
 
 
-def has_shape(name: str) -> bool:
-    """Whether a set has a detrended r. Time is a straight line, whatever the seams between its blocks do."""
+def has_detrended_r(name: str) -> bool:
+    """Whether a set of predictors leaves anything once detrended. Time does not, as it is a straight line."""
     return name != "time"
 
 
