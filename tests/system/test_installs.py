@@ -47,6 +47,10 @@ class Install:
             for path in (self.source / folder).rglob("*.*"):
                 copy = self.site / "harmonic_tension" / installed / path.relative_to(self.source / folder)
                 assert copy.exists()
+        [record] = self.site.glob("harmonic_tension-*.dist-info")
+        assert "License-Expression: MIT AND CC-BY-NC-SA-4.0\n" in (record / "METADATA").read_text()
+        [notice] = record.rglob("NOTICE")
+        assert "analyst.npz" in notice.read_text()
 
 
 def check_the_light_install(install):
