@@ -27,7 +27,7 @@ def write_midi(source: Path, copies: int, path: Path) -> None:
     events = sorted(
         (copy * length + onset + duration * (not is_down), is_down, pitch)
         for copy in range(copies)
-        for onset, duration, pitch, _ in score.notes.tolist()
+        for onset, duration, pitch, _, _ in score.notes.tolist()
         for is_down in (True, False)
     )
     file, now = mido.MidiFile(ticks_per_beat=score.resolution), 0

@@ -125,7 +125,9 @@ def test_the_nottingham_tunes_agree_with_abc2midi(shared, tmp_path):
                     [(tick / 480, message.note)] if message.type == "note_on" and message.velocity else []
                 )
             score, count = entry.read(Reading()), count + 1
-            ours = [(at / score.resolution, pitch) for at, _, pitch, tied in score.notes.tolist() if not tied]
+            ours = [
+                (at / score.resolution, pitch) for at, _, pitch, tied, _ in score.notes.tolist() if not tied
+            ]
             by_pitch = (sorted(notes, key=lambda note: note[::-1]) for notes in (ours, theirs))
             pairs = list(zip(*by_pitch, strict=False))
             if len(ours) != len(theirs) or any(p != q or abs(a - b) > 0.05 for (a, p), (b, q) in pairs):

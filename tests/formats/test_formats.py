@@ -4,6 +4,7 @@ from music21 import chord, meter, stream
 from scores import block_events, heard, kern_of, midi_of, parse, progression, units_of
 
 import harmonic_tension as ht
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.units import expand
 from harmonic_tension.system.files.reading import MAX_FILE_BYTES
@@ -47,7 +48,7 @@ def test_expansion_equals_its_definition(seed):
         for i in range(30)
     ]
     onsets = sorted({onset for onset, _, _, tied in notes if not tied})
-    units = expand(Score.from_ticks(notes, [], [], 1))
+    units = expand(Score.from_ticks([(*note, UNSPELLED) for note in notes], [], [], 1))
     assert units.onset.tolist() == onsets
     assert units.pitches == [tuple(sorted({p for a, d, p, _ in notes if a <= t < a + d})) for t in onsets]
 

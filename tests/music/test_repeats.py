@@ -233,6 +233,8 @@ def test_a_real_score_unfolds_to_the_notes_that_its_data_set_lists(shared):
     listed = np.loadtxt(folder / "notes/john-garner/john-garner_bwv1002_mov6.csv", delimiter=",", skiprows=1)
     score, _ = with_repeats(read(folder / "scores/bwv1002/bwv1002_mov6.mxl"))
     ours = [
-        (24 * onset / score.resolution, pitch) for onset, _, pitch, tied in score.notes.tolist() if not tied
+        (24 * onset / score.resolution, pitch)
+        for onset, _, pitch, tied, _ in score.notes.tolist()
+        if not tied
     ]
     assert sorted(ours) == sorted(map(tuple, listed[:, [0, 2]].tolist()))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonic_tension.errors import naming
-from harmonic_tension.formats.dcml_notes import onsets
+from harmonic_tension.formats.dcml_notes import THROUGH_ENDINGS, onsets
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.system.files.spreadsheet import Row, read_table
 
@@ -16,8 +16,12 @@ class HarmonyLabel(NamedTuple):
 
     @property
     def cadence(self) -> str:
-        """The kind of cadence that arrives here, or "". A subtype is dropped, so HC.SIM is HC."""
-        return self.row.cells.get("cadence", "").partition(".")[0]
+        return cadence_of(self.row)
+
+
+def cadence_of(row: Row) -> str:
+    """The kind of cadence that arrives at a row, or "". A subtype is dropped, so HC.SIM is HC."""
+    return row.cells.get("cadence", "").partition(".")[0]
 
 
 def harmonies_path(notes: Path) -> Path:
@@ -29,6 +33,6 @@ def read_harmonies(notes: Path) -> list[HarmonyLabel]:
     path = harmonies_path(notes)
     with naming(path):
         rows = list(read_table(path, "mn"))
-        is_timed = all(row.cells.get("quarterbeats_all_endings") for row in rows)
+        is_timed = all(row.cells.get(THROUGH_ENDINGS) for row in rows)
         note_rows = [] if is_timed else list(read_table(notes, "mn"))
         return list(map(HarmonyLabel, onsets(rows, note_rows, Doubts()), rows))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.reading import Reading
-from harmonic_tension.music.chords.symbols import chord_label, is_no_chord, parse_chord
+from harmonic_tension.music.chords.symbols import chord_label, is_no_chord, parse_chord, places_named
 from harmonic_tension.music.notes.bars import BarLine, Metre
 from harmonic_tension.music.notes.doubts import Doubts
-from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.pitches import PITCHES, UNSPELLED, class_at
 from harmonic_tension.music.notes.score import Note, Score, Time, check_note_count
 from harmonic_tension.music.notes.signs import Sign
 
@@ -72,7 +72,7 @@ class Sheet:
 
     @property
     def _lowest(self) -> int:
-        return min((pitch for _, _, pitch, _ in self.notes), default=PITCHES)
+        return min((pitch for _, _, pitch, _, _ in self.notes), default=PITCHES)
 
     def _chords(self) -> tuple[list[Note], list[str]]:
         """The notes and labels of the symbols, each lasting until the next. Of two at once, the first."""
@@ -84,23 +84,28 @@ class Sheet:
         stops = [*(later.onset for later in symbols[1:]), self.end]
         for symbol, stop in zip(symbols, stops, strict=False):
             try:
-                pitches, label = _sounded(symbol.text)
+                pitches, spellings, label = _sounded(symbol.text)
             except TensionError as error:
                 self.doubts.add(symbol.place, f"{error}; it is read as no chord")
                 continue
             if pitches:
                 drop = 12 * _octaves_to_drop(pitches, floor)
-                notes += [(symbol.onset, stop - symbol.onset, pitch - drop, False) for pitch in pitches]
+                notes += [
+                    (symbol.onset, stop - symbol.onset, pitch - drop, False, spelling)
+                    for pitch, spelling in zip(pitches, spellings, strict=True)
+                ]
                 labels.append(label)
                 check_note_count(len(notes))
         return notes, labels
 
 
 @lru_cache(maxsize=4096)
-def _sounded(symbol: str) -> tuple[tuple[int, ...], str]:
-    """A chord symbol's pitches and its label."""
+def _sounded(symbol: str) -> tuple[tuple[int, ...], tuple[int, ...], str]:
+    """A chord symbol's pitches, the spelling of each, and its label."""
     pitches = () if is_no_chord(symbol) else parse_chord(symbol)
-    return pitches, chord_label(symbol)
+    named = {class_at(place): place for place in places_named(symbol)}
+    spellings = tuple(named.get(pitch % 12, UNSPELLED) for pitch in pitches)
+    return pitches, spellings, chord_label(symbol)
 
 
 def _octaves_to_drop(pitches: tuple[int, ...], floor: int) -> int:

@@ -98,7 +98,9 @@ def lay_out(parts: Sequence[Part], title: str, doubts: Doubts, share_bars: bool 
     for part, part_starts in zip(parts, starts, strict=True):
         for bar, (start, stop) in zip(part, pairwise(part_starts), strict=False):
             sheet.signs += [_placed(sign, start, stop) for sign in bar.signs]
-            sheet.notes += [(start + at, length, pitch, tied) for at, length, pitch, tied in bar.notes]
+            sheet.notes += [
+                (start + at, length, pitch, tied, spelling) for at, length, pitch, tied, spelling in bar.notes
+            ]
             sheet.symbols += [Symbol(max(start + at, 0), text, bar.place) for at, text in bar.symbols]
             sheet.tempos += _in_quarters(bar.tempos, start)
             sheet.tempo_ratios += _in_quarters(bar.tempo_ratios, start)

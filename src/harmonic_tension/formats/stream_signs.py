@@ -1,11 +1,18 @@
-"""The repeats, jumps and dynamics of a music21 stream."""
+"""The repeats, jumps, dynamics, key signatures and fermatas of a music21 stream."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 
-from music21 import bar, dynamics, expressions, repeat, spanner, stream
+from music21 import bar, dynamics, expressions, key, note, repeat, spanner, stream
 
-from harmonic_tension.music.notes.signs import Kind, Sign, dynamics_in, jumps_in, signs_in
+from harmonic_tension.music.notes.signs import (
+    Kind,
+    Sign,
+    dynamics_in,
+    jumps_in,
+    key_signature_signs,
+    signs_in,
+)
 
 _SYMBOLS = {repeat.Segno: Kind.SEGNO, repeat.Coda: Kind.CODA}
 
@@ -39,6 +46,12 @@ def _signs_of(element: object, onset: Fraction) -> list[Sign]:
         return dynamics_in(str(element.value), onset)
     if isinstance(element, expressions.TextExpression):
         return signs_in(str(element.content), onset)
+    if isinstance(element, key.KeySignature) and element.sharps is not None:
+        return key_signature_signs(element.sharps, onset)
+    if isinstance(element, note.NotRest):
+        return [
+            Sign(onset, Kind.FERMATA) for mark in element.expressions if isinstance(mark, expressions.Fermata)
+        ]
     return []
 
 

@@ -28,7 +28,7 @@ from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.stream_signs import stream_signs
 from harmonic_tension.music.notes.bars import BarLine, Metre, regular_bar_lines
 from harmonic_tension.music.notes.doubts import MICROTONES
-from harmonic_tension.music.notes.pitches import nearest_semitone
+from harmonic_tension.music.notes.pitches import UNSPELLED, nearest_semitone, spelling_of
 from harmonic_tension.system.files.reading import decode
 
 MAX_TEXT = 500_000  # characters. These formats are terse, and music21 reads them slowly.
@@ -133,9 +133,16 @@ def _add_notes(element: note.NotRest, onset: Fraction, sheet: Sheet) -> None:
             sheet.doubts.add(_place(element), MUTED)
             continue
         is_tied = member.tie is not None and member.tie.type in ("stop", "continue")
-        sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied))
+        sheet.notes.append((onset, length, nearest_semitone(member.pitch.ps), is_tied, _spelling(member)))
         if member.pitch.ps % 1:
             sheet.doubts.add(_place(element), MICROTONES)
+
+
+def _spelling(member: note.Note) -> int:
+    """A note's spelling, unless music21 made it up, as it does for a MIDI number."""
+    if member.pitch.spellingIsInferred:
+        return UNSPELLED
+    return spelling_of(member.pitch.step, nearest_semitone(member.pitch.alter))
 
 
 def _symbol_text(symbol: harmony.Harmony) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 
 from harmonic_tension.music.notes.bars import BAR
 from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.music.notes.score import Score, Timing
 from harmonic_tension.music.notes.times import latest_at
@@ -33,6 +34,7 @@ class Units:
     clock: Clock = field(default_factory=Clock)
     timing: Timing = Timing.WRITTEN
     origins: np.ndarray | None = None  # of ORIGIN, for each bar, where the score is unfolded
+    notation: StaffNotation = field(default_factory=StaffNotation)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -160,7 +162,9 @@ def expand(score: Score) -> Units:
     last_started = np.searchsorted(starts[order], following) - 1
     silence = np.maximum.accumulate(stops[order])[last_started]
     rows["duration"] = np.minimum(following, silence) - onsets
-    return Units(rows, score.bars, score.resolution, score.clock, score.timing, score.origins)
+    return Units(
+        rows, score.bars, score.resolution, score.clock, score.timing, score.origins, StaffNotation.of(score)
+    )
 
 
 def _keys(pitches: np.ndarray, first: np.ndarray, past: np.ndarray, count: int) -> np.ndarray:

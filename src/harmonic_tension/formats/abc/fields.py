@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import Signature, signature
-from harmonic_tension.music.chords.names import place_of
-from harmonic_tension.music.notes.pitches import key_accidentals
+from harmonic_tension.music.notes.pitches import key_accidentals, place_of
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 

@@ -1,4 +1,4 @@
-"""The repeats, jumps and dynamics in bar lines, decorations and P: fields."""
+"""The repeats, jumps, dynamics and fermatas in bar lines, decorations and P: fields."""
 
 import re
 
@@ -8,6 +8,7 @@ from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
 
 _DECORATIONS = {
     "S": Kind.SEGNO, "O": Kind.CODA, "dacoda": Kind.TO_CODA,
+    **dict.fromkeys(("H", "fermata", "invertedfermata"), Kind.FERMATA),
     "<(": Kind.CRESCENDO, "crescendo(": Kind.CRESCENDO, ">(": Kind.DIMINUENDO, "diminuendo(": Kind.DIMINUENDO,
     **dict.fromkeys(("<)", "crescendo)", ">)", "diminuendo)"), Kind.HAIRPIN_STOP),
 }  # fmt: skip

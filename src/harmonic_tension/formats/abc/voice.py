@@ -6,8 +6,9 @@ from fractions import Fraction
 from harmonic_tension.formats.abc.fields import AbcStaff
 from harmonic_tension.formats.abc.tokens import Degree, Head
 from harmonic_tension.formats.staves import BAR_END, Bar, Signature, full_length, ticks, whole
-from harmonic_tension.music.notes.pitches import check_pitch, midi_number
+from harmonic_tension.music.notes.pitches import check_pitch, midi_number, spelling_of
 from harmonic_tension.music.notes.score import Time
+from harmonic_tension.music.notes.signs import key_signature_signs
 
 _TUPLET_SPACES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}  # how many notes' time each count of notes takes
 _DEEPEST_TUPLETS = 4
@@ -43,6 +44,7 @@ class Voice:
     tuplets: list[Tuplet] = field(default_factory=list)
     stretch: Time = 1  # of the next note, after a broken rhythm
     previous: tuple[Time, int] | None = None  # the last note's onset, and the place of its first pitch
+    signed_key: tuple[tuple[str, int], ...] = ()  # the last that was given a sign
 
     def twin(self) -> "Voice":
         return Voice(self.staff, self.metre, self.unit, self.propagation, self.midi_shift)
@@ -68,8 +70,12 @@ class Voice:
             check_pitch(pitch)
             if head.length and not self.staff.is_percussion:
                 is_tied = any(pitch == self._pitch(*tie) for tie in tied.items())  # however it is spelled
-                bar.notes.append((self.now, whole(head.length * scale), pitch, is_tied))
+                spelling = spelling_of(head.degree[0], sharps, self.shift)
+                bar.notes.append((self.now, whole(head.length * scale), pitch, is_tied, spelling))
         strand.ties = {head.degree: strand.last[head.degree] for head in heads if head.is_tied_on}
+        if heads and self.signed_key != self.staff.key:
+            self.signed_key = self.staff.key
+            bar.signs += key_signature_signs(sum(dict(self.staff.key).values()), self.now, self.shift)
         bar.has_notes |= bool(heads)
         self.now += whole(length * scale)
 
@@ -91,7 +97,8 @@ class Voice:
         onset, first = self.previous
         notes = self.bar.notes
         notes[first:] = [
-            (at, whole(length * before), pitch, tied) for at, length, pitch, tied in notes[first:]
+            (at, whole(length * before), pitch, tied, spelling)
+            for at, length, pitch, tied, spelling in notes[first:]
         ]
         now = whole(onset + (self.now - onset) * before)
         self.bar.symbols = [(now if at == self.now else at, text) for at, text in self.bar.symbols]

@@ -79,7 +79,7 @@ def _respelled(spine: Spine) -> Spine:
     plain = dict(spine)
     for (start, first), (second_start, second) in pairwise(spine.items()):
         durations = _written_duration(first), _written_duration(second)
-        is_struck = any(not is_tied for _, _, is_tied in parse_token(second).notes)
+        is_struck = any(not is_tied for _, _, is_tied, _ in parse_token(second).notes)
         if durations in _PLAIN_PAIRS and not is_struck:
             long, short = _PLAIN_PAIRS[durations]
             del plain[second_start]

@@ -1,4 +1,4 @@
-"""The repeats, jumps and dynamics in bar lines, section labels, comments and **dynam spines."""
+"""The signs in bar lines, interpretations, notes, comments and **dynam spines."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
-from harmonic_tension.music.notes.signs import DEPARTURES, Kind, Sign, dynamics_in, jumps_in, signs_in
+from harmonic_tension.music.notes.signs import (
+    DEPARTURES,
+    Kind,
+    Sign,
+    dynamics_in,
+    jumps_in,
+    key_signature_signs,
+    signs_in,
+)
 
 _BAR_LINE = re.compile(r"=+[0-9]*(?P<letter>[a-z]?)(?P<before>:?)(?P<line>[|!]*)(?P<after>:?)")
 _HAIRPINS = {"<": Kind.CRESCENDO, ">": Kind.DIMINUENDO, "[": Kind.HAIRPIN_STOP, "]": Kind.HAIRPIN_STOP}
@@ -27,6 +35,12 @@ class Signs:
         self.found += dynamics_in(token, time)
         self.found += [Sign(time, _HAIRPINS[mark]) for mark in token if mark in _HAIRPINS]
 
+    def add_key_signature(self, token: str, time: Fraction) -> None:
+        self.found += key_signature_signs(token.count("#") - token.count("-"), time)
+
+    def add_fermata(self, time: Fraction) -> None:
+        self.found.append(Sign(time, Kind.FERMATA))
+
     def add_label(self, token: str, time: Fraction) -> None:
         """Add a section's label, or the one list of sections that has no name, and so is the whole piece."""
         if token.startswith("*>["):
@@ -42,8 +56,9 @@ class Signs:
                 self.found += jumps_in(comment.lstrip("! "), time)
 
     def finished(self, end: Fraction, bar_length: Fraction) -> tuple[Sign, ...]:
-        if not self.found and all(token[1:].isdecimal() or token == "==" for _, _, token in self.bar_lines):
-            return ()
+        are_plain = all(token[1:].isdecimal() or token == "==" for _, _, token in self.bar_lines)
+        if are_plain and not any(sign.kind in DEPARTURES for sign in self.found):
+            return tuple(dict.fromkeys(self.found))
         lines = [(Fraction(tick, resolution), token) for tick, resolution, token in self.bar_lines]
         lines.append((end, "=="))
         signs = [_placed(sign, lines) if sign.kind in DEPARTURES else sign for sign in self.found]

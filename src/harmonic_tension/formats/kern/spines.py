@@ -19,7 +19,7 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.kern.signs import Signs, direction_comments
 from harmonic_tension.formats.kern.stretches import Stretch, stretch_of
-from harmonic_tension.formats.kern.tokens import parse_token
+from harmonic_tension.formats.kern.tokens import has_fermata, parse_token
 from harmonic_tension.music.notes.bars import BarLine, Metre
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.score import (
@@ -45,7 +45,7 @@ _SHORTEST_STRETCH = 32  # lines, that are worth timing at once
 _LOOK_AHEAD = 200  # lines, for the time that a token without a duration must take
 
 Record = tuple[int, list[str]]  # its number and its tokens
-Timed = tuple[int, list[tuple[int, int, bool]]]  # a token's length and its notes, in ticks
+Timed = tuple[int, list[tuple[int, int, bool, int]]]  # a token's length and its notes, in ticks
 
 
 @dataclass
@@ -114,6 +114,8 @@ class _Reader:
         self.tokens += stretch.tokens
         for line in stretch.bar_lines:
             self._add_bar_line(lines[line][0], times[line])
+        for line in stretch.fermatas:
+            self.signs.add_fermata(Fraction(times[line], self.resolution))
         dynamics = [place for place, spine in enumerate(self.spines) if spine.kind in _DYNAMICS]
         for line, place in product(range(len(lines)), dynamics):
             if lines[line][place] != "." and lines[line][0][0] != "=":
@@ -180,11 +182,13 @@ class _Reader:
             spine.end = self.now + length
             takes_time = True
             if not (spine.is_percussion or spine.is_alternative):
-                for duration, pitch, tied in notes:
+                if has_fermata(text):
+                    self.signs.add_fermata(self.quarters)
+                for duration, pitch, tied, spelling in notes:
                     if pitch in self.tied_from_grace:
                         self.tied_from_grace.remove(pitch)
                         tied = False
-                    self.notes.append((self.now, duration, pitch, tied))
+                    self.notes.append((self.now, duration, pitch, tied, spelling))
         if takes_time:
             self.now = min(spine.end for spine in self.spines if spine.end > self.now)
             check_note_count(len(self.notes))
@@ -193,11 +197,11 @@ class _Reader:
         number, tokens = self.text[index]
         token = parse_token(tokens[place])
         length = self._time_left(index, place) if token.length is None else token.length
-        durations = [duration or length for duration, _, _ in token.notes]
+        durations = [duration or length for duration, _, _, _ in token.notes]
         self._make_room_for([length, *durations])
         notes = [
-            (to_ticks(duration, self.resolution), pitch, tied)
-            for duration, (_, pitch, tied) in zip(durations, token.notes, strict=True)
+            (to_ticks(duration, self.resolution), pitch, tied, spelling)
+            for duration, (_, pitch, tied, spelling) in zip(durations, token.notes, strict=True)
         ]
         timed = to_ticks(length, self.resolution), notes
         self.tied_from_grace.update(token.grace_ties)
@@ -241,7 +245,10 @@ class _Reader:
         self.now *= factor
         for spine in self.spines:
             spine.end *= factor
-        self.notes = [(onset * factor, span * factor, pitch, tied) for onset, span, pitch, tied in self.notes]
+        self.notes = [
+            (onset * factor, span * factor, pitch, tied, spelling)
+            for onset, span, pitch, tied, spelling in self.notes
+        ]
         self.lines = [line._replace(start=line.start * factor) for line in self.lines]
         self.metres = [metre._replace(start=metre.start * factor) for metre in self.metres]
         self.timed.clear()
@@ -263,6 +270,8 @@ class _Reader:
                 spine.is_alternative = token.startswith("*S/") and token not in (main, "*S/fin")
             elif token.startswith("*>"):
                 self.signs.add_label(token, self.quarters)
+            elif token.startswith("*k["):
+                self.signs.add_key_signature(token, self.quarters)
             elif token.startswith("*clef"):
                 spine.is_percussion = token.startswith("*clefX")
             elif metre := _METRE.match(token):

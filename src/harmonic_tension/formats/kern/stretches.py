@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.formats.kern.tokens import PlainToken, plain_token
+from harmonic_tension.formats.kern.tokens import PlainToken, has_fermata, plain_token
 from harmonic_tension.music.notes.score import NOTE, check_note_count
 from harmonic_tension.music.notes.times import counted_within
 
@@ -25,6 +25,7 @@ class Stretch(NamedTuple):
     times: list[int]  # of each line, and of the line after the last
     ends: list[int]  # of each kern spine's last token
     bar_lines: list[int]  # which lines these are
+    fermatas: list[int]  # the lines that have one
     tokens: int  # of notes and rests
 
 
@@ -71,7 +72,9 @@ def stretch_of(lines: Sequence[list[str]], is_kern: Sequence[bool], resolution: 
 
     notes = _notes(tokens, factors, which, starts[is_data])
     bar_lines = np.flatnonzero(is_bar[:, 0]).tolist()
-    return Stretch(resolution, notes, times.tolist(), ends[-1].tolist(), bar_lines, len(which))
+    paused = [number for number in used.tolist() if has_fermata(texts[number])]
+    fermatas = np.flatnonzero(np.isin(grid, paused).any(axis=1)).tolist() if paused else []
+    return Stretch(resolution, notes, times.tolist(), ends[-1].tolist(), bar_lines, fermatas, len(which))
 
 
 def _notes(

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.music.notes.pitches import PITCHES, midi_number
+from harmonic_tension.music.notes.pitches import PITCHES, midi_number, spelling_of
 from harmonic_tension.music.notes.score import Note, dotted, to_ticks
 
 _RECIPROCAL = re.compile(r"([0-9]+)(?:%([0-9]+))?")
@@ -18,7 +18,7 @@ _LONGEST_PLAIN = 64  # quarter notes
 
 class Token(NamedTuple):
     length: Fraction | None  # quarter notes until the spine's next token; 0 for a grace note; None if unknown
-    notes: tuple[tuple[Fraction | None, int, bool], ...] = ()  # duration, pitch, tied
+    notes: tuple[tuple[Fraction | None, int, bool, int], ...] = ()  # duration, pitch, tied, spelling
     fault: str = ""
     grace_ties: tuple[int, ...] = ()  # pitches whose tie starts on a grace note
 
@@ -37,13 +37,14 @@ def plain_token(text: str) -> PlainToken | None:
     token = parse_token(text)
     if token.length is None or token.fault or token.grace_ties:
         return None
-    durations = [token.length, *(duration or token.length for duration, _, _ in token.notes)]
+    durations = [token.length, *(duration or token.length for duration, _, _, _ in token.notes)]
     resolution = math.lcm(*(duration.denominator for duration in durations))
     length, *ticks = (to_ticks(duration, resolution) for duration in durations)
     if max([length, *ticks]) > _LONGEST_PLAIN * resolution:
         return None
     notes = [
-        (0, duration, pitch, tied) for duration, (_, pitch, tied) in zip(ticks, token.notes, strict=True)
+        (0, duration, pitch, tied, spelling)
+        for duration, (_, pitch, tied, spelling) in zip(ticks, token.notes, strict=True)
     ]
     return PlainToken(resolution, length, tuple(notes))
 
@@ -68,12 +69,13 @@ def parse_token(text: str) -> Token:
         if pitch == _UNREADABLE:
             fault = f"{part[:20]!r} is not a kern note or rest, and is left out"
         elif pitch is not None:
-            notes.append((duration or length, pitch, "_" in part or "]" in part))
+            notes.append((duration or length, pitch, "_" in part or "]" in part, _spelling(part)))
         if len(_RECIPROCAL.findall(part)) > 1:
             fault = fault or f"{part[:20]!r} has two durations, and takes the first"
     if length is None:
         fault = fault or f"{text[:20]!r} has no duration, and takes the time that the other notes leave"
-    return Token(length, tuple((duration or length, pitch, tied) for duration, pitch, tied in notes), fault)
+    timed = [(duration or length, pitch, tied, spelling) for duration, pitch, tied, spelling in notes]
+    return Token(length, tuple(timed), fault)
 
 
 def _is_grace(part: str) -> bool:
@@ -106,5 +108,19 @@ def _pitch(part: str) -> int | None:
     letters = found[0]
     # c is middle C and cc the octave above; C is the octave below, and CC the next.
     octave = 3 + len(letters) if letters.islower() else 4 - len(letters)
-    pitch = midi_number(letters[0].upper(), octave, part.count("#") - part.count("-"))
+    pitch = midi_number(letters[0].upper(), octave, _sharps(part))
     return pitch if 0 <= pitch < PITCHES else _UNREADABLE
+
+
+def _spelling(part: str) -> int:
+    letters = _LETTERS.findall(part)[0]
+    return spelling_of(letters[0].upper(), _sharps(part))
+
+
+def _sharps(part: str) -> int:
+    return part.count("#") - part.count("-")
+
+
+def has_fermata(text: str) -> bool:
+    """Whether a token of a kern spine is a note or a chord with a fermata."""
+    return ";" in text and text[0] != "=" and bool(parse_token(text).notes)

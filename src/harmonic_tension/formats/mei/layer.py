@@ -11,6 +11,7 @@ from harmonic_tension.formats.mei.markup import ID, Markup, number, references
 from harmonic_tension.formats.mei.staff import MeiStaff, defined
 from harmonic_tension.formats.staves import QUARTER, apart, full_length, lengthening, ticks, whole
 from harmonic_tension.music.notes.doubts import Doubts
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import Time, check_added_notes
 
 _LONG_NOTES = {"maxima": 32, "long": 16, "breve": 8}  # in quarter notes
@@ -38,6 +39,8 @@ class Event:
     octaves: int = 0  # from an 8va line
     sharps: Fraction | int = 0
     pitch: int | None = None
+    spelling: int = UNSPELLED
+    has_fermata: bool = False
 
 
 @dataclass
@@ -161,6 +164,7 @@ class Layer:
             length=length,
             tie=note.get("tie") or chord.get("tie", ""),
             is_cue="true" in (note.get("cue"), chord.get("cue")),
+            has_fermata="fermata" in note.attrib or "fermata" in chord.attrib,
         )
         self.events.append(event)
 

@@ -53,6 +53,7 @@ class _Timeline:
         self.transpositions: dict[Element, int] = {}  # of the staff that each of those stands on
         self.repeats: dict[_LayerKey, tuple[int, int]] = {}  # a sign's reach, and the bar where it stops
         self.tempos: list[float] = []  # for the next bar
+        self.signatures: list[Sign] = []  # the latest, of each staff
 
     def read(self, holder: Element) -> tuple[list[Bar], list[Bar]]:
         context = self.context
@@ -68,7 +69,9 @@ class _Timeline:
             if event.is_cue and event.length:
                 context.doubts.add(bar.place, "cue notes are left out")
             elif event.length and event.pitch is not None:
-                bar.notes.append((event.onset, event.length, event.pitch, event.is_tied))
+                bar.notes.append((event.onset, event.length, event.pitch, event.is_tied, event.spelling))
+                if event.has_fermata:
+                    bar.signs.append(Sign(event.onset, Kind.FERMATA))
         for control in self.controls:
             self._mark(control)
         return self.bars, self.silent
@@ -238,6 +241,10 @@ class _Timeline:
     def _add(self, bar: Bar, layers: dict[_LayerKey, Layer]) -> None:
         staves = [layer.staff for layer in layers.values()] or [*self.context.staves.values(), self.common]
         bar.metre = next((staff.metre for staff in staves if staff.metre), None)
+        signatures = signs.key_signs(layer.staff for layer in layers.values())
+        if signatures and signatures != self.signatures:
+            bar.signs += signatures
+            self.signatures = signatures
         bar.length = max((layer.now for layer in layers.values() if layer.has_notes), default=0)
         rests = [layer.now for layer in layers.values()]
         if any(layer.rested_bars and not layer.now for layer in layers.values()):

@@ -15,7 +15,7 @@ from harmonic_tension.formats.mei.staff import ACCIDENTALS
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import QUARTER, full_length, ticks
 from harmonic_tension.music.notes.doubts import MICROTONES
-from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone, spelling_of
 from harmonic_tension.music.notes.score import Time
 
 Moment = tuple[int, Time]  # a bar's place, and a time in it
@@ -62,6 +62,7 @@ def settle(
         if event.original:
             event.pitch = event.original.pitch
             event.sharps = event.original.sharps
+            event.spelling = event.original.spelling
             event.is_tied = event.original.is_tied and event.onset > 0
             continue
         degree = _degree(event)
@@ -128,6 +129,7 @@ def _spell(
     letter = sounding_letter if sounding_letter in LETTER_SEMITONES else degree[0]
     octave = int(number(note, "oct.ges", degree[1] + event.octaves))
     event.pitch = midi_number(letter, octave, nearest_semitone(event.sharps)) + staff.transposition
+    event.spelling = spelling_of(letter, nearest_semitone(event.sharps), staff.transposition)
 
 
 def _first_stated(elements: list[Element], attribute: str) -> str:

@@ -14,7 +14,8 @@ from harmonic_tension.formats.memory.timed_notes import TimedNotes, is_written
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.music.notes.bars import BarLine, Metre, regular_bar_lines
-from harmonic_tension.music.notes.signs import Kind, Sign, signs_in
+from harmonic_tension.music.notes.pitches import spelling_of
+from harmonic_tension.music.notes.signs import Kind, Sign, key_signature_signs, signs_in
 
 Quarters = Callable[[Any], Fraction]  # of a time point, from the start
 
@@ -35,10 +36,12 @@ def copied(music: Any) -> tuple[Sequence[Entry], int]:
         if part.first_point is None:
             continue
         quarters = _quarters_in(part)
-        for note, pitch in _sounding(part):
+        for note, shift in _sounding(part):
+            pitch = int(note.midi_pitch + shift)
+            spelling = spelling_of(note.step.upper(), int(note.alter or 0), shift)
             start = quarters(note.start)
             is_tied = note.tie_prev is not None and not isinstance(note.tie_prev, partitura.GraceNote)
-            sheet.notes.append((start, quarters(note.end) - start, pitch, is_tied))
+            sheet.notes.append((start, quarters(note.end) - start, pitch, is_tied, spelling))
             if not is_tied:
                 struck.append((start, quarters(note.end_tied), pitch))
         _add_marks(part, quarters, sheet)
@@ -70,12 +73,12 @@ def _quarters_in(part: Any) -> Quarters:
 
 
 def _sounding(part: Any) -> Iterator[tuple[Any, int]]:
-    """Yield each pitched note that takes time, with the pitch at which it sounds."""
+    """Yield each pitched note that takes time, with the semitones from its written pitch to its sound."""
     shifts = [(mark.start.t, mark.chromatic or 0) for mark in part.iter_all(partitura.Transposition)]
     for note in part.iter_all(partitura.Note, include_subclasses=True):
         if note.end.t > note.start.t and not isinstance(note, partitura.GraceNote):
             shift = next((shift for time, shift in reversed(shifts) if time <= note.start.t), 0)
-            yield note, int(note.midi_pitch + shift)
+            yield note, shift
 
 
 def _add_marks(part: Any, quarters: Quarters, sheet: Sheet) -> None:
@@ -86,6 +89,9 @@ def _add_marks(part: Any, quarters: Quarters, sheet: Sheet) -> None:
         sheet.metres.append(Metre(quarters(metre.start), int(metre.beats), int(metre.beat_type)))
     for tempo in part.iter_all(partitura.Tempo):
         sheet.tempos.append((float(quarters(tempo.start)), to_quarter_tempo(tempo.unit or "q", tempo.bpm)))
+    if not any(mark.chromatic for mark in part.iter_all(partitura.Transposition)):
+        for signature in part.iter_all(partitura.KeySignature):
+            sheet.signs += key_signature_signs(int(signature.fifths or 0), quarters(signature.start))
     for mark in part.iter_all():
         sheet.signs += _signs_of(mark, quarters)
     if next(part.iter_all(partitura.ChordSymbol), None):
@@ -110,6 +116,8 @@ def _signs_of(mark: Any, quarters: Quarters) -> list[Sign]:
         return [Sign(start, Kind.REPEAT_START), Sign(stop, Kind.REPEAT_END)]
     if isinstance(mark, partitura.Ending):
         return [Sign(start, Kind.ENDING, str(mark.number)), Sign(stop, Kind.ENDING_STOP)]
+    if isinstance(mark, partitura.Fermata) and isinstance(mark.ref, partitura.Note):
+        return [Sign(start, Kind.FERMATA)]
     if getattr(mark, "wedge", False):
         kind = Kind.CRESCENDO if isinstance(mark, partitura.IncreasingLoudnessDirection) else Kind.DIMINUENDO
         return [Sign(start, kind), Sign(stop, Kind.HAIRPIN_STOP)]

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import chain
 from operator import itemgetter
@@ -10,7 +11,7 @@ from operator import itemgetter
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.midi.events import MidiFile, open_midi
+from harmonic_tension.formats.midi.events import Events, MidiFile, open_midi
 from harmonic_tension.formats.midi.sounding import sounding_notes
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.bars import regular_bar_lines
@@ -18,6 +19,7 @@ from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
 from harmonic_tension.music.notes.score import Score, Timing, check_length
+from harmonic_tension.music.notes.signs import Sign, key_signature_signs
 
 _MINUTE = 60e6  # microseconds
 _STANDARD_TEMPO = 500_000  # microseconds a quarter note, where the file sets none
@@ -59,4 +61,12 @@ def _read(file: MidiFile, tracks: range, reading: Reading) -> Score:
     score = Score.from_ticks(notes, lines, metres, resolution, events.title, (), [*file.doubts, *doubts])
     timing = Timing.WRITTEN if has_beat else Timing.PLAYED
     strikes = np.array(sounding.strikes) * GRID, np.array(sounding.velocities)
-    return replace(score, clock=clock, timing=timing, strikes=strikes)
+    return replace(score, clock=clock, timing=timing, strikes=strikes, signs=_key_signatures(events))
+
+
+def _key_signatures(events: Events) -> tuple[Sign, ...]:
+    """A file's key signatures. C major throughout says nothing, as sequencers write it by default."""
+    signs = []
+    for tick, sharps in dict.fromkeys(events.key_signatures):
+        signs += key_signature_signs(sharps, Fraction(tick, events.resolution))
+    return tuple(signs) if any(sign.text != "0" for sign in signs) else ()

@@ -1,7 +1,7 @@
 """The events of a Standard MIDI File that bear on harmony, time and loudness.
 
 Parsed here because general libraries build an object for every event, which is most of the time that
-scoring takes, and refuse whole files over a bad lyric or key signature, which tension does not need.
+scoring takes, and refuse whole files over a bad lyric or key signature, which can be passed over.
 """
 
 import struct
@@ -51,6 +51,7 @@ class Events:
     messages: list[tuple[int, int, int, bytes]] = field(default_factory=list)  # tick, port, status, data
     tempos: list[tuple[int, int]] = field(default_factory=list)  # tick, microseconds a quarter note
     metres: list[Metre] = field(default_factory=list)
+    key_signatures: list[tuple[int, int]] = field(default_factory=list)  # tick, sharps
     title: str = ""
     note_count: int = 0
 
@@ -208,6 +209,8 @@ def _read_meta(kind: int, body: bytes, tick: int, events: Events) -> None:
         events.tempos.append((tick, int.from_bytes(body)))
     elif kind == codes.TIME_SIGNATURE and len(body) >= 2 and body[0] and body[1] <= _SHORTEST_UNIT:
         events.metres.append(Metre(tick, body[0], 2 ** body[1]))
+    elif kind == codes.KEY_SIGNATURE and body:
+        events.key_signatures.append((tick, int.from_bytes(body[:1], signed=True)))
 
 
 def _text(body: bytes) -> str:

@@ -12,7 +12,8 @@ from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
 from harmonic_tension.formats.staves import Bar
 from harmonic_tension.music.chords.symbols import transposed_symbol
-from harmonic_tension.music.notes.pitches import check_pitch
+from harmonic_tension.music.notes.pitches import UNSPELLED, check_pitch
+from harmonic_tension.music.notes.signs import Kind
 
 _MUSESCORES_WORDS = re.compile(r"Capo\. fret ([0-9]{1,2})")
 _OTHER_WORDS = re.compile(r"\W{0,2}(?i:capo)\b[^0-9]{0,12}?\b(?:[1-9]|[IVX]{1,4}\b)")
@@ -64,13 +65,16 @@ class Capo:
         self._frets.append(self._fret)
 
     def apply(self, bars: list[Bar]) -> None:
-        """Raise the part's notes and chord symbols, if its pitches leave the capo out."""
+        """Raise the part's notes and symbols if its pitches leave the capo out, and drop its spelling."""
         if self._votes <= 0:
             return
         for bar, fret in zip(bars, self._frets, strict=True):
-            bar.notes = [(onset, length, pitch + fret, tied) for onset, length, pitch, tied in bar.notes]
+            bar.notes = [
+                (onset, length, pitch + fret, tied, UNSPELLED) for onset, length, pitch, tied, _ in bar.notes
+            ]
+            bar.signs = [sign for sign in bar.signs if sign.kind != Kind.KEY_SIGNATURE]
             bar.symbols = [(onset, transposed_symbol(text, fret)) for onset, text in bar.symbols]
-            for _, _, pitch, _ in bar.notes:
+            for _, _, pitch, _, _ in bar.notes:
                 check_pitch(pitch)
 
 
@@ -81,5 +85,4 @@ def _line_of(tuning: Element) -> int:
 
 def _open_pitch(tuning: Element) -> int:
     step, alter, octave = (tuning.findtext(f"tuning-{tag}") for tag in ("step", "alter", "octave"))
-    pitch, _ = written_pitch(step, alter, octave)
-    return pitch
+    return written_pitch(step, alter, octave).number

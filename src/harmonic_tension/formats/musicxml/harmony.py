@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.chords.harte import major_interval
-from harmonic_tension.music.chords.names import class_at, place_of, sharps_in, signs_for, spelled, transposed
+from harmonic_tension.music.chords.names import sharps_in, signs_for, spelled, transposed
 from harmonic_tension.music.chords.suffixes import intervals_of
+from harmonic_tension.music.notes.pitches import class_at, place_of
 
 # Each kind's suffix, and its degrees above the root as in a major scale.
 _KINDS = {

@@ -1,5 +1,6 @@
 """One part's measures as bars."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
@@ -12,13 +13,14 @@ from harmonic_tension.formats.musicxml.harmony import symbol_text
 from harmonic_tension.formats.musicxml.signs import bar_line_signs, direction_signs
 from harmonic_tension.formats.musicxml.staff import Staves, XmlStaff
 from harmonic_tension.formats.musicxml.tempo import tempo_mark
-from harmonic_tension.formats.musicxml.values import sum_in, written_pitch
+from harmonic_tension.formats.musicxml.values import WrittenPitch, sum_in, written_pitch
 from harmonic_tension.formats.noteheads import CROSSES, MUTED
 from harmonic_tension.formats.staves import Bar, Signature, bar_number, full_length, signature
 from harmonic_tension.music.chords.symbols import transposed_symbol
 from harmonic_tension.music.notes.doubts import MICROTONES, Doubts
-from harmonic_tension.music.notes.pitches import check_pitch
+from harmonic_tension.music.notes.pitches import UNSPELLED, check_pitch
 from harmonic_tension.music.notes.score import Time, check_added_notes, check_note_count
+from harmonic_tension.music.notes.signs import Kind, Sign, key_signature_signs
 
 
 class WrittenNote(NamedTuple):
@@ -102,8 +104,8 @@ class PartReader:
         if self.muted and self._is_fretted:
             for staff in self.staves:
                 staff.notes = [
-                    (onset, length, pitch, tied)
-                    for onset, length, pitch, tied in staff.notes
+                    (onset, length, pitch, tied, spelling)
+                    for onset, length, pitch, tied, spelling in staff.notes
                     if (onset, pitch) not in self.muted
                 ]
         self.muted.clear()
@@ -123,6 +125,12 @@ class PartReader:
                 self.capo.read_details(child)
             else:
                 self.staves.apply(child)
+        # Last, as the same element may go on to say that the part transposes.
+        fifths = attributes.findtext("key/fifths", "").strip()
+        if re.fullmatch("[+-]?[0-9]", fifths) and not self.style.is_unpitched:
+            self.bar.signs += key_signature_signs(
+                int(fifths), self.cursor.now, self.staves.named("1").shifts[0]
+            )
 
     def _tempo(self, direction: Element) -> None:
         if mark := tempo_mark(direction):
@@ -160,7 +168,7 @@ class PartReader:
         self.bar.has_notes |= length > 0
         if not self._is_pitched(children, staff):
             return
-        written = self._pitch(children["pitch"])
+        written, spelling, _ = self._pitch(children["pitch"])
         if self._is_muted(children):
             self.doubts.add(self.bar.place, MUTED)
             if length:
@@ -178,9 +186,13 @@ class PartReader:
             is_tied = False
         if self.keeps_notes:
             self.sounding.add(note)
+        if "notations" in children and children["notations"].find("fermata") is not None:
+            self.bar.signs.append(Sign(onset, Kind.FERMATA))
         for shift in staff.shifts:
             check_pitch(written + shift)
-            staff.notes.append((onset, length, written + shift, is_tied))
+            staff.notes.append(
+                (onset, length, written + shift, is_tied, UNSPELLED if shift % 12 else spelling)
+            )
 
     def _is_pitched(self, children: dict[str, Element], staff: XmlStaff) -> bool:
         if "pitch" not in children or staff.clef == "percussion" or self.style.is_unpitched:
@@ -202,13 +214,11 @@ class PartReader:
         has_fret = "notations" in children and children["notations"].find("technical/fret") is not None
         return has_fret or self._is_fretted
 
-    def _pitch(self, pitch: Element) -> int:
-        number, is_microtone = written_pitch(
-            pitch.findtext("step"), pitch.findtext("alter"), pitch.findtext("octave")
-        )
-        if is_microtone:
+    def _pitch(self, pitch: Element) -> WrittenPitch:
+        written = written_pitch(pitch.findtext("step"), pitch.findtext("alter"), pitch.findtext("octave"))
+        if written.is_microtone:
             self.doubts.add(self.bar.place, MICROTONES)
-        return number
+        return written
 
 
 def _ties(note: Element, children: dict[str, Element]) -> set[str | None]:

@@ -3,16 +3,23 @@
 import re
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.staves import lengthening, whole
-from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, midi_number, nearest_semitone, spelling_of
 from harmonic_tension.music.notes.score import Time
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 _QUARTERS = {name: Fraction(32, 2**place) for place, name in enumerate(_TYPES.split())}
+
+
+class WrittenPitch(NamedTuple):
+    number: int  # MIDI's
+    spelling: int
+    is_microtone: bool  # and so rounded
 
 
 def number_in(text: str | None, tag: str) -> Time:
@@ -34,11 +41,10 @@ def sum_in(element: Element) -> int:
 
 
 @lru_cache(maxsize=4096)
-def written_pitch(step: str | None, alter: str | None, octave: str | None) -> tuple[int, bool]:
-    """The MIDI number, and whether a microtone was rounded to it."""
+def written_pitch(step: str | None, alter: str | None, octave: str | None) -> WrittenPitch:
     letter = (step or "").strip().upper()
     if letter not in LETTER_SEMITONES:
         raise TensionError(f"{letter[:20]!r} is not a note name")
     sharps = number_in((alter or "").strip() or "0", "alter")
     number = midi_number(letter, int(number_in(octave, "octave")), nearest_semitone(sharps))
-    return number, sharps.denominator > 1
+    return WrittenPitch(number, spelling_of(letter, nearest_semitone(sharps)), sharps.denominator > 1)

@@ -8,8 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.music.chords.symbols import Chord, chord_label, is_chord, is_no_chord, parse_chord
+from harmonic_tension.music.chords.symbols import (
+    Chord,
+    chord_label,
+    is_chord,
+    is_no_chord,
+    parse_chord,
+    places_named,
+)
 from harmonic_tension.music.notes.bars import BAR
+from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.units import Units, block_chords
 
 MAX_REPEATED = 50_000  # chords
@@ -125,7 +133,11 @@ def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:
     units.rows["onset"] = starts[list(sounded)]
     units.rows["duration"] = beats[list(sounded)]
     lines = np.array([(start, place + 1, beats[place], 4) for place, start in enumerate(starts)], dtype=BAR)
-    return replace(units, bars=lines), [chord_label(chord) for chord in sounded.values()]
+    spellings = [
+        (float(starts[slot]), place) for slot, chord in sounded.items() for place in places_named(chord)
+    ]
+    labels = [chord_label(chord) for chord in sounded.values()]
+    return replace(units, bars=lines, notation=StaffNotation(tuple(spellings))), labels
 
 
 def place_of_fault(text: str) -> tuple[int, int]:

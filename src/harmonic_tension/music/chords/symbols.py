@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.chords.harte import harte_intervals
-from harmonic_tension.music.chords.names import place_of, sharps_in, spelled, transposed
+from harmonic_tension.music.chords.names import sharps_in, spelled, transposed
 from harmonic_tension.music.chords.suffixes import intervals_of
-from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, PITCHES, midi_number
+from harmonic_tension.music.notes.pitches import LETTER_SEMITONES, PITCHES, midi_number, place_of
 
 Chord: TypeAlias = str | Iterable[int | str]
 
@@ -79,6 +79,15 @@ def root_of(name: str) -> int | None:
     """The pitch class that a symbol is named after. A list of notes has none."""
     found = re.match(rf"\(?\s*{_NOTE}", plain_symbol(name))
     return _pitch_class(found[1], found[2]) if found else None
+
+
+def places_named(chord: Chord) -> list[int]:
+    """The notes that a chord names, on the line of fifths: a symbol's root and bass, or those of a list."""
+    if not isinstance(chord, str):
+        return [place for note in chord if isinstance(note, str) for place in places_named(note)]
+    text = plain_symbol(chord)
+    names = re.findall(_NOTE, text) if _is_note_list(text) else _ROOT_OR_BASS.findall(text)
+    return [place_of(letter.upper(), sharps_in(signs)) for letter, signs in names]
 
 
 def transposed_symbol(text: str, semitones: int) -> str:

@@ -104,10 +104,14 @@ def _upcoming_numbers(numbers: list[int | None]) -> list[int | None]:
     return upcoming
 
 
+def is_compound(counts: np.ndarray | int) -> np.ndarray:
+    """Whether metres that count so many units are compound, as 6/8 and 9/8 are, with three to a beat."""
+    return np.asarray((counts % 3 == 0) & (counts > 3))
+
+
 def beat_lengths(bars: np.ndarray, resolution: int) -> np.ndarray:
-    """Each bar's beat in ticks. In 6/8, 9/8 and other compound metres a beat is three of the written unit."""
-    is_compound = (bars["count"] % 3 == 0) & (bars["count"] > 3)
-    return np.where(is_compound, 12, 4) * resolution // bars["unit"]
+    """Each bar's beat in ticks."""
+    return np.where(is_compound(bars["count"]), 12, 4) * resolution // bars["unit"]
 
 
 def beat_starts(bars: np.ndarray, end: int, resolution: int, origins: np.ndarray | None = None) -> np.ndarray:

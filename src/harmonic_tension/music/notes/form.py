@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.notes.repeats import find_repeats
-from harmonic_tension.music.notes.signs import DYNAMICS, Kind, Sign
+from harmonic_tension.music.notes.signs import MARKINGS, Kind, Sign
 
 MAX_PASSAGES = 20_000
 
@@ -26,7 +26,7 @@ class Form:
     def __init__(self, signs: Iterable[Sign], resolution: int, end: int) -> None:
         """Read the form from a score's signs. `end` is the tick at which its last note ends."""
         timed = [sign._replace(time=round(sign.time * resolution)) for sign in signs]
-        self._signs = [sign for sign in timed if sign.kind not in DYNAMICS]
+        self._signs = [sign for sign in timed if sign.kind not in MARKINGS]
         self._signs.sort(key=lambda sign: sign.time)
         self.end = max([end, *(int(sign.time) for sign in self._signs)])
         self.doubts: list[tuple[int, str]] = []  # each with its time

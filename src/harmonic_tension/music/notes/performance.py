@@ -7,6 +7,7 @@ import numpy as np
 
 from harmonic_tension.music.notes.articulation import meant_stops
 from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import NOTE
 from harmonic_tension.music.notes.times import distinct
 
@@ -71,6 +72,7 @@ def notes_of(spans: np.ndarray) -> np.ndarray:
     notes["onset"] = spans[:, 0]
     notes["duration"] = spans[:, 1] - spans[:, 0]
     notes["pitch"] = spans[:, 2]
+    notes["spelling"] = UNSPELLED
     return notes
 
 

@@ -1,7 +1,8 @@
 """The note representation that every format ends in.
 
 Time is exact: whole ticks from the start of the file, at a resolution chosen for each score.
-Pitch is the sounding MIDI number. A tie's continuation is a note of its own, marked `tied`.
+Pitch is the sounding MIDI number, and spelling a place on the line of fifths.
+A tie's continuation is a note of its own, marked `tied`.
 """
 
 import math
@@ -28,10 +29,10 @@ MAX_RESOLUTION = 10**12  # with MAX_QUARTERS, keeps every tick within 64 bits
 MAX_ADDED_NOTES = 100_000
 MAX_RESTED_BARS = 50_000
 
-NOTE = np.dtype([("onset", "i8"), ("duration", "i8"), ("pitch", "i2"), ("tied", "?")])
+NOTE = np.dtype([("onset", "i8"), ("duration", "i8"), ("pitch", "i2"), ("tied", "?"), ("spelling", "i1")])
 
 Time = int | Fraction
-Note = tuple[Time, Time, int, bool]  # onset, duration, pitch, tied
+Note = tuple[Time, Time, int, bool, int]  # onset, duration, pitch, tied, spelling
 
 
 class Timing(StrEnum):
@@ -92,13 +93,13 @@ class Score:
     ) -> "Score":
         """Build a score from times that may be fractions, of which `quarter` make a quarter note."""
         check_note_count(len(notes))
-        times = {time for onset, duration, _, _ in notes for time in (onset, onset + duration)}
+        times = {time for onset, duration, _, _, _ in notes for time in (onset, onset + duration)}
         times |= {line.start for line in lines} | {metre.start for metre in metres}
         tick, resolution = _in_ticks(times, quarter)
         return cls.from_ticks(
             [
-                (tick[at], max(tick[at + length] - tick[at], 1), pitch, tied)
-                for at, length, pitch, tied in notes
+                (tick[at], max(tick[at + length] - tick[at], 1), pitch, tied, spelling)
+                for at, length, pitch, tied, spelling in notes
             ],
             [line._replace(start=tick[line.start]) for line in lines],
             [metre._replace(start=tick[metre.start]) for metre in metres],

@@ -1,10 +1,13 @@
-"""Signs in a score besides its notes: repeats, jumps and dynamics."""
+"""Signs in a score besides its notes: repeats, jumps, dynamics, key signatures and fermatas."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
+
+MOST_ACCIDENTALS = 7  # in a key signature
 
 
 class Kind(Enum):
@@ -28,9 +31,12 @@ class Kind(Enum):
     CRESCENDO = auto()
     DIMINUENDO = auto()
     HAIRPIN_STOP = auto()
+    KEY_SIGNATURE = auto()  # its text is the number of sharps, or minus the flats
+    FERMATA = auto()  # at the start of its note
 
 
 DYNAMICS = (Kind.DYNAMIC, Kind.CRESCENDO, Kind.DIMINUENDO, Kind.HAIRPIN_STOP)
+MARKINGS = (*DYNAMICS, Kind.KEY_SIGNATURE, Kind.FERMATA)  # which have no bearing on the form
 # Wherever in a bar these are printed, they act at its end, and those at its start.
 DEPARTURES = (Kind.DAL_SEGNO, Kind.TO_CODA, Kind.DA_CAPO, Kind.AL_ENDING, Kind.FINE, Kind.PASSES)
 ARRIVALS = (Kind.SEGNO, Kind.CODA, Kind.TRIO)
@@ -62,6 +68,21 @@ _DYNAMIC = re.compile(r"p{1,6}|f{1,6}|m[pf]|(?:s?f{1,3}z?|rfz?|rinf)p{0,2}")
 _SPELLED_OUT = {"piano": "p", "pianissimo": "pp", "forte": "f", "fortissimo": "ff"}
 _GROWING = ("cresc", "cres", "crescendo")
 _FADING = ("dim", "dimin", "diminuendo", "decresc", "decres", "decrescendo", "smorz", "morendo", "calando")
+
+
+def key_signature_signs(sharps: int, time: int | Fraction, shift: int = 0) -> list[Sign]:
+    """The sign of a key signature, unless it is no key's, or its part sounds `shift` semitones away."""
+    is_usable = abs(sharps) <= MOST_ACCIDENTALS and shift % 12 == 0
+    return [Sign(time, Kind.KEY_SIGNATURE, str(sharps))] if is_usable else []
+
+
+def key_signatures(signs: Iterable[Sign]) -> list[Sign]:
+    """A score's key signatures in order, one at a time. An empty one, as of timpani, yields to another."""
+    chosen: dict[int | Fraction, Sign] = {}
+    for sign in signs:
+        if sign.kind == Kind.KEY_SIGNATURE and chosen.setdefault(sign.time, sign).text == "0":
+            chosen[sign.time] = sign
+    return [chosen[time] for time in sorted(chosen)]
 
 
 def jumps_in(words: str, time: int | Fraction) -> list[Sign]:

@@ -1,6 +1,6 @@
 """Unfolding: a score's passages laid end to end, in the order in which they are played."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,7 +12,7 @@ from harmonic_tension.music.notes.bars import BAR_ORIGIN, MAX_BARS
 from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.form import Form, Passage
 from harmonic_tension.music.notes.score import Score, check_length, check_note_count
-from harmonic_tension.music.notes.signs import DYNAMICS, Sign
+from harmonic_tension.music.notes.signs import MARKINGS, Sign, key_signatures
 from harmonic_tension.music.notes.times import distinct, latest_at
 
 
@@ -51,7 +51,7 @@ def unfolded(score: Score, passages: Sequence[Passage]) -> Score:
         origins=origins[has_begun],
         clock=score.clock.along(quarters),
         labels=_labels(score, notes, written_onsets),
-        signs=_dynamics(score, passages, shifts),
+        signs=_markings(score, passages, shifts),
     )
 
 
@@ -112,13 +112,19 @@ def _labels(score: Score, notes: np.ndarray, written_onsets: np.ndarray) -> tupl
     return tuple(score.labels[chord] for chord in chords.tolist())
 
 
-def _dynamics(score: Score, passages: Sequence[Passage], shifts: list[int]) -> tuple[Sign, ...]:
-    signs = sorted((sign for sign in score.signs if sign.kind in DYNAMICS), key=lambda sign: sign.time)
+def _markings(score: Score, passages: Sequence[Passage], shifts: list[int]) -> tuple[Sign, ...]:
+    """The markings of an unfolded score. A jump brings the key signature of the place where it lands."""
+    signs = sorted((sign for sign in score.signs if sign.kind in MARKINGS), key=lambda sign: sign.time)
     ticks = [sign.time * score.resolution for sign in signs]
+    signatures = key_signatures(signs)
+    signature_ticks = [sign.time * score.resolution for sign in signatures]
     played: list[Sign] = []
     for (start, stop), shift in zip(passages, shifts, strict=True):
+        landing = Fraction(start, score.resolution)
+        earlier = bisect_right(signature_ticks, start)
+        inside = [signatures[earlier - 1]._replace(time=landing)] if earlier else []
+        inside += signs[bisect_left(ticks, start) : bisect_left(ticks, stop)]
         delay = Fraction(shift, score.resolution)
-        inside = signs[bisect_left(ticks, start) : bisect_left(ticks, stop)]
         played += [sign._replace(time=sign.time + delay) for sign in inside]
         check_note_count(len(played))
     return tuple(played)

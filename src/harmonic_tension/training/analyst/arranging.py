@@ -9,6 +9,7 @@ from harmonic_tension.music.analysis.vocabulary import CHORD_INTERVALS
 from harmonic_tension.music.chords.qualities import classify
 from harmonic_tension.music.chords.types import bass_of, close_position, pitch_classes, units_of_types
 from harmonic_tension.music.notes.bars import regular_bar_lines
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import Note, Score
 from harmonic_tension.music.units import expand
 from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, LabelledPiece, chord_on
@@ -48,7 +49,7 @@ def _bass(song: Song, random: np.random.Generator) -> Iterator[Note]:
         tones = close_position(chord_type, _BASS)
         for strike, at in enumerate(range(start, stop, pace)):
             pitch = tones[strike % len(tones)] if walks else tones[0]
-            yield at, min(pace, stop - at), pitch, False
+            yield at, min(pace, stop - at), pitch, False, UNSPELLED
 
 
 def _chords(song: Song, random: np.random.Generator) -> Iterator[Note]:
@@ -59,7 +60,7 @@ def _chords(song: Song, random: np.random.Generator) -> Iterator[Note]:
         voiced = sorted(_CHORDS + (pitch - _CHORDS) % 12 for pitch in close_position(chord_type))
         for strike, at in enumerate(range(start, stop, pace)):
             struck = [voiced[strike % len(voiced)]] if is_broken else voiced
-            yield from ((at, min(pace, stop - at), pitch, False) for pitch in struck)
+            yield from ((at, min(pace, stop - at), pitch, False, UNSPELLED) for pitch in struck)
 
 
 def _tune(song: Song, random: np.random.Generator) -> list[Note]:
@@ -73,10 +74,10 @@ def _tune(song: Song, random: np.random.Generator) -> list[Note]:
             length = min(int(random.choice([1, 1, 1, 2, 2, 4])), stop - at)
             is_in_chord = random.random() < (0.2 if at % _EIGHTHS else 0.75)
             pitch = _nearest(pitch + random.normal(0, 3), tones if is_in_chord else scale)
-            notes.append((at, length, pitch, False))
+            notes.append((at, length, pitch, False, UNSPELLED))
             at += length
-    last_onset, last_length, _, _ = notes.pop()
-    return [*notes, (last_onset, last_length, _nearest(pitch, bass_of(song.types[-1:])), False)]
+    last_onset, last_length, _, _, _ = notes.pop()
+    return [*notes, (last_onset, last_length, _nearest(pitch, bass_of(song.types[-1:])), False, UNSPELLED)]
 
 
 def _nearest(aim: float, classes: np.ndarray) -> int:
@@ -101,6 +102,7 @@ def _labels(song: Song) -> np.ndarray:
     labels = np.zeros(len(song.types), LABEL)
     labels["onset"] = np.cumsum(song.beats) - song.beats
     labels["key"] = song.keys
+    labels["tonicised"] = labels["home"] = UNKNOWN
     labels["chord"] = [
         chord_on(root, qualities[quality]) if quality >= 0 else UNKNOWN
         for quality, _, root in classify(song.types).tolist()

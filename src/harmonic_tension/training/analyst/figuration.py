@@ -4,6 +4,7 @@ import numpy as np
 
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES
 from harmonic_tension.music.notes.bars import Metre, regular_bar_lines
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import Note, Score
 from harmonic_tension.music.units import expand
 from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
@@ -32,7 +33,7 @@ def as_figuration(piece: LabelledPiece, random: np.random.Generator) -> Labelled
         for step in range(length):
             voice = figure[step % len(figure)]
             duration = len(figure) - step % len(figure) if voice < held_voices else 1
-            notes.append((place * length + step, duration, pitches[voice], False))
+            notes.append((place * length + step, duration, pitches[voice], False, UNSPELLED))
     labels["onset"] = np.arange(len(labels)) * length / resolution
     metres = [Metre(0, 4, 4)]
     lines = regular_bar_lines(metres, len(labels) * length, resolution)

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError, first_line, naming
-from harmonic_tension.music.chords.names import class_at
-from harmonic_tension.music.notes.pitches import PITCHES
+from harmonic_tension.music.notes.pitches import PITCHES, class_at
 from harmonic_tension.music.units import block_chords
 from harmonic_tension.system.downloads import CHORD_LISTS
 from harmonic_tension.system.files.reading import read_bytes

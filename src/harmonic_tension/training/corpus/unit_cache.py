@@ -12,13 +12,14 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.notes.bars import BAR
 from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.notes.score import Timing
 from harmonic_tension.music.units import UNIT, Units
 from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.system.files.writing import atomic
 
 # Raise this with any change to the layout, or to what a reader makes of a file.
-VERSION = 4
+VERSION = 5
 
 
 class Parsed(NamedTuple):
@@ -49,7 +50,11 @@ def read_cached(entry: Path) -> list[Parsed | str] | None:
             at += rows.nbytes + bars.nbytes
             tempos, otherwise, ratios = piece["clock"]
             clock = Clock(tuple(map(tuple, tempos)), otherwise, tuple(map(tuple, ratios)))
-            units = Units(rows, bars, piece["resolution"], clock, Timing(piece["timing"]))
+            spellings, signatures, fermatas = piece["notation"]
+            notation = StaffNotation(
+                tuple(map(tuple, spellings)), tuple(map(tuple, signatures)), tuple(fermatas)
+            )
+            units = Units(rows, bars, piece["resolution"], clock, Timing(piece["timing"]), notation=notation)
             found.append(Parsed(units, tuple(piece["doubts"]), piece["is_chart"]))
         return found
     except (OSError, ValueError, LookupError, TypeError):
@@ -77,6 +82,7 @@ def _described(piece: Parsed) -> dict[str, object]:
         "resolution": units.resolution,
         "clock": (units.clock.tempos, units.clock.otherwise, units.clock.ratios),
         "timing": units.timing,
+        "notation": (units.notation.spellings, units.notation.signatures, units.notation.fermatas),
         "doubts": piece.doubts,
         "is_chart": piece.is_chart,
     }
