@@ -21,6 +21,7 @@ from harmonic_tension.music.analysis import analyse
 from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.analysis.vocabulary import transposed_codes
 from harmonic_tension.music.chords.symbols import transposed_symbol
+from harmonic_tension.music.notes.signs import Kind, key_signatures
 from harmonic_tension.music.units import expand
 from harmonic_tension.training.corpus import collections
 
@@ -126,7 +127,10 @@ def test_it_is_the_same_in_every_key(tmp_path, seed):
     for shift in range(1, 12):
         notes = score.notes.copy()
         notes["pitch"] += shift
-        moved = analyse(expand(replace(score, notes=notes)))
+        notes["spelling"] += (7 * shift + 6) % 12 - 6
+        signs = [sign._replace(text=str((7 * shift + 6) % 12 - 6)) for sign in key_signatures(score.signs)]
+        fermatas = [sign for sign in score.signs if sign.kind == Kind.FERMATA]
+        moved = analyse(expand(replace(score, notes=notes, signs=(*signs, *fermatas))))
         assert (moved.numerals, moved.cadences) == (home.numerals, home.cadences)
         assert moved.keys.tolist() == transposed_codes(home.keys, shift).tolist()
 

@@ -6,10 +6,12 @@ import harmonic_tension as ht
 from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.harmonies import _VOICINGS
 from harmonic_tension.music.analysis.numerals import numerals_of
-from harmonic_tension.music.analysis.spelling import harmony_names
-from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.analysis.spelling import named_harmonies
+from harmonic_tension.music.chords.key_names import key_names
+from harmonic_tension.music.chords.names import place_in
 from harmonic_tension.music.chords.qualities import QUALITIES
-from harmonic_tension.music.chords.symbols import parse_chord, root_of
+from harmonic_tension.music.chords.symbols import parse_chord, places_named, root_of
+from harmonic_tension.music.chords.types import units_of_types
 
 C_MAJOR, C_MINOR = 0, 12
 
@@ -22,6 +24,11 @@ def chords_of(text):
             RootedChord(root_of(symbol), frozenset(pitch % 12 for pitch in pitches), pitches[0] % 12)
         )
     return found
+
+
+def names(chords, keys):
+    units = units_of_types(np.array([chord.type for chord in chords]))
+    return [harmony.name for harmony in named_harmonies(units, np.arange(len(units)), chords, np.array(keys))]
 
 
 def numerals(chords, key):
@@ -61,7 +68,9 @@ def test_music21_reads_any_chord_back_in_any_key(seed):
         tones = [int(root + step) % 12 for step in steps]
         chords.append(RootedChord(root, frozenset(tones), int(random.choice(tones))))
     keys = random.integers(24, size=len(chords))
-    for chord, numeral, key in zip(chords, numerals_of(chords, keys.tolist()), key_names(keys), strict=True):
+    for chord, numeral, key in zip(
+        chords, numerals_of(chords, keys.tolist()), key_names(keys, place_in(keys % 12, 0)), strict=True
+    ):
         assert read_back(numeral.text, key) == (chord.tones, chord.bass), (numeral, key)
 
 
@@ -83,7 +92,7 @@ def test_typed_chords_over_any_bass_read_back(chords):
 )
 def test_the_key_spells_the_chords(keys, heard, spelled):
     chords = chords_of(heard)
-    assert harmony_names(chords, numerals_of(chords, keys), keys) == spelled.split()
+    assert names(chords, keys) == spelled.split()
 
 
 def test_every_chord_that_can_be_found_has_a_name_that_reads_back():
@@ -93,6 +102,21 @@ def test_every_chord_that_can_be_found_has_a_name_that_reads_back():
     ]
     for key in (C_MAJOR, C_MINOR, 1, 6, 15, 20):
         keys = [key] * len(chords)
-        for chord, name in zip(chords, harmony_names(chords, numerals_of(chords, keys), keys), strict=True):
+        for chord, name in zip(chords, names(chords, keys), strict=True):
             [read] = chords_of(name)
             assert (read.tones, read.bass) == (chord.tones, chord.bass), name
+
+
+@pytest.mark.parametrize(
+    ("chords", "spelling", "expected"),
+    [
+        ("Ab7 C", "Ab C Eb F#", "Ger65"),
+        ("Ab7 C", "Ab C Eb Gb", "bVIb7"),
+        ("Cdim7 C", "C D# F# A", "viio42/iii"),
+        ("Cdim7 C", "C Eb F# A", "viio43/V"),
+        ("Cdim7 G", "C D# F# A", "viio43/V"),  # where it leads counts for more
+    ],
+)
+def test_spelling_settles_a_chord_that_leads_nowhere_plain(chords, spelling, expected):
+    written = tuple(places_named(spelling.split()))
+    assert numerals_of(chords_of(chords), [C_MAJOR] * 2, [written, ()])[0].text == expected

@@ -62,6 +62,8 @@ def check_the_light_install(install):
     table = install.run("tension", "score", ".", "--jobs", "2", "--analysis", "--cues")
     assert table.count("\n") == 1 + 2 * len(ht.load().score(PRELUDE))
     install.run("python", install.source / "tests/try_light_install.py", install.scripts.parent)
+    (install.home / "a.tsv").write_text("mn\tmn_onset\tglobalkey\tlocalkey\tchord\n1\t0\tC\tV\tIV\n")
+    assert "G major,IV," in install.run("tension", "score", "a.krn", "--analysis-from", "a.tsv")
     install.run("python", "-c", "import harmonic_tension.system.downloads.client")
 
 
@@ -82,6 +84,7 @@ def check_that_it_says_what_to_install(install):
         (["tension", "compare"], "`compare` needs the full install"),
         (["tension", "score", "a.krn", "-o", "a.parquet"], "Parquet, unlike CSV or JSON, needs the full"),
         (["tension", "score", "a.tntxt"], "a.tntxt: a .tntxt file needs the full install, which has music21"),
+        (["tension", "score", "a.krn", "--analysis-from", "a.tntxt"], "RomanText needs the full install"),
         (["tension", "score", "a.wav"], 'pip install "./lite[audio]"'),
     ):
         [line] = install.run(*words, status=1).splitlines()

@@ -1,22 +1,32 @@
+import os
 import re
+import shutil
+import subprocess
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from music21 import converter, corpus, roman
-from paths import PRELUDE
-from scores import in_f_minor, kern_of
+from paths import CASES, PRELUDE
+from scores import in_f_minor, kern_of, xml_note, xml_of
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
 from harmonic_tension.formats.xml_files import xml_text
+from harmonic_tension.views.exports.romantext import romantext
+from harmonic_tension.views.exports.typesetting import typeset_numeral
 from harmonic_tension.views.pages.colours import COLOURS
 
 QUARTET = corpus.getWork("mozart/k155/movement2")
 ADDED = re.compile(
-    r'<direction placement="below"><direction-type><words color=.*?</direction>| color="#\w{6}"'
+    r"(<forward><duration>\d+</duration><voice>\d+</voice><staff>\d+</staff></forward>)?"
+    r'<note print-object="no" print-lyric.*?</backup>|<lyric .*?</lyric>| color="#\w{6}"'
 )
+MARK = "\u2060"
+MUSESCORE = shutil.which("mscore3")
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +43,16 @@ def written(tension, source, output, *options):
     return Path(output).read_text("utf-8")
 
 
-def test_a_score_gains_only_colours_and_words_and_stays_valid(tension, schema):
+def labels_in(path):
+    """The time, line and text of each of our labels, as music21 reads them."""
+    notes = converter.parse(path, forceSource=True).flatten().notesAndRests
+    lyrics = [(float(note.offset), lyric) for note in notes for lyric in note.lyrics]
+    return sorted(
+        (time, lyric.number, lyric.text[:-1]) for time, lyric in lyrics if MARK in (lyric.text or "")
+    )
+
+
+def test_a_score_gains_only_colours_and_labels_and_stays_valid(tension, schema):
     source = xml_text(QUARTET.read_bytes())
     text = written(tension, QUARTET, "a.musicxml")
     assert ADDED.sub("", text.partition("-->")[2]) == ADDED.sub("", source.partition("?>")[2])
@@ -44,9 +63,8 @@ def test_a_score_gains_only_colours_and_words_and_stays_valid(tension, schema):
     curve = ht.load().score(QUARTET)
     table = curve.by("harmony").to_frame(analysis=True)
     cello = converter.parse("a.musicxml").parts[-1].flatten()
-    words = {(float(word.offset), word.content.split(": ")[-1]) for word in cello["TextExpression"]}
-    plain = table[~table["numeral"].str.contains(r"\[")]
-    assert words >= set(zip(plain["onset"], plain["numeral"], strict=True))
+    words = {(time, text.split(": ")[-1]) for time, _, text in labels_in("a.musicxml")}
+    assert words >= set(zip(table["onset"], map(typeset_numeral, table["numeral"]), strict=True))
     arrivals = curve.to_frame(analysis=True).query("cadence == 'PAC'")["onset"]
     assert sorted(time for time, word in words if word == "PAC") == arrivals.tolist() != []
 
@@ -58,20 +76,100 @@ def test_a_score_gains_only_colours_and_words_and_stays_valid(tension, schema):
     assert len(set(levels)) > 5
 
 
-def test_words_find_their_time_and_are_not_taken_for_dynamics_or_jumps(tension):
+def test_labels_find_their_time_over_a_held_bass_and_are_not_taken_for_dynamics_or_jumps(tension, schema):
     Path("a.xml").write_text(in_f_minor())
     text = written(tension, "a.xml", "b.musicxml")
-    directions = ElementTree.fromstring(text).findall("part[last()]/measure/direction")
-    assert [(each.findtext(".//words"), each.findtext("offset")) for each in directions] == [
-        ("f: i", None),
-        ("iv64", "1"),
-        ("Cad64", None),
-        ("V7", "1"),
-        ("VI", None),
-        ("DC (deceptive)", None),
+    assert labels_in("b.musicxml") == [
+        (0, 1, "f: i"),
+        (1, 1, "iv⁶₄"),
+        (2, 1, "Cad⁶₄"),
+        (3, 1, "V⁷"),
+        (4, 1, "VI"),
+        (4, 2, "DC"),
     ]
+    assert len(ElementTree.fromstring(text).findall("part[last()]//lyric")) == 6
+    schema.validate(text)
     assert read("b.musicxml").signs == ()
     assert written(tension, "b.musicxml", "c.musicxml") == text
+
+
+@pytest.mark.parametrize(
+    ("numeral", "printed"),
+    [
+        ("viio65/V", "vii°⁶₅/V"),
+        ("bVI", "♭VI"),
+        ("#ivø43", "♯ivø⁴₃"),
+        ("Ib7", "I♭⁷"),
+        ("Ger65", "Ger⁶₅"),
+        ("V6/5/bII", "V⁶₅/♭II"),
+        ("ii/o7", "iiø⁷"),
+        ("ii%2", "iiø²"),
+        ("V(64)", "V(⁶₄)"),
+        ("V76542[no9]", "V⁷ ped."),
+        ("V[no3][add13]", "V[no³][add¹³]"),
+    ],
+)
+def test_numerals_are_typeset(numeral, printed):
+    assert typeset_numeral(numeral) == printed
+
+
+def words_below(style, text):
+    words = f"<words {style}>{text}</words>"
+    return f'<direction placement="below"><direction-type>{words}</direction-type></direction>'
+
+
+def test_labels_go_below_the_scores_own_lyrics_and_spare_its_own_words(tension, schema):
+    sung = '<lyric number="2"><text>V</text></lyric><play/>'
+    words = words_below('font-size="9"', "V")
+    chord = [
+        xml_note("B", 2, 2, after=sung, alter=-1),
+        xml_note("D", 4, 2, "<chord/>", alter=-1),
+        xml_note("F", 4, 2, "<chord/>"),
+    ]
+    Path("a.xml").write_text(xml_of([words + "".join(chord)]))
+    text = written(tension, "a.xml", "b.musicxml")
+    assert labels_in("b.musicxml") == [(0, 3, "b♭: i")]
+    assert words in text
+    assert written(tension, "b.musicxml", "c.musicxml") == text
+    assert "<text>V</text>" in text
+    assert text.index(MARK) < text.index("<play/>")
+
+
+@pytest.mark.parametrize(
+    "style", ['color="#0B6158" default-y="-95"', 'default-y="-40.00" relative-y="-35.00"']
+)
+def test_the_words_of_an_earlier_release_give_way(tension, style):
+    """The second style is theirs once MuseScore has saved them."""
+    Path("a.xml").write_text(in_f_minor())
+    text = written(tension, "a.xml", "b.musicxml")
+    texts = ["f: i", "viio65/V", "DC (deceptive)", "vivo"]
+    words = "".join(words_below(f'{style} font-size="9"', each) for each in texts)
+    Path("old.xml").write_text(text.replace("</attributes>", f"</attributes>{words}", 1))
+    assert re.findall("<words .*?>(.*?)<", written(tension, "old.xml", "c.musicxml")) == ["vivo"]
+
+
+@pytest.mark.skipif(not MUSESCORE, reason="needs musescore3")
+def test_musescore_sets_the_numerals_on_one_line_and_its_copy_is_not_labelled_twice(tension):
+    def save(source, output):
+        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+        subprocess.run([MUSESCORE, "-o", output, source], env=environment, check=True, capture_output=True)
+
+    chorale = corpus.getWork("bach/bwv269.mxl")
+    written(tension, chorale, "a.musicxml")
+    save("a.musicxml", "saved.musicxml")
+    heights = set()
+    system = 0
+    for measure in ElementTree.parse("saved.musicxml").iterfind("part[last()]/measure"):
+        system += measure.find("print") is not None
+        ours = [lyric for lyric in measure.iter("lyric") if MARK in lyric.findtext("text")]
+        heights |= {(system, lyric.get("number"), lyric.get("default-y")) for lyric in ours}
+    assert len(heights) == len({(system, line) for system, line, _ in heights}) > 2
+
+    # MuseScore bars the chorale in its own way, so the plain score is saved by it too.
+    save(chorale, "plain.musicxml")
+    written(tension, "plain.musicxml", "once.musicxml")
+    written(tension, "saved.musicxml", "twice.musicxml")
+    assert labels_in("twice.musicxml") == labels_in("once.musicxml") != []
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
@@ -134,6 +232,68 @@ def test_romantext_in_any_metre_with_a_pickup_and_odd_bar_numbers(tension, metre
     onsets = ht.load().score("a.krn").by("harmony").onset
     assert [time for time, *_ in numerals_in(text)] == pytest.approx(onsets)
     assert "of the score" in text
+
+
+def check_romantext(source, by_music21=True, **options):
+    """music21 finds each numeral at our time, and reading the export back changes nothing."""
+    with warnings.catch_warnings(action="ignore"):
+        curve = ht.load().score(source, **options)
+        text = romantext(curve, "")
+        Path("back.rntxt").write_text(text)
+        back = ht.load().score(source, analysis="back.rntxt", **options)
+    for step in ("unit", "beat", "bar", "harmony"):
+        ours, theirs = (each.by(step).to_frame(analysis=True) for each in (curve, back))
+        pd.testing.assert_frame_equal(ours, theirs, obj=str(source))
+    if by_music21:
+        readings = ours["local_key"] + ours["numeral"]
+        onsets = ours["onset"][readings != readings.shift()].tolist()
+        assert [time for time, *_ in numerals_in(text)] == pytest.approx(onsets, abs=1e-3), source
+
+
+@pytest.mark.parametrize(
+    "bars",
+    [
+        "=1 4G =2 2.C =3 2.G =4 2.C",  # a pickup numbered 1
+        "=0 2r 4G =1 2.C =2 2.G",  # padded with rests
+        "=0 8r 8G =1 2.C =2 2.G",
+        "=1 2.r =2 4r 2C =3 2.G",
+        "=1 2.C =2 4G 8F =3 2.C =4 2.G",  # a short bar
+        "=1 2.C =2 4G 12F =3 2.C =4 2.G",
+        "=1 2.C =2 2.G 8F =3 2.C =4 2.G",  # a long one
+        "=1 2.C =2 2G =3:|!|: 4F =4 2.C =5 2.G",  # a split one
+        "=1 2.C =2a 2G =2b:|! 2.F =3 2.C =1 2.G =2 2.C",  # endings, and a trio that counts anew
+        "=17 2.C =18 2.G =25 2.C",
+    ],
+)
+def test_romantext_keeps_its_times_through_odd_bars(tmp_path, monkeypatch, bars):
+    monkeypatch.chdir(tmp_path)
+    notes = {"C": "C e g", "F": "F a cc", "G": "GG d b"}
+    lines = ["**kern", "*M3/4"]
+    for token in bars.split():
+        is_chord = token[-1] in notes
+        lines.append(" ".join(token[:-1] + note for note in notes[token[-1]].split()) if is_chord else token)
+    Path("a.krn").write_text("\n".join([*lines, "*-"]))
+    check_romantext("a.krn")
+
+
+def test_romantext_keeps_a_split_bar_and_a_charts_own_symbols(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    check_romantext(CASES / "rntxt-split-bar.musicxml")
+    Path("a.txt").write_text("| Cadd9 | Cadd2 | F/G G7alt | N.C. | Ebm7b5 Ab7 | C |\n")
+    check_romantext("a.txt")
+
+
+def test_romantext_keeps_its_times_in_real_music(shared, tmp_path, monkeypatch):
+    """`benchmarks/romantext.py` does the same for every piece."""
+    monkeypatch.chdir(tmp_path)
+    data = shared / "data"
+    check_romantext(data / "haydn-quartets/kern/op09n3-04.krn")
+    scores = [*sorted(data.glob("*-quartets/kern/*.krn")), *sorted(data.glob("dcml-*/notes/*.tsv"))]
+    for source in scores[::80]:
+        check_romantext(source)
+    for tune in ht.pieces(min(data.glob("nottingham/**/*.abc")))[::40]:
+        check_romantext(tune, symbols=True)
+    check_romantext(data / "asap/Bach/Prelude/bwv_846/Shi05M.mid", by_music21=False)  # which rounds a beat
 
 
 def test_labels_are_timed_and_read_back_as_chords(tension):

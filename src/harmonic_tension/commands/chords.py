@@ -60,7 +60,8 @@ def _columns(curve: Curve, options: Namespace, is_named: bool = False) -> Column
 
 
 def _write(tables: Sequence[Columns], options: Namespace) -> None:
-    write_table((batch_of(table, table_format(options)) for table in tables), options)
+    credit = "model-labelled" if options.analysis else ""
+    write_table((batch_of(table, table_format(options), credit) for table in tables), options)
 
 
 def _check_midi(options: Namespace) -> None:

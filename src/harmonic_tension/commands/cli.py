@@ -130,7 +130,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     suggest.add_argument("--model", default="listener", help="listener, or a model.npz of that kind")
     suggest.set_defaults(run=_later("chords", "suggest"), analysis=False)
 
-    report = command("report", "show tension and a model-labelled analysis on the score")
+    report = command("report", "show tension on the score, with a model-labelled analysis or your own")
     report.add_argument("file", type=Path, metavar="FILE")
     purpose = "a page, or by its extension .musicxml, .rntxt or .lab (default: FILE's name with .html, here)"
     report.add_argument("-o", "--output", type=Path, metavar="OUT", help=purpose)
@@ -164,6 +164,8 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         _add_reading_options(subcommand)
         purpose = "follow this recording or played MIDI of the score, for the order, the seconds and the cues"
         subcommand.add_argument("--performance", type=Path, metavar="TAKE", help=purpose)
+        purpose = "take the keys, numerals and cadences from this RomanText or DCML harmonies table"
+        subcommand.add_argument("--analysis-from", type=Path, metavar="FILE", help=purpose)
 
     compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
     compare.add_argument(

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from harmonic_tension.commands.messages import tell
 from harmonic_tension.commands.replacing import check_suffix, claim, is_among
-from harmonic_tension.commands.score import reading_of
+from harmonic_tension.commands.score import check_analysis_is_kept, reading_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.following import play
 from harmonic_tension.formats import first_entry, locate, read_entry
 from harmonic_tension.formats.advice import check_name
+from harmonic_tension.formats.analyses import read_analysis
 from harmonic_tension.system.files.writing import check_writable, write_text
 from harmonic_tension.tension.model import curve_of
 from harmonic_tension.tension.storage import load
@@ -32,6 +33,7 @@ def run(options: Namespace) -> None:
     output = options.output or Path(f"{stem}.html")
     if is_among(output, [options.file]):
         raise TensionError(f"{output}: that names the score itself; choose another name")
+    check_analysis_is_kept(options, output)
     check_suffix(output, [*_PAGE_SUFFIXES, *EXPORTS], ", ".join([".html", *EXPORTS]))
     export = EXPORTS.get(output.suffix.lower())
     if export and output.is_file() and is_an_export(output):
@@ -50,7 +52,10 @@ def run(options: Namespace) -> None:
 def _page(options: Namespace) -> str:
     model = load(options.model)
     model_name = Path(options.model).name
-    return score_page(options.file, model, model_name, reading_of(options), options.performance, options.cues)
+    reading = reading_of(options)
+    return score_page(
+        options.file, model, model_name, reading, options.performance, options.cues, options.analysis_from
+    )
 
 
 def _exported(export: Export, options: Namespace) -> str:
@@ -65,7 +70,8 @@ def _exported(export: Export, options: Namespace) -> str:
     model = load(options.model)
     name, entry = first_entry(options.file)
     score = read_entry(name, entry, reading)
+    given = read_analysis(options.analysis_from, score)
     played, heard, _ = play(name, score, reading, performance)
-    curve = curve_of(model, name, played, heard)
+    curve = curve_of(model, name, played, heard, given)
     with naming(name):
         return export.text(curve, entry, score.title or Path(name).name)

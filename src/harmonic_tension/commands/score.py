@@ -6,17 +6,19 @@ from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from harmonic_tension.commands.messages import tell, with_progress
 from harmonic_tension.commands.outputs import check_outputs, table_format, write_plot, write_table
+from harmonic_tension.commands.replacing import is_among
 from harmonic_tension.commands.tables import Scored, batch_of
 from harmonic_tension.commands.wildcards import expanded
 from harmonic_tension.errors import TensionError
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.system.parallel import check_jobs
-from harmonic_tension.tension.curve import Curve
+from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.tension.many import Job, Outcome, outcomes
 from harmonic_tension.tension.model import curve_of
 from harmonic_tension.tension.rows import check_interval
@@ -55,7 +57,8 @@ class _Finish:
             columns = {name: [value] for name, value in summary.items()}
         else:
             columns = curve.to_dict(explain=asked.explain, cues=asked.cues, analysis=asked.analysis)
-        return batch_of(columns, self.format), curve if self.keeps_curves else None
+        credit = rows_of(curve).analysis.credit if "numeral" in columns else ""
+        return batch_of(columns, self.format, credit), curve if self.keeps_curves else None
 
 
 @dataclass
@@ -92,15 +95,18 @@ class _Tally:
 def score(options: Namespace) -> None:
     options.files = expanded(options.files)
     _check(options)
+    shows_analysis = options.analysis or bool(options.analysis_from)
     columns = _Columns(
-        options.by, options.every, options.explain, options.cues, options.analysis, options.summary
+        options.by, options.every, options.explain, options.cues, shows_analysis, options.summary
     )
     finish = _Finish(columns, table_format(options), keeps_curves=bool(options.plot))
     model = load(options.model)
-    job = Job(partial(curve_of, model), reading_of(options), options.performance, finish)
+    job = Job(
+        partial(curve_of, model), reading_of(options), options.performance, options.analysis_from, finish
+    )
     files = [file for name in options.files for file in files_in(name)]
-    if options.performance and len(files) > 1:
-        raise TensionError(f"--performance follows one score, and {len(files)} are given")
+    if (claim := _for_one_score(options)) and len(files) > 1:
+        raise TensionError(f"{claim}, and {len(files)} are given")
 
     tally = _Tally()
     if options.to_folder:
@@ -126,6 +132,7 @@ def reading_of(options: Namespace) -> Reading:
 
 
 def _check(options: Namespace) -> None:
+    check_analysis_is_kept(options, options.output)
     check_outputs(options, options.files)
     check_jobs(options.jobs)
     if options.every is not None:
@@ -136,10 +143,20 @@ def _check(options: Namespace) -> None:
         raise TensionError(
             "--jobs counts this machine's cores, and --cluster uses all its workers; choose one"
         )
-    if options.performance and (options.cluster is not None or options.to_folder):
-        raise TensionError(
-            "--performance follows one score, and needs neither a cluster nor a folder of shards"
-        )
+    if (claim := _for_one_score(options)) and (options.cluster is not None or options.to_folder):
+        raise TensionError(f"{claim}, and needs neither a cluster nor a folder of shards")
+
+
+def _for_one_score(options: Namespace) -> str:
+    """Why the options allow only one score, or "" if they allow more."""
+    if options.performance:
+        return "--performance follows one score"
+    return "--analysis-from is of one score" if options.analysis_from else ""
+
+
+def check_analysis_is_kept(options: Namespace, output: Path | None) -> None:
+    if output and options.analysis_from and is_among(output, [options.analysis_from]):
+        raise TensionError(f"{output}: that names the analysis itself; choose another name")
 
 
 def _scored(

@@ -15,7 +15,6 @@ _SHOWN_AS = {
     "percentile": "{:.0f}",
     "likelihood": "{:.0%}",
 }
-_MODEL_LABELLED = "local_key, numeral and cadence are model-labelled.\n"
 _NARROWEST = 8  # characters, in a column of summaries
 _METER = 20  # characters at the 100th percentile
 
@@ -72,8 +71,7 @@ def _table(batch: Columns) -> TableText:
         "" if _is_missing(percentile) else "|" * round(percentile * _METER / 100)
         for percentile in columns["percentile"]
     ]
-    footnote = _MODEL_LABELLED if "numeral" in columns else ""
-    return TableText("", heading + aligned(cells) + footnote)
+    return TableText("", heading + aligned(cells))
 
 
 def _summaries(columns: Columns) -> TableText:
@@ -115,6 +113,14 @@ WRITERS = {
 }
 
 
-def batch_of(columns: Columns, table_format: str) -> TableText | Columns:
-    """Columns formatted for output, which is all of the writing that a worker can do."""
-    return columns if table_format == "parquet" else WRITERS[table_format].batch(columns)
+def batch_of(columns: Columns, table_format: str, credit: str = "") -> TableText | Columns:
+    """Columns formatted for output, which is all of the writing that a worker can do.
+
+    A text table ends by giving the `credit` for its analysis, if there is any.
+    """
+    if table_format == "parquet":
+        return columns
+    opening, rows = WRITERS[table_format].batch(columns)
+    if credit and table_format == "table":
+        rows += f"local_key, numeral and cadence are {printable(credit)}.\n"
+    return TableText(opening, rows)

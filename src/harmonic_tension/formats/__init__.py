@@ -135,6 +135,8 @@ def entries(data: bytes, suffix: str) -> Sequence[Entry]:
 
 def check_type(suffix: str) -> None:
     check_readable(suffix)
+    if suffix == ".rntxt":
+        raise TensionError("it is an analysis and no score; give it beside one, with --analysis-from")
     if suffix not in FORMATS:
         raise TensionError(f"not a known type of score; the types are {', '.join(FORMATS)}")
 

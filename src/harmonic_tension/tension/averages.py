@@ -17,6 +17,7 @@ class Spans:
     units: Units  # a row for each span, with the pitches of its longest slice
     span: np.ndarray  # of each slice
     unit: np.ndarray
+    onset: np.ndarray  # in quarter notes
     length: np.ndarray
 
     def mean(self, values: np.ndarray) -> np.ndarray:
@@ -28,10 +29,12 @@ class Spans:
 
     def prevailing(self, labels: np.ndarray) -> np.ndarray:
         """The label that is heard longest in each span, or -1 in silence. The units' labels count from 0."""
+        return self.prevailing_of_slices(labels[self.unit])
+
+    def prevailing_of_slices(self, labels: np.ndarray) -> np.ndarray:
+        """As `prevailing`, with a label for each slice."""
         count = labels.max() + 1
-        pairs, first, which = np.unique(
-            self.span * count + labels[self.unit], return_index=True, return_inverse=True
-        )
+        pairs, first, which = np.unique(self.span * count + labels, return_index=True, return_inverse=True)
         lengths = np.bincount(which, self.length).round(9)
         best_last = np.lexsort((-first, lengths))  # the longest, and of equals the earliest
         span, label = np.divmod(pairs[best_last], count)
@@ -81,7 +84,8 @@ def between(units: Units, edges: np.ndarray, keep_silent: bool = False, by_secon
     rows = np.zeros(len(kept), dtype=UNIT)
     rows["onset"] = edges[kept]
     rows["duration"] = np.diff(edges, append=units.end)[kept]
-    spans = Spans(replace(units, rows=rows), np.searchsorted(kept, span), unit[sounds], lengths)
+    onsets = starts[sounds] / units.resolution
+    spans = Spans(replace(units, rows=rows), np.searchsorted(kept, span), unit[sounds], onsets, lengths)
     longest = spans.prevailing(np.arange(len(units)))
     is_heard = longest >= 0
     rows["keys"][is_heard] = units.rows["keys"][longest[is_heard]]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from harmonic_tension.errors import TensionError, naming, warn
-from harmonic_tension.music.chords.names import key_names
+from harmonic_tension.music.chords.key_names import key_names, tonics_of
 from harmonic_tension.music.cues import Cues
 from harmonic_tension.music.notes.clock import ASSUMED_TEMPO
 from harmonic_tension.system.installs import needing_the_full_install
@@ -75,7 +75,8 @@ class Curve:
     @property
     def key(self) -> list[str] | None:
         """The key that `listener` hears, such as "F# minor". Other models hear none."""
-        return None if self._profile.keys is None else key_names(self._profile.keys)
+        keys = self._profile.keys
+        return None if keys is None else key_names(keys, tonics_of(self._units, keys))
 
     @property
     def percentile(self) -> np.ndarray:
@@ -115,8 +116,8 @@ class Curve:
     ) -> dict[str, list[Any]]:
         """The columns of the score table, as plain lists.
 
-        `explain` adds the parts and any key. `analysis` adds `local_key`, `numeral` and `cadence`, which are
-        model-labelled and may look ahead.
+        `explain` adds the parts and any key. `analysis` adds `local_key`, `numeral` and `cadence`, which may
+        look ahead, and are model-labelled except where `Model.score` was given an `analysis`.
         """
         columns = {
             "file": [self.file] * len(self),

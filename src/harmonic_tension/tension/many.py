@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from harmonic_tension.errors import TensionError, collected_warnings, first_line, warn
 from harmonic_tension.following import play
 from harmonic_tension.formats import Source, named_entries, read_entry
+from harmonic_tension.formats.analyses import read_analysis
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.memory import MusicCopy, copy_of, is_music
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.music.notes.score import Score
 from harmonic_tension.system.parallel import in_order
 from harmonic_tension.tension.curve import Curve
 
@@ -38,9 +38,10 @@ class Outcome(NamedTuple):
 class Job:
     """What a worker does with each source."""
 
-    curve_of: Callable[[str, Score, Score], Curve]  # a model's, from a name and the notes played and heard
+    curve_of: Callable[..., Curve]  # as `model.curve_of`, with its model given
     reading: Reading
     performance: Path | None = None
+    analysis: Path | None = None
     finish: Callable[[Curve], Any] | None = None  # done by the worker too
 
     def __call__(self, given: Input) -> list[Outcome]:
@@ -55,15 +56,17 @@ class Job:
         if isinstance(given.content, Path) and os.path.isdir(given.content):  # noqa: PTH112
             raise TensionError(f"{given.name}: the folder holds no scores")
         found = named_entries(given.name, given.content)
-        if self.performance and len(found) > 1:
-            message = f"it holds {len(found)} pieces; add #N for the one that is performed"
+        if (self.performance or self.analysis) and len(found) > 1:
+            meant = "performed" if self.performance else "analysed"
+            message = f"it holds {len(found)} pieces; add #N for the one that is {meant}"
             raise TensionError(f"{given.name}: {message}")
         return found
 
     def _result(self, name: str, entry: Entry) -> Any:
         written = read_entry(name, entry, self.reading)
+        given = read_analysis(self.analysis, written)
         played, heard, _ = play(name, written, self.reading, self.performance)
-        curve = self.curve_of(name, played, heard)
+        curve = self.curve_of(name, played, heard, given)
         return self.finish(curve) if self.finish else curve
 
 

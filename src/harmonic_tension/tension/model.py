@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following import play
 from harmonic_tension.formats import Source, first_entry, read_entry
+from harmonic_tension.formats.analyses import read_analysis
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.names import chord_name, key_signature
 from harmonic_tension.music.chords.progressions import typed_units
@@ -27,6 +28,9 @@ from harmonic_tension.tension.percentiles import Quantiles, percentiles
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.tracker import Tracker
+
+if TYPE_CHECKING:
+    from harmonic_tension.music.analysis.given import GivenAnalysis
 
 
 class NextChord(NamedTuple):
@@ -59,6 +63,7 @@ class Model:
         tempo: float | None = None,
         repeats: bool = False,
         performance: str | os.PathLike[str] | None = None,
+        analysis: str | os.PathLike[str] | None = None,
     ) -> Curve:
         """The tension of a file, of the piece FILE#N in one, or of music in memory.
 
@@ -68,13 +73,16 @@ class Model:
         `tolerance` is the milliseconds within which played notes count as struck together. `symbols` sounds
         chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
         `repeats` plays those that are written. `performance` is a recording or played MIDI, which decides
-        the repeats, the seconds and the cues.
+        the repeats, the seconds and the cues. `analysis` is RomanText or a DCML harmonies table, whose keys,
+        harmonies and cadences replace the model-labelled ones.
         """
         reading = Reading(tolerance, symbols, tempo, repeats)
         name, entry = first_entry(source)
-        played, heard, _ = play(name, read_entry(name, entry, reading), reading, performance)
-        given = os.fspath(source) if isinstance(source, str | os.PathLike) else name  # without any #1
-        return curve_of(self, given, played, heard)
+        written = read_entry(name, entry, reading)
+        given = read_analysis(analysis, written)
+        played, heard, _ = play(name, written, reading, performance)
+        file = os.fspath(source) if isinstance(source, str | os.PathLike) else name  # without any #1
+        return curve_of(self, file, played, heard, given)
 
     def score_many(
         self,
@@ -157,12 +165,21 @@ def quantiles_of(model: Model) -> Quantiles:
     return model._quantiles  # noqa: SLF001
 
 
-def curve_of(model: Model, name: str, score: Score, heard: Score | None = None) -> Curve:
+def curve_of(
+    model: Model, name: str, score: Score, heard: Score | None = None, given: "GivenAnalysis | None" = None
+) -> Curve:
     """The curve of a score that is already read. Its cues come from `heard`, if there is a performance."""
-    return _curve(model, name, expand(score), score.labels, heard or score)
+    return _curve(model, name, expand(score), score.labels, heard or score, given)
 
 
-def _curve(model: Model, name: str, units: Units, labels: Sequence[str], heard: Score | None = None) -> Curve:
+def _curve(
+    model: Model,
+    name: str,
+    units: Units,
+    labels: Sequence[str],
+    heard: Score | None = None,
+    given: "GivenAnalysis | None" = None,
+) -> Curve:
     [profile] = scorer_of(model).profiles([units])
     cues = Cues(units, profile.tension, heard)
-    return Curve(name, Rows(units, labels=labels), profile, quantiles_of(model), cues)
+    return Curve(name, Rows(units, labels=labels, given=given), profile, quantiles_of(model), cues)

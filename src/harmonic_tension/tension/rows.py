@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.music.chords.names import chord_names, key_names
-from harmonic_tension.music.chords.types import chord_types
+from harmonic_tension.music.chords.names import unit_names
 from harmonic_tension.music.notes.score import Timing
+from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units
 from harmonic_tension.system.settings import check_number
 from harmonic_tension.tension.averages import Spans, between, gather
 from harmonic_tension.tension.percentiles import STEPS
 
 if TYPE_CHECKING:
-    from harmonic_tension.music.analysis import Analysis
+    from harmonic_tension.music.analysis.given import GivenAnalysis
+    from harmonic_tension.music.analysis.result import Analysis
 
 BY = (*STEPS, "harmony")
 MAX_STEPS = 2_000_000
@@ -42,6 +43,7 @@ class Rows:
     labels: Sequence[str] = ()  # of units that were written as chord symbols
     interval: float | None = None  # seconds from row to row, once they are resampled
     source: Aggregation | None = None
+    given: "GivenAnalysis | None" = None  # an analyst's reading of the units, in place of ours
 
     def __str__(self) -> str:
         kind = f"steps of {self.interval:g} s" if self.interval else _PLURALS[self.step]
@@ -51,7 +53,7 @@ class Rows:
     def names(self) -> list[str]:
         """Each row's chord name. A beat or a bar takes that of its main harmony."""
         if self.source is None:
-            return chord_names(chord_types(self.units), self.labels)
+            return unit_names(self.units, self.labels)
         if self.interval:
             return self.source.spans.names(np.array(self.source.rows.names))
         return [self.analysis.names[harmony] for harmony in self._harmonies.tolist()]
@@ -60,16 +62,18 @@ class Rows:
     def analysis(self) -> "Analysis":
         """The analysis of the whole piece, whatever step these rows are in."""
         from harmonic_tension.music.analysis import analyse
+        from harmonic_tension.music.analysis.given import given_analysis
 
         if self.source:
             return self.source.rows.analysis
-        return analyse(self.units, self.names if self.labels else ())
+        symbols = self.names if self.labels else ()
+        return given_analysis(self.given, self.units, symbols) if self.given else analyse(self.units, symbols)
 
     def analysis_columns(self) -> dict[str, list[str]]:
         """The columns `local_key`, `numeral` and `cadence`. A silent row has no key and no numeral."""
         harmonies = self._harmonies
         return {
-            "local_key": key_names(np.append(self.analysis.keys, -1)[harmonies]),
+            "local_key": np.array([*self.analysis.key_names, ""])[harmonies].tolist(),
             "numeral": np.array([*self.analysis.numerals, ""])[harmonies].tolist(),
             "cadence": self._cadences(),
         }
@@ -77,16 +81,19 @@ class Rows:
     @cached_property
     def _harmonies(self) -> np.ndarray:
         """For each row, a harmony that reads like the one heard longest in it; -1 in silence."""
+        alike = self.analysis.first_alike
         if self.source is None:
-            return np.asarray(self.analysis.first_alike[self.analysis.of_unit])
-        from_zero = self.source.rows._harmonies + 1  # noqa: SLF001
-        return np.maximum(self.source.spans.prevailing(from_zero) - 1, -1)
+            return np.asarray(alike[self.analysis.of_unit])
+        if self.are("harmony"):
+            return alike
+        finer, spans = self.source
+        if finer.source is None:  # An analyst's harmony may change within a unit.
+            return spans.prevailing_of_slices(alike[latest_at(self.analysis.onsets, spans.onset)])
+        return np.maximum(spans.prevailing(finer._harmonies + 1) - 1, -1)  # noqa: SLF001
 
     def _cadences(self) -> list[str]:
         """Each row's cadence, or "". Of two that arrive in one row, it is the later."""
-        analysed = self.analysis.units
-        finer = self.units.resolution // analysed.resolution
-        arrivals = self.units.at(analysed.rows["onset"][list(self.analysis.cadences)] * finer)
+        arrivals = latest_at(self.units.onset, self.analysis.units.onset[list(self.analysis.cadences)])
         kinds = dict(zip(arrivals.tolist(), self.analysis.cadences.values(), strict=True))
         return [kinds.get(row, "") for row in range(len(self.units))]
 
@@ -115,7 +122,7 @@ class Rows:
     def by(self, step: str) -> tuple["Rows", Spans]:
         """Rows by beat, bar or harmony, and the spans by which these units fall into them."""
         if step == "harmony":
-            spans = between(self.units, self.analysis.edges)
+            spans = between(self.analysis.units, self.analysis.edges, keep_silent=True)
             units = replace(spans.units, rows=self.analysis.rows)
         elif self.has_bars:
             spans = gather(self.units, step)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonic_tension.formats.charts.notation import System, Written, note_place
-from harmonic_tension.music.chords.names import place_of
+from harmonic_tension.music.notes.pitches import place_of
 
 _B_NATURAL = place_of("B")
 _B_FLAT = place_of("B", -1)

@@ -8,8 +8,9 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from harmonic_tension.music.chords.names import place_of, sharps_in
+from harmonic_tension.music.chords.names import sharps_in
 from harmonic_tension.music.chords.symbols import is_chord, plain_symbol
+from harmonic_tension.music.notes.pitches import place_of
 
 LONGEST_CHORD = 30  # characters
 

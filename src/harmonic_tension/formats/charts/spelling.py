@@ -14,7 +14,8 @@ from harmonic_tension.formats.charts.notation import (
     written_chord,
 )
 from harmonic_tension.formats.charts.unmarked_minors import guess_minors, is_unmarked
-from harmonic_tension.music.chords.names import place_of, spelled, transposed
+from harmonic_tension.music.chords.names import spelled, transposed
+from harmonic_tension.music.notes.pitches import place_of
 
 _FLAT = -7  # on the line of fifths
 _TO_RELATIVE_MAJOR = -3

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from harmonic_tension.formats.charts.notation import System, note_place
-from harmonic_tension.music.chords.names import class_at
+from harmonic_tension.music.notes.pitches import class_at
 
 _STRING = r"(?:[A-Ha-h][#b♯♭]?[0-9']?|(?i:do|re|mi|fa|sol|la|si)[#b]?|[1-7])"
 _DASHES = "-–—_"

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from harmonic_tension.music.chords.names import signs_for
+from harmonic_tension.music.chords.types import type_of
 
 Scale = tuple[int, ...]
 
@@ -34,6 +35,10 @@ class RootedChord(NamedTuple):
     root: int
     tones: frozenset[int]  # with the bass
     bass: int
+
+    @property
+    def type(self) -> int:
+        return type_of([self.bass, *self.tones])
 
     @property
     def intervals(self) -> set[int]:

@@ -73,8 +73,8 @@ def found_harmonies(cells: Cells, log_probs: LogProbs) -> Harmonies:
     return harmonies
 
 
-def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmonies:
-    """Put a tonic pedal under its dominant. Other pedals are left out, as numerals cannot show them."""
+def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> list[RootedChord]:
+    """The chords, with a tonic pedal under its dominant. Numerals cannot show other pedals."""
     floors = (harmonies.floors(cells) % 12).tolist()
     chords = harmonies.chords.copy()
     for place in range(1, len(chords) - 1):
@@ -83,7 +83,7 @@ def with_pedals(cells: Cells, harmonies: Harmonies, keys: np.ndarray) -> Harmoni
         is_held = floors[place - 1] == floors[place] == floors[place + 1] == tonic
         if is_held and chord.above(tonic).tones in _DOMINANTS:
             chords[place] = RootedChord(chord.root, chord.tones | {tonic}, tonic)
-    return Harmonies(harmonies.firsts, chords)
+    return chords
 
 
 def _with_tails_joined(cells: Cells, harmonies: Harmonies) -> Harmonies:

@@ -1,4 +1,4 @@
-"""Each harmony's chord symbol, spelled for its place in its key."""
+"""Each harmony's key, numeral and symbol, spelled as the music writes its notes, or else for its key."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -6,34 +6,53 @@ from functools import lru_cache
 import numpy as np
 
 from harmonic_tension.music.analysis.degrees import RootedChord
-from harmonic_tension.music.analysis.numerals import Numeral
-from harmonic_tension.music.analysis.vocabulary import is_minor, tonic_of
-from harmonic_tension.music.chords.names import chord_symbol, tonic_place
+from harmonic_tension.music.analysis.numerals import numerals_of
+from harmonic_tension.music.analysis.result import Harmony
+from harmonic_tension.music.chords.key_names import tonics_of
+from harmonic_tension.music.chords.names import Written, chord_name, chord_symbol, has_symbol, written_notes
+from harmonic_tension.music.notes.pitches import class_at
+from harmonic_tension.music.units import Units
 
-_MOST_ACCIDENTALS = 7  # in a key signature
+
+def named_harmonies(
+    units: Units,
+    firsts: np.ndarray,
+    chords: Sequence[RootedChord],
+    keys: np.ndarray,
+    symbols: Sequence[str] = (),
+) -> list[Harmony]:
+    """Name these chords in these keys. `firsts` is each one's first unit. `symbols` may name each unit."""
+    keys_of_units = np.repeat(keys, np.diff(firsts, append=len(units)))
+    tonics = tonics_of(units, keys_of_units, home=int(np.bincount(keys).argmax()))[firsts].tolist()
+    if symbols:
+        numerals = numerals_of(chords, keys.tolist())
+        names = [symbols[unit] for unit in firsts.tolist()]
+    else:
+        written = written_in(units, firsts)
+        numerals = numerals_of(chords, keys.tolist(), written)
+        roots = [tonic + numeral.fifths for tonic, numeral in zip(tonics, numerals, strict=True)]
+        names = list(map(harmony_name, chords, roots, written))
+    return [
+        Harmony(name, chord.type, key, tonic, numeral.text, numeral.text)
+        for name, chord, key, tonic, numeral in zip(
+            names, chords, keys.tolist(), tonics, numerals, strict=True
+        )
+    ]
 
 
-def harmony_names(
-    chords: Sequence[RootedChord], numerals: Sequence[Numeral], keys: Sequence[int]
-) -> list[str]:
-    home = int(np.bincount(keys).argmax())
-    return [_name(*harmony, home) for harmony in zip(chords, numerals, keys, strict=True)]
+def written_in(units: Units, firsts: np.ndarray) -> list[Written]:
+    """How the music spells the notes that sound in each harmony. `firsts` is each one's first unit."""
+    heard = np.bitwise_or.reduceat(units.class_sets, firsts)
+    lasts = np.maximum(np.append(firsts[1:], len(units)) - 1, firsts)
+    return written_notes(units, heard, units.onset[lasts])
 
 
 @lru_cache(maxsize=65536)
-def _name(chord: RootedChord, numeral: Numeral, key: int, home: int) -> str:
-    rooted = chord._replace(root=(tonic_of(key) + numeral.root) % 12)
+def harmony_name(chord: RootedChord, root: int, written: Written) -> str:
+    """A chord's symbol. `root` is the place on the line of fifths that its numeral gives."""
+    rooted = chord._replace(root=class_at(root))
     bass = (rooted.bass - rooted.root) % 12
     intervals = rooted.intervals - {bass} if rooted.has_foreign_bass else rooted.intervals
-    return chord_symbol(_tonic_beside(home, key) + numeral.fifths, intervals, bass)
-
-
-@lru_cache(maxsize=1024)
-def _tonic_beside(home: int, key: int) -> int:
-    """A key's tonic on the line of fifths, spelled near the home key: beside Db major, F# is Gb."""
-    shifts = [shift for shift in (0, -12, 12) if abs(_signature(key) + shift) <= _MOST_ACCIDENTALS]
-    return tonic_place(key) + min(shifts, key=lambda shift: abs(_signature(key) + shift - _signature(home)))
-
-
-def _signature(key: int) -> int:
-    return tonic_place(key) - (3 if is_minor(key) else 0)
+    if has_symbol(intervals):
+        return chord_symbol(root, intervals, bass, written)
+    return chord_name(chord.type, root, written)

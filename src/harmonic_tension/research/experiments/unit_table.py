@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from harmonic_tension.music.chords.names import chord_names
+from harmonic_tension.music.chords.names import unit_names
 from harmonic_tension.music.chords.qualities import INVERSIONS, QUALITIES, classify
 from harmonic_tension.research.cadence_labels.labels import Cadences
 from harmonic_tension.research.experiments.cross_validation import Folds
@@ -32,7 +32,7 @@ def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -
             "onset": np.concatenate([piece.units.onset for piece in pieces]),
             "measure": np.concatenate([piece.units.measure for piece in pieces]),
             "offset": np.concatenate([piece.units.offset for piece in pieces]),
-            "chord": pd.Categorical([name for piece in pieces for name in chord_names(piece.types)]),
+            "chord": pd.Categorical([name for piece in pieces for name in unit_names(piece.units)]),
             "quality": pd.Categorical.from_codes(classes["quality"], list(QUALITIES)),
             "inversion": pd.Categorical.from_codes(classes["inversion"], INVERSIONS),
             "cadence": pd.Categorical(labels),

@@ -9,8 +9,9 @@ import numpy as np
 
 from harmonic_tension.music.analysis.degrees import MAJOR, MINOR, NUMERALS
 from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS, key_on
-from harmonic_tension.music.chords.names import class_at, place_of, sharps_in
+from harmonic_tension.music.chords.names import sharps_in
 from harmonic_tension.music.chords.types import type_of
+from harmonic_tension.music.notes.pitches import class_at, place_of
 from harmonic_tension.music.units import Units
 from harmonic_tension.system.files.spreadsheet import Row
 from harmonic_tension.training.corpus.annotated import analysed_pieces

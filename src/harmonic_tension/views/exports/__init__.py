@@ -7,7 +7,7 @@ from typing import NamedTuple
 from harmonic_tension.errors import naming
 from harmonic_tension.formats.reading import Entry
 from harmonic_tension.tension.curve import Curve
-from harmonic_tension.views.exports.credit import CREDIT
+from harmonic_tension.views.exports.credit import has_credit
 from harmonic_tension.views.exports.labels import is_label, labels
 from harmonic_tension.views.exports.musicxml import annotated
 from harmonic_tension.views.exports.romantext import romantext
@@ -31,4 +31,4 @@ def is_an_export(path: Path) -> bool:
     """Whether the file has the form of one of our exports. It may have been edited since."""
     with naming(path), path.open("rb") as file:
         opening = file.read(_OPENING).decode(errors="replace")
-    return CREDIT in opening or is_label(opening.partition("\n")[0])
+    return has_credit(opening) or is_label(opening.partition("\n")[0])

@@ -15,13 +15,17 @@ def labels(curve: Curve) -> str:
     harmonies = rows_of(curve.by("harmony"))
     columns = harmonies.analysis_columns()
     lines = []
-    for start, stop, name, key, numeral, cadence in zip(
-        harmonies.seconds, harmonies.stop_seconds, harmonies.names, *columns.values(), strict=True
+    for start, stop, harmony, key, numeral, cadence in zip(
+        harmonies.seconds,
+        harmonies.stop_seconds,
+        harmonies.analysis.harmonies,
+        *columns.values(),
+        strict=True,
     ):
-        label = " ".join(name.split()) + f"{BEFORE_ANALYSIS}{for_display(numeral)} in {key}"
+        label = f"{harmony.name}{BEFORE_ANALYSIS}{for_display(numeral)} in {key}"
         if cadence:
-            label += f", {cadence} (model-labelled)"
-        lines.append(f"{start:.6f}\t{stop:.6f}\t{label}\n")
+            label += f", {cadence} ({harmony.credit})"
+        lines.append(f"{start:.6f}\t{stop:.6f}\t{' '.join(label.split())}\n")
     return "".join(lines)
 
 

@@ -1,6 +1,5 @@
 """RomanText, as music21 reads it: a line of keys, beats and numerals for each bar."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.music.chords.names import short_key_names
-from harmonic_tension.music.notes.bars import beat_lengths
+from harmonic_tension.music.chords.key_names import short_key_name
+from harmonic_tension.music.notes.bars import is_compound
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units
 from harmonic_tension.tension.curve import Curve, rows_of
-from harmonic_tension.views.exports.credit import CREDIT
-
-_TICKS = 1024  # in a quarter note, for the lengths of beats
+from harmonic_tension.views.exports.credit import credit_of
 
 
 class _Bar(NamedTuple):
@@ -27,13 +24,17 @@ class _Bar(NamedTuple):
 
     def place(self, time: Fraction) -> str:
         beat = 1 + (time - self.start) / self.beat
-        return "b" + f"{float(beat):.3f}".rstrip("0").rstrip(".")
+        return "b" + f"{float(beat):.4f}".rstrip("0").rstrip(".")
 
 
 def romantext(curve: Curve, title: str) -> str:
     if not rows_of(curve).has_bars:
         raise TensionError("it has no bars, which RomanText needs; write a .lab, which is in seconds")
-    lines = [f"Title: {' '.join(title.split())}", f"Analyst: {CREDIT}", *_body(curve)]
+    lines = [
+        f"Title: {' '.join(title.split())}",
+        f"Analyst: {credit_of(rows_of(curve).analysis)}",
+        *_body(curve),
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -63,19 +64,21 @@ def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[i
         return bar, bars[bar].place(Fraction(tick, units.resolution))
 
     words = defaultdict(list)
-    keys = short_key_names(analysis.keys)
+    figures = [harmony.figure for harmony in analysis.harmonies]
+    if analysis.edges[0] > 0:  # or music21 takes the opening rests to be missing, as a pickup's beats are
+        words[0] = [*_beat_word(placed(0)[1]), "NC"]
+    keys = list(map(short_key_name, analysis.key_names))
     is_new_key = analysis.is_new_key
     for harmony, tick in enumerate(analysis.edges.tolist()):
         bar, beat = placed(tick)
-        if beat != "b1":
-            words[bar].append(beat)
+        words[bar] += _beat_word(beat)
         if is_new_key[harmony]:
             words[bar].append(f"{keys[harmony]}:")
-        words[bar].append(analysis.numerals[harmony])
+        words[bar].append(figures[harmony])
     for bar in range(len(bars)):
         if not words[bar]:  # music21 would fill the bar itself, but not at either end
             held = int(latest_at(analysis.edges, units.bars["start"][bar]))
-            words[bar] = [analysis.numerals[held] if held >= 0 else "NC"]
+            words[bar] = [figures[held] if held >= 0 else "NC"]
 
     cadences = defaultdict(list)
     for unit, kind in analysis.cadences.items():
@@ -84,23 +87,31 @@ def _marks(curve: Curve, bars: list[_Bar]) -> tuple[dict[int, list[str]], dict[i
     return words, cadences
 
 
-def _bars(units: Units) -> list[_Bar]:
-    """The bars as RomanText needs them. One that holds more than its metre gets a metre that fits."""
-    bars = units.bars[units.bars["start"] < units.end].copy()
-    lengths = [
-        Fraction(ticks, units.resolution) for ticks in np.diff(bars["start"], append=units.end).tolist()
-    ]
-    needed = [
-        math.ceil(length * unit / 4) for length, unit in zip(lengths, bars["unit"].tolist(), strict=True)
-    ]
-    bars["count"] = np.maximum(bars["count"], needed)
-    beats = beat_lengths(bars, _TICKS).tolist()
+def _beat_word(beat: str) -> list[str]:
+    return [] if beat == "b1" else [beat]
 
+
+def _bars(units: Units) -> list[_Bar]:
+    """The bars as RomanText needs them. music21 fills each to its metre, except a pickup that is bar 0."""
+    bars = units.bars[units.bars["start"] < units.end]
+    lengths = np.diff(bars["start"], append=units.end).tolist()
     found = []
     for place, (tick, number, count, unit) in enumerate(bars.tolist()):
         start = Fraction(tick, units.resolution)
-        if place == 0 and len(bars) > 1:
-            start -= Fraction(4 * count, unit) - lengths[0]
+        length = Fraction(lengths[place], units.resolution)
+        missing = Fraction(4 * count, unit) - length
+        is_last = place == len(bars) - 1
+        if missing > 0 and place == 0 and number <= 0 and not is_last:
+            start -= missing
+        elif missing < 0 or (missing > 0 and not is_last):
+            count, unit = _metre_of(length, unit)
         pace = "slow " if count == 3 and unit >= 8 else ""  # or music21 takes the bar for one beat
-        found.append(_Bar(number, f"{pace}{count}/{unit}", start, Fraction(beats[place], _TICKS)))
+        beat = Fraction(4 * (3 if is_compound(count) else 1), unit)
+        found.append(_Bar(number, f"{pace}{count}/{unit}", start, beat))
     return found
+
+
+def _metre_of(length: Fraction, unit: int) -> tuple[int, int]:
+    """The metre that a bar of so many quarter notes fills, in this unit or a part of it."""
+    count = length * unit / 4
+    return count.numerator, unit * count.denominator

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.music.analysis.degrees import for_display
-from harmonic_tension.music.chords.names import short_key_names
+from harmonic_tension.music.analysis.result import Analysis
+from harmonic_tension.music.chords.key_names import short_key_name
 from harmonic_tension.music.units import Units
 from harmonic_tension.tension.curve import Curve, rows_of
 from harmonic_tension.views.pages.colours import colour_range, levels
@@ -50,9 +51,21 @@ def marks_of(curve: Curve, harmonies: Curve) -> Marks:
     low, high = colour_range(curve.tension)
     of_harmonies = classes(harmonies.tension, low, high, " h")
     colours = np.char.add(classes(curve.tension, low, high), of_harmonies[analysis.of_unit])
-    keys = short_key_names(analysis.keys)
+    keys = list(map(short_key_name, analysis.key_names))
+    numerals = _numerals(analysis, keys)
+    units = rows_of(curve).units
+    return Marks(units, colours, analysis.of_unit, analysis.names, keys, numerals, analysis.cadences)
+
+
+def _numerals(analysis: Analysis, keys: list[str]) -> list[str]:
+    """Each harmony's numeral. One that has no struck note to stand at joins the one before."""
     numerals = list(map(for_display, analysis.numerals))
-    return Marks(analysis.units, colours, analysis.of_unit, analysis.names, keys, numerals, analysis.cadences)
+    attacks = np.bincount(analysis.of_unit, minlength=len(numerals))
+    for place in reversed(range(1, len(numerals))):
+        if not attacks[place]:
+            prefix = "" if keys[place] == keys[place - 1] else f"{keys[place]}: "
+            numerals[place - 1] += f" {prefix}{numerals[place]}"
+    return numerals
 
 
 def classes(tension: np.ndarray, low: float, high: float, prefix: str = "t") -> np.ndarray:

@@ -125,7 +125,7 @@ def _labels(line: _Line, labels: list[Label], ticks: np.ndarray, y: int) -> Iter
 
 
 def _notes(line: _Line, notes: np.ndarray, units: np.ndarray, marks: Marks) -> Iterator[str]:
-    for (onset, duration, pitch, _), unit in zip(notes.tolist(), units.tolist(), strict=True):
+    for (onset, duration, pitch, _, _), unit in zip(notes.tolist(), units.tolist(), strict=True):
         x = line.x(onset)
         width = max(line.x(onset + duration) - x - 1, 1.5)
         place = f'x="{x:.1f}" y="{line.y(pitch)}" width="{width:.1f}" height="{_KEY + 1}"'

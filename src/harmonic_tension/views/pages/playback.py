@@ -9,7 +9,7 @@ def sounds(score: Score) -> list[tuple[float, float, int]]:
     """Each note's start, stop and pitch, in order, with ties joined."""
     spans: list[list[int]] = []
     ending: dict[tuple[int, int], list[int]] = {}
-    for onset, duration, pitch, tied in np.sort(score.notes, order="onset").tolist():
+    for onset, duration, pitch, tied, _ in np.sort(score.notes, order="onset").tolist():
         span = ending.pop((onset, pitch), None) if tied else None
         if span is None:
             span = [onset, onset, pitch]

@@ -9,7 +9,9 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following import play
 from harmonic_tension.formats import read_entry
+from harmonic_tension.formats.analyses import read_analysis
 from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.music.analysis.given import GivenAnalysis
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.score import Score, Timing
 
@@ -32,6 +34,7 @@ class Playing(NamedTuple):
     played: Score
     heard: Score
     semitones: int
+    given: GivenAnalysis | None  # an analyst's reading
 
     @property
     def summary(self) -> str:
@@ -55,15 +58,22 @@ class Playing(NamedTuple):
         return "; ".join(words)
 
 
-def playing_of(file: NamedFile, entry: Entry, reading: Reading, performance: NamedFile | None) -> Playing:
+def playing_of(
+    file: NamedFile,
+    entry: Entry,
+    reading: Reading,
+    performance: NamedFile | None,
+    analysis: NamedFile | None = None,
+) -> Playing:
     written = read_entry(file.name, entry, reading)
     _check_size(file.name, written)
+    given = read_analysis(analysis.name, written, analysis.path) if analysis else None
     take, content = performance or (None, None)
     played, heard, semitones = play(file.name, written, reading, take, content)
     _check_size(file.name, played)
     if performance and played.timing == Timing.BARLESS:
         played = _in_seconds(played)
-    return Playing(file, entry, performance, written, played, heard, semitones)
+    return Playing(file, entry, performance, written, played, heard, semitones, given)
 
 
 def _check_size(name: str, score: Score) -> None:

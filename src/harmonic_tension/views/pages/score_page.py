@@ -16,7 +16,6 @@ from harmonic_tension.errors import naming
 from harmonic_tension.formats import first_entry, is_recording, locate
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.analysis.degrees import for_display
-from harmonic_tension.music.chords.names import key_names
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.system.progress import begin_step
 from harmonic_tension.tension.curve import Curve, rows_of, scale_of
@@ -46,11 +45,13 @@ def score_page(
     reading: Reading = Reading(),
     performance: Path | None = None,
     shows_cues: bool = False,
+    analysis: Path | None = None,
 ) -> str:
     name, entry = first_entry(file)
     take = NamedFile(str(performance), performance) if performance else None
-    playing = playing_of(NamedFile(name, file), entry, reading, take)
-    curve = curve_of(model, name, playing.played, playing.heard)
+    analysed = NamedFile(str(analysis), analysis) if analysis else None
+    playing = playing_of(NamedFile(name, file), entry, reading, take, analysed)
+    curve = curve_of(model, name, playing.played, playing.heard, playing.given)
     [page] = pages_of(playing, curve, model_name, shows_cues)
     return page.text
 
@@ -77,6 +78,7 @@ def pages_of(
             model=model_name,
             performance=Path(performance.name).name if performance else "",
             played=playing.summary,
+            credit=analysis.credit,
             lanes=lanes(ruler),
             shows_cues=shows_cues or bool(performance),
             colours=COLOURS,
@@ -146,7 +148,7 @@ def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
         "harmony": rows.analysis.of_unit.tolist(),
         "harmonies": {
             "chord": harmonies.chord,
-            "key": key_names(rows.analysis.keys),
+            "key": rows.analysis.key_names,
             "numeral": list(map(for_display, rows.analysis.numerals)),
             "percentile": plain(harmonies.percentile, 0),
         },

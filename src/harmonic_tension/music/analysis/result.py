@@ -1,0 +1,100 @@
+"""An analysis of a piece, whether it is ours, an analyst's, or partly each."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from harmonic_tension.music.chords.key_names import key_names
+from harmonic_tension.music.chords.types import close_position
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units, block_chords
+
+MODEL_LABELLED = "model-labelled"
+
+_HIGHEST_FLOOR = 104  # for the bass, so that a close position over it stays within MIDI's range
+
+
+class Harmony(NamedTuple):
+    name: str  # its chord symbol
+    type: int
+    key: int  # its tonic's pitch class, plus 12 in minor
+    tonic: int  # on the line of fifths
+    numeral: str
+    figure: str  # the numeral as music21 reads it, which an analyst's own may not be
+    credit: str = MODEL_LABELLED  # or such as "from mine.rntxt"
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    units: Units
+    edges: np.ndarray  # the tick at which each harmony starts
+    harmonies: Sequence[Harmony]
+    # Naming a bar needs no cadences, so they wait until they are asked for.
+    find_cadences: Callable[[], dict[int, str]]
+    are_symbols: bool = False  # whether each harmony is a chord symbol, and so keeps its voicing
+    credit: str = MODEL_LABELLED  # for the whole, to follow "The numerals are"
+
+    @cached_property
+    def cadences(self) -> dict[int, str]:
+        """Each cadence's kind, by the unit at which it arrives."""
+        return self.find_cadences()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [harmony.name for harmony in self.harmonies]
+
+    @cached_property
+    def numerals(self) -> list[str]:
+        return [harmony.numeral for harmony in self.harmonies]
+
+    @cached_property
+    def keys(self) -> np.ndarray:
+        return np.array([harmony.key for harmony in self.harmonies])
+
+    @cached_property
+    def key_names(self) -> list[str]:
+        return key_names(self.keys, np.array([harmony.tonic for harmony in self.harmonies]))
+
+    @property
+    def is_new_key(self) -> np.ndarray:
+        """Whether each harmony starts a new key. The first does."""
+        names = np.array(["", *self.key_names])
+        return np.asarray(names[1:] != names[:-1])
+
+    @property
+    def onsets(self) -> np.ndarray:
+        """Each harmony's start in quarter notes."""
+        return self.edges / self.units.resolution
+
+    @cached_property
+    def of_unit(self) -> np.ndarray:
+        """The harmony in which each unit starts."""
+        return latest_at(self.edges, self.units.rows["onset"])
+
+    @property
+    def first_alike(self) -> np.ndarray:
+        """For each harmony, the index of the first harmony that reads the same."""
+        firsts: dict[Harmony, int] = {}
+        return np.array([firsts.setdefault(harmony, place) for place, harmony in enumerate(self.harmonies)])
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """Each harmony as a UNIT: its chord in close position over its bass."""
+        firsts = first_units(self.units, self.edges)
+        if self.are_symbols:
+            rows = self.units.rows[firsts]
+        else:
+            floors = np.minimum.reduceat(self.units.lowest, firsts).clip(max=_HIGHEST_FLOOR).tolist()
+            types = [harmony.type for harmony in self.harmonies]
+            rows = block_chords(list(map(close_position, types, floors))).rows
+        rows["onset"] = self.edges
+        rows["duration"] = np.diff(self.edges, append=self.units.end)
+        return rows
+
+
+def first_units(units: Units, ticks: np.ndarray) -> np.ndarray:
+    """The unit that sounds at each tick, or in a rest the next to start."""
+    return np.asarray(np.searchsorted(units.stops, ticks, "right").clip(max=len(units) - 1))
