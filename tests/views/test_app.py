@@ -242,6 +242,29 @@ def test_a_recording_beside_a_score_is_followed(page):
     assert inside(page, "audio").evaluate("audio => audio.currentTime") > 1.5
 
 
+def test_an_analysis_beside_a_score_replaces_the_models(page):
+    score = kern_of([[48, 64, 67], [53, 60, 69], [55, 62, 71], [48, 64, 67]])
+    romantext = "Time Signature: 2/4\nm1 F: V b2 I\nm2 V/V b2 V\nNote: HC at m2 b2\n"
+    drop(page, {"mine.rntxt": romantext})
+    expect(page.locator("#piece-error")).to_contain_text("open its score first")
+    drop(page, {"analysis.txt": romantext, "a.krn": score})
+    expect(inside(page, "body")).to_contain_text("cadences are from analysis.txt.")
+    expect(inside(page, "#keys")).to_have_text("F major")
+    assert b"F major,V,HC" in downloaded(page, page.locator('[data-suffix=".csv"][href]').click)[1]
+    assert b"from analysis.txt" in downloaded(page, page.locator('[data-suffix=".rntxt"][href]').click)[1]
+
+    drop(page, {"other.rntxt": "m1 C: I"})
+    expect(page.locator("#piece-error")).to_contain_text("other.rntxt: bar 1: it is in 4/4")
+    expect(inside(page, "#keys")).to_have_text("F major")
+    drop(
+        page, {f"{MARKUP}.tsv": "mn\tmn_onset\tglobalkey\tlocalkey\tchord\n2\t0\tG\tI\tI\n2\t1/4\tG\tI\tIV\n"}
+    )
+    expect(inside(page, "body")).to_contain_text(f"from {MARKUP}.tsv, and model-labelled in bar 1.")
+    expect(page.locator("#warnings")).to_contain_text("it leaves out bar 1")
+    page.click("#unanalyse")
+    expect(inside(page, "body")).to_contain_text("cadences are model-labelled.")
+
+
 def test_long_work_shows_its_progress_and_can_be_cancelled(page, app, network, tmp_path):
     sound = np.tile(sound_at(wandering(0, 16), rubato(16), rate=8000), 60)
     soundfile.write(tmp_path / "long.wav", sound, 8000)

@@ -72,6 +72,7 @@ def _carry_out(asked: PieceRequest, folder: Path, model: Model, model_name: str)
     begin_step("Reading")
     path = asked.score.path_in(folder)
     take = NamedFile(asked.take.name, asked.take.path_in(folder)) if asked.take else None
+    analysis = NamedFile(asked.analysis.name, asked.analysis.path_in(folder)) if asked.analysis else None
     stem = PurePosixPath(asked.score.name).stem
     with collected_warnings() as warnings:
         entries = named_entries(asked.score.name, path)
@@ -80,8 +81,8 @@ def _carry_out(asked: PieceRequest, folder: Path, model: Model, model_name: str)
         name, entry = list(entries.items())[asked.piece - 1]
         if len(entries) > 1:
             stem = f"{stem}-{asked.piece}"
-        playing = playing_of(NamedFile(name, path), entry, asked.reading, take)
-        curve = curve_of(model, name, playing.played, playing.heard)
+        playing = playing_of(NamedFile(name, path), entry, asked.reading, take, analysis)
+        curve = curve_of(model, name, playing.played, playing.heard, playing.given)
         # A recording in the page would be sent twice.
         for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):
             kind = "page" if is_whole else "opening"
@@ -97,7 +98,9 @@ def _downloads(playing: Playing, played: Curve, model: Model) -> Iterator[tuple[
     columns = played.to_dict(explain=True, cues=bool(playing.performance), analysis=True)
     yield ".csv", _BYTE_ORDER_MARK + csv_header(columns) + csv_lines(columns.values())
 
-    written = played if playing.played is playing.written else curve_of(model, name, playing.written)
+    written = played
+    if playing.played is not playing.written:
+        written = curve_of(model, name, playing.written, given=playing.given)
     title = playing.written.title or Path(name).name
     for suffix, export in EXPORTS.items():
         with suppress(TensionError):

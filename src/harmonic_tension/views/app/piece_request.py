@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats import RECORDINGS, check_type
+from harmonic_tension.formats.analyses import MAX_ANALYSIS_BYTES
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.system.files.reading import MAX_FILE_BYTES, check_size
 
@@ -15,7 +16,7 @@ _MOST_DIGITS = 18
 
 
 class Upload(NamedTuple):
-    role: str  # "score" or "take"
+    role: str  # "score", "take" or "analysis"
     name: str  # only ever shown
     size: int
 
@@ -25,6 +26,8 @@ class Upload(NamedTuple):
 
     def path_in(self, folder: Path) -> Path:
         """The path to save the upload at. The sender chooses only which of our suffixes it has."""
+        if self.role == "analysis":  # whose content tells its format
+            return folder / "analysis.txt"
         check_type(self.suffix)
         return folder / f"{self.role}{self.suffix}"
 
@@ -32,6 +35,7 @@ class Upload(NamedTuple):
 class PieceRequest(NamedTuple):
     score: Upload
     take: Upload | None  # a performance to follow
+    analysis: Upload | None  # an analyst's own
     piece: int  # from 1
     reading: Reading
 
@@ -39,20 +43,24 @@ class PieceRequest(NamedTuple):
     def of(cls, query: Mapping[str, str]) -> Self:
         score = _upload(query, "score")
         take = _upload(query, "take") if "take" in query else None
+        analysis = _upload(query, "analysis") if "analysis" in query else None
         reading = Reading(symbols=query.get("symbols") == "true", repeats=query.get("repeats") == "true")
-        return cls(score, take, _number(query, "piece"), reading)
+        return cls(score, take, analysis, _number(query, "piece"), reading)
 
     @property
     def uploads(self) -> list[Upload]:
         """The uploads, in the order in which they stand in the request's body."""
-        return [self.score, self.take] if self.take else [self.score]
+        return [upload for upload in (self.score, self.take, self.analysis) if upload]
 
 
 def _upload(query: Mapping[str, str], role: str) -> Upload:
     upload = Upload(role, query.get(role, ""), _number(query, f"{role}_size"))
     with naming(upload.name):
-        check_type(upload.suffix)
-        check_size(upload.size, MAX_RECORDING_BYTES if upload.suffix in RECORDINGS else MAX_FILE_BYTES)
+        if role == "analysis":
+            check_size(upload.size, MAX_ANALYSIS_BYTES)
+        else:
+            check_type(upload.suffix)
+            check_size(upload.size, MAX_RECORDING_BYTES if upload.suffix in RECORDINGS else MAX_FILE_BYTES)
     return upload
 
 

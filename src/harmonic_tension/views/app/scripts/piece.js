@@ -1,15 +1,15 @@
 // A piece: the files go to the server, and its score page comes back into a frame.
-// An order is { score, take, piece, repeats, symbols }, of which the first two are files.
+// An order is { score, take, analysis, piece, repeats, symbols }, of which the first three are files.
 import { chooseWith, takeDrops } from "./choosing.js";
 import { byId, make, viewNamed } from "./elements.js";
 import { Frame } from "./frame.js";
 import { request } from "./server.js";
-import { answerTo, isPerformance, isRecording } from "./uploads.js";
+import { answerTo, isAnalysis, isPerformance, isRecording } from "./uploads.js";
 
 const view = viewNamed("piece");
 const frame = new Frame(byId("stage"), (page) => takeDrops(page, dropped));
 const links = [...byId("downloads").querySelectorAll("a")];
-const AS_WRITTEN = { take: null, piece: 1, repeats: false, symbols: false };
+const AS_WRITTEN = { take: null, analysis: null, piece: 1, repeats: false, symbols: false };
 
 let shown = null; // the order whose page is up, or whose list of pieces is
 let work = null; // the order that is under way, and the controller that cancels it
@@ -37,7 +37,7 @@ async function carryOut(order) {
   } catch (error) {
     if (signal.aborted) return;
     // Another tune of the book may be readable.
-    if (titles.length > 1 && !order.take && shown !== order) clear(order, titles);
+    if (titles.length > 1 && !order.take && !order.analysis && shown !== order) clear(order, titles);
     showError(error.message, order.take);
   } finally {
     if (work?.order === order) {
@@ -121,6 +121,8 @@ function showControls() {
     byId("tunes").value = shown.piece;
     byId("follow").hidden = !isScore || Boolean(shown.take);
     byId("unfollow").hidden = !shown.take;
+    byId("analyse").hidden = !isScore;
+    byId("unanalyse").hidden = !shown.analysis;
     byId("reading").hidden = !isScore;
     byId("repeats").checked = shown.repeats;
     byId("repeats").disabled = Boolean(shown.take);
@@ -131,12 +133,24 @@ function showControls() {
 }
 
 // One file, or a score and its performance in either order.
-function open(files) {
+function open(files, analysis) {
   const take = files.find(isRecording) ?? files.find(isPerformance);
   const score = files.find((file) => file !== take);
-  if (files.length === 1) carryOut({ ...AS_WRITTEN, score: files[0] });
-  else if (files.length === 2 && take && !isRecording(score)) carryOut({ ...AS_WRITTEN, score, take });
-  else if (files.length) showError("Open one file at a time, or a score with a recording of it.");
+  if (files.length === 1) carryOut({ ...AS_WRITTEN, score: files[0], analysis });
+  else if (files.length === 2 && take && !isRecording(score)) carryOut({ ...AS_WRITTEN, score, take, analysis });
+  else showError("Open one file at a time, or a score with a recording or an analysis of it.");
+}
+
+// An analysis goes with the files that come with it, or else with the piece that is open.
+async function opened(given) {
+  const beside = work?.order ?? shown;
+  const areAnalyses = await Promise.all(given.map(isAnalysis));
+  const [analysis = null, another] = given.filter((_, place) => areAnalyses[place]);
+  const files = given.filter((_, place) => !areAnalyses[place]);
+  if (another) showError("Open one analysis at a time.");
+  else if (files.length) open(files, analysis);
+  else if (analysis && beside) carryOut({ ...beside, analysis });
+  else if (analysis) showError(`${analysis.name}: it is an analysis; open its score first, or both together`);
 }
 
 function dropped(files, onto) {
@@ -144,29 +158,32 @@ function dropped(files, onto) {
   const isBesideScore = files.length === 1 && beside && !isRecording(beside.score);
   if (view.hidden) location.hash = "#piece";
   if (isBesideScore && (isRecording(files[0]) || onto === byId("follow"))) carryOut({ ...beside, take: files[0] });
-  else open(files);
+  else opened(files);
 }
 
 function applyControls() {
   const piece = Number(byId("tunes").value);
-  const take = piece === shown.piece ? shown.take : null;
-  carryOut({ ...shown, take, piece, repeats: byId("repeats").checked, symbols: byId("symbols").checked });
+  const { take, analysis } = piece === shown.piece ? shown : AS_WRITTEN;
+  const reading = { repeats: byId("repeats").checked, symbols: byId("symbols").checked };
+  carryOut({ ...shown, ...reading, take, analysis, piece });
 }
 
 async function openExample() {
   try {
     const response = await request("example");
-    open([new File([await response.blob()], "prelude.krn")]);
+    open([new File([await response.blob()], "prelude.krn")], null);
   } catch (error) {
     showError(error.message);
   }
 }
 
 takeDrops(window, dropped);
-chooseWith(byId("open"), byId("file"), open);
+chooseWith(byId("open"), byId("file"), opened);
+chooseWith(byId("analyse"), byId("analysis"), ([analysis]) => carryOut({ ...shown, analysis }));
 chooseWith(byId("follow"), byId("take"), ([take]) => carryOut({ ...shown, take }));
 for (const id of ["tunes", "repeats", "symbols"]) byId(id).addEventListener("change", applyControls);
 byId("example").addEventListener("click", openExample);
 byId("unfollow").addEventListener("click", () => carryOut({ ...shown, take: null }));
+byId("unanalyse").addEventListener("click", () => carryOut({ ...shown, analysis: null }));
 byId("cancel").addEventListener("click", () => work?.controller.abort());
 view.addEventListener("hidden", () => frame.tell("hush"));

@@ -4,13 +4,23 @@ import { request } from "./server.js";
 
 const suffixes = viewNamed("piece").dataset;
 const copies = new WeakMap(); // of each file's bytes
+const OPENING = 20_000; // bytes
 
 const hasType = (file, types) => types.split(" ").some((suffix) => file.name.toLowerCase().endsWith(suffix));
 export const isRecording = (file) => hasType(file, suffixes.recordings);
 export const isPerformance = (file) => isRecording(file) || hasType(file, suffixes.midi);
 
-export async function answerTo({ score, take, ...settings }, signal) {
-  const files = take ? { score, take } : { score };
+// RomanText is often saved as .txt, and a DCML's notes are .tsv as its harmonies are, so the content decides.
+export async function isAnalysis(file) {
+  if (hasType(file, ".rntxt .rntext .romantext")) return true;
+  if (!hasType(file, ".txt .tsv .csv")) return false;
+  const opening = await file.slice(0, OPENING).text().catch(() => "");
+  const text = opening.replaceAll("\0", ""); // as UTF-16 has
+  return /\blocalkey\b/i.test(text) || /^\s*m\d+[a-h]? .*[A-Ga-g][b#]*;?: /m.test(text);
+}
+
+export async function answerTo({ score, take, analysis, ...settings }, signal) {
+  const files = { score, ...(take && { take }), ...(analysis && { analysis }) };
   const query = new URLSearchParams(settings);
   for (const [role, file] of Object.entries(files)) {
     query.set(role, file.name);
