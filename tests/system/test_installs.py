@@ -84,7 +84,7 @@ def check_that_it_says_what_to_install(install):
         (["tension", "compare"], "`compare` needs the full install"),
         (["tension", "score", "a.krn", "-o", "a.parquet"], "Parquet, unlike CSV or JSON, needs the full"),
         (["tension", "score", "a.tntxt"], "a.tntxt: a .tntxt file needs the full install, which has music21"),
-        (["tension", "score", "a.krn", "--analysis-from", "a.tntxt"], "RomanText needs the full install"),
+        (["tension", "score", "a.krn", "--analysis-from", "a.tntxt"], "a.tntxt: RomanText needs music21"),
         (["tension", "score", "a.wav"], 'pip install "./lite[audio]"'),
     ):
         [line] = install.run(*words, status=1).splitlines()

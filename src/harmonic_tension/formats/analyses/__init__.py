@@ -5,6 +5,7 @@ notes bear the chords out.
 """
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from harmonic_tension.music.notes.doubts import Doubts
 from harmonic_tension.music.notes.score import Score, Timing
 from harmonic_tension.system.files.reading import decode, read_bytes
 from harmonic_tension.system.files.spreadsheet import guessed_header
-from harmonic_tension.system.installs import needing_the_full_install
+from harmonic_tension.system.installs import NotInstalledError
 
 if TYPE_CHECKING:
     from harmonic_tension.formats.analyses.bars import AnalysisFile
@@ -55,7 +56,8 @@ def _parsed(text: str, doubts: Doubts) -> "AnalysisFile":
         from harmonic_tension.formats.analyses.dcml import read_harmonies_table
 
         return read_harmonies_table(text, doubts)
-    with needing_the_full_install("RomanText"):
-        from harmonic_tension.formats.analyses.romantext import read_romantext
+    if find_spec("music21") is None:
+        raise NotInstalledError("RomanText needs music21, which is not installed: run `pip install music21`")
+    from harmonic_tension.formats.analyses.romantext import read_romantext
 
     return read_romantext(text, doubts)
