@@ -5,6 +5,8 @@ import numpy as np
 import partitura
 import pytest
 from music21 import converter, corpus
+from music21.note import Note
+from music21.stream import Stream
 from scores import block_events, midi_of, parse, units_of, xml_note, xml_of
 
 from harmonic_tension.formats import read
@@ -93,9 +95,7 @@ def test_a_midi_file_in_c_major_throughout_has_no_signature(keys, signatures):
 
 
 def test_music21_spells_a_midi_number_by_guessing_so_that_is_not_taken():
-    from music21 import note, stream
-
-    assert expand(read(stream.Stream([note.Note(61)]))).notation.spellings == ()
+    assert expand(read(Stream([Note(61)]))).notation.spellings == ()
 
 
 def test_a_repeat_brings_back_its_signature_spelling_and_fermata():
