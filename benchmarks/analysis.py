@@ -1,33 +1,44 @@
-"""The analysis beside the DCML's analysts and Isophonics's keys, with music21's floating key as the peer.
+"""The analysis beside the DCML's analysts, those of some Bach chorales, and Isophonics's keys.
 
-Run analysts.py first: each composer is measured with the network that was fitted to the others.
---data-root holds isophonics too. music21 takes seconds a piece, so it gets every fourth.
+Run analysts.py first: each composer is measured with a network that was fitted without them. --data-root
+holds isophonics too. The peer is music21's floating key, which is slow, so it gets every eighth piece.
 """
 
+import warnings
 from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import joblib
 import numpy as np
-from analysts import FOLDER, data_folder, labelled_corpora
+from analysts import data_folder, labelled_pieces, network_without
 from harness import arguments, race, show
-from music21 import chord, stream
+from music21 import chord, corpus, stream
 from music21.analysis.floatingKey import KeyAnalyzer
 
+from harmonic_tension.errors import TensionError
 from harmonic_tension.formats import read
+from harmonic_tension.formats.analyses import read_analysis
 from harmonic_tension.music.analysis import Analysis, analyse
-from harmonic_tension.music.analysis.network import FORMAT, Network
+from harmonic_tension.music.analysis.given import given_analysis
+from harmonic_tension.music.analysis.network import Network
 from harmonic_tension.music.analysis.vocabulary import CADENCES, key_on
 from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.chords.types import chord_types, set_of
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units, expand
-from harmonic_tension.training.analyst.labels import LabelledPiece
+from harmonic_tension.training.analyst.augmentation import spelled_from, unspelled
+from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, LabelledPiece
 
 NEAR = 1  # quarter notes, for a cadence to count as found
-PEER_STRIDE = 4
+PEER_STRIDE = 8
+ANALYSED_CHORALES = 20
 KINDS = CADENCES[1:]
+HEADINGS = ("key", "changes", "chord", "all three", "harmonies", *KINDS)
+SHARES = ("key", "chord", "all three")
 
 
 def overlaps(piece: LabelledPiece, onsets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -56,6 +67,7 @@ def tally(piece: LabelledPiece, network: Network | None = None) -> Counter:
     types = chord_types(replace(piece.units, rows=found.rows))[ours]
     is_all_right = (types == labels["type"]) & (found.keys[ours] == labels["key"])
     chords = Counter(chord=lengths @ (set_of(types) == set_of(labels["type"])), all=lengths @ is_all_right)
+    chords.update(harmonies=len(found.edges), their_harmonies=len(piece.labels))
     return key_tally(piece, onsets, found.keys) + chords + cadence_tally(piece, found)
 
 
@@ -118,28 +130,87 @@ def key_figures(counts: Counter) -> list[float]:
     return [counts["key"] / counts["time"], counts["changes"] / counts["their_changes"]]
 
 
-def print_row(name: str, tallies: list[Counter]) -> None:
-    counts = sum(tallies, Counter())
+def figures(counts: Counter) -> list[float]:
     chords = [counts["chord"] / counts["time"], counts["all"] / counts["time"]]
-    values = [*key_figures(counts), *chords, *(f1(counts, kind) for kind in KINDS)]
+    harmonies = counts["harmonies"] / counts["their_harmonies"]
+    cadences = [f1(counts, kind) if counts[f"{kind}s"] else np.nan for kind in KINDS]
+    return [*key_figures(counts), *chords, harmonies, *cadences]
+
+
+def print_row(name: str, values: Iterable[float]) -> None:
     print(f"{name:28}" + "".join(f"{value:10.3f}" for value in values), flush=True)
+
+
+def summary(by_composer: Iterable[list[Counter]]) -> np.ndarray:
+    """The shares of time as means over the composers, and the other figures over all their pieces."""
+    totals = [sum(tallies, Counter()) for tallies in by_composer]
+    means = np.mean([figures(counts) for counts in totals], axis=0)
+    return np.where(np.isin(HEADINGS, SHARES), means, figures(sum(totals, Counter())))
+
+
+def tallies_of(
+    composer: str, pieces: list[LabelledPiece], change: Callable[[LabelledPiece], LabelledPiece] | None = None
+) -> list[Counter]:
+    network = network_without(composer)
+    return [tally(change(piece) if change else piece, network) for piece in pieces]
+
+
+def with_notation(piece: LabelledPiece, **changes: object) -> LabelledPiece:
+    return replace(piece, units=replace(piece.units, notation=replace(piece.units.notation, **changes)))
+
+
+def chorales() -> list[LabelledPiece]:
+    """The chorales in music21's corpus that have an analysis there. Some are in another key, and left out."""
+    pieces = []
+    scores = corpus.chorales.Iterator(1, ANALYSED_CHORALES, returnType="filename")
+    for number, name in enumerate(scores, 1):
+        path = corpus.getWork(f"bach/choraleAnalyses/riemenschneider{number:03}.rntxt")
+        score = read(corpus.getWork(f"{name}.mxl"))
+        with suppress(TensionError), warnings.catch_warnings(action="ignore"):
+            units = expand(score)
+            given = given_analysis(read_analysis(path, score), units)
+            labels = np.full(len(given.edges), UNKNOWN, LABEL)
+            labels["onset"] = given.onsets
+            labels["key"] = given.keys
+            labels["type"] = [harmony.type for harmony in given.harmonies]
+            pieces.append(LabelledPiece(units, labels))
+    return pieces
+
+
+def print_chorales() -> None:
+    """No DCML note table has signatures or fermatas, so these measure what those are worth."""
+    pieces = chorales()
+    print(f"\n{len(pieces)} Bach chorales, and last the share of their fermatas that have a cadence")
+    variants = {"as written": {}, "no signatures": {"signatures": ()}, "no fermatas": {"fermatas": ()}}
+    variants["a signature of C major"] = {"signatures": ((0.0, 0),)}
+    for name, changes in variants.items():
+        counts = Counter()
+        for piece in pieces:
+            changed = with_notation(piece, **changes)
+            counts += tally(changed)
+            arrivals = piece.units.onset[list(analyse(changed.units).cadences)]
+            for fermata in piece.units.notation.fermatas:
+                counts.update(fermatas=1, closes=int(any(abs(arrivals - fermata) <= NEAR)))
+        print_row(
+            name, [*figures(counts)[: len(HEADINGS) - len(KINDS)], counts["closes"] / counts["fermatas"]]
+        )
 
 
 def main() -> None:
     options = arguments(__doc__)
-    corpora = labelled_corpora(options.data_root)
-    headings = ["key", "changes", "chord", "all three", *KINDS]
-    print(f"{'':28}" + "".join(f"{heading:>10}" for heading in headings))
-    ours = []
-    for name, pieces in corpora.items():
-        with FORMAT.open(FOLDER / f"{name}.npz") as (_, weights):
-            network = Network(weights)
-        tallies = [tally(piece, network) for piece in pieces]
-        print_row(name, tallies)
-        ours += tallies
-    print_row("together", ours)
+    composers = labelled_pieces(options.data_root)
+    print(f"{'':28}" + "".join(f"{heading:>10}" for heading in HEADINGS))
+    by_composer = joblib.Parallel(-1)(joblib.delayed(tallies_of)(*item) for item in composers.items())
+    for composer, tallies in zip(composers, by_composer, strict=True):
+        print_row(composer, figures(sum(tallies, Counter())))
+    print_row("all", summary(by_composer))
+    for name, change in (("unspelled", unspelled), ("spelled in sharps", partial(spelled_from, flattest=-1))):
+        jobs = (joblib.delayed(tallies_of)(*item, change) for item in composers.items())
+        print_row(f"all, {name}", summary(joblib.Parallel(-1)(jobs)))
+    print_chorales()
 
-    sample = [piece for pieces in corpora.values() for piece in pieces][::PEER_STRIDE]
+    ours = [counts for tallies in by_composer for counts in tallies]
+    sample = [piece for pieces in composers.values() for piece in pieces][::PEER_STRIDE]
     peer = joblib.Parallel(-1)(map(joblib.delayed(peer_tally), sample))
     print(f"\nKeys of {len(sample)} of those pieces")
     for name, tallies in (("music21", peer), ("ours", ours[::PEER_STRIDE])):
@@ -153,7 +224,7 @@ def main() -> None:
     print(f"\nIsophonics: the tonic for {songs['tonic'] / songs['time']:.3f} of the time", end="; ")
     print(f"the main tonic in {songs['homes'] / songs['songs']:.3f} of {songs['songs']} songs")
 
-    sonatas = sorted((piece.units for piece in corpora["dcml-mozart-sonatas"]), key=len)
+    sonatas = sorted((piece.units for piece in composers["Mozart"]), key=len)
     for title, units in (("median", sonatas[len(sonatas) // 2]), ("longest", sonatas[-1])):
         part, _ = as_stream(units)
         runners = {

@@ -4,7 +4,7 @@ from scores import read_back
 
 import harmonic_tension as ht
 from harmonic_tension.music.analysis.degrees import RootedChord
-from harmonic_tension.music.analysis.harmonies import _VOICINGS
+from harmonic_tension.music.analysis.harmonies import _CHORDS
 from harmonic_tension.music.analysis.numerals import numerals_of
 from harmonic_tension.music.analysis.spelling import named_harmonies
 from harmonic_tension.music.chords.key_names import key_names
@@ -97,8 +97,8 @@ def test_the_key_spells_the_chords(keys, heard, spelled):
 
 def test_every_chord_that_can_be_found_has_a_name_that_reads_back():
     chords = [
-        *_VOICINGS,
-        *(_VOICINGS[place] for place in np.random.default_rng(0).permutation(len(_VOICINGS))),
+        *_CHORDS,
+        *(_CHORDS[place] for place in np.random.default_rng(0).permutation(len(_CHORDS))),
     ]
     for key in (C_MAJOR, C_MINOR, 1, 6, 15, 20):
         keys = [key] * len(chords)

@@ -1,12 +1,14 @@
 """The network behind the analysis, and its training."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
 
 from harmonic_tension.music.analysis import network
 from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES, Features
-from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, PAC
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, PAC, VOICINGS
 from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.chords.types import chord_types, pitch_classes
 from harmonic_tension.music.notes.times import latest_at
@@ -23,8 +25,8 @@ from harmonic_tension.training.corpus.pieces import Piece
 def test_numpy_gives_what_torch_does_across_its_blocks(monkeypatch):
     monkeypatch.setattr(network, "_BLOCK", 50)
     random = np.random.default_rng(0)
-    classes = random.random((130, 12, OF_CLASSES), np.float32)
-    cells = random.random((130, OF_CELLS), np.float32)
+    classes = random.random((330, 12, OF_CLASSES), np.float32)
+    cells = random.random((330, OF_CELLS), np.float32)
     weights = np.load(network.SHIPPED_WEIGHTS)
     in_torch = TorchNetwork().eval()
     in_torch.load_state_dict({name: torch.tensor(weights[name]) for name in in_torch.state_dict()})
@@ -55,8 +57,15 @@ def test_the_shipped_weights_state_their_terms():
 )
 def test_a_dcml_label_is_read_with_its_suspensions_resolved(cells, key, tones, bass):
     names = ("globalkey", "localkey", "chord_type", "figbass", "root", "chord_tones")
-    found_key, chord, found_bass, _ = labels._label(Row(1, dict(zip(names, cells, strict=True))))
+    row = Row(1, dict(zip(names, cells, strict=True)))
+    found_key, _, _ = labels._keys(row)
+    chord, found_bass, _ = labels._chord(row)
     assert (found_key, set(CHORD_TONES[chord]), found_bass) == (key, tones, bass)
+
+
+def test_an_applied_chord_tonicises_its_target():
+    row = Row(1, {"globalkey": "c", "localkey": "III", "relativeroot": "V/ii"})
+    assert labels._keys(row) == (3, 0, 12)  # In Eb major, the dominant of F minor is C major.
 
 
 def song(seed):
@@ -75,15 +84,25 @@ def test_figuration_sounds_the_chords_of_its_labels(seed):
     assert (piece.units.lowest[firsts] % 12).tolist() == piece.labels["bass"].tolist()
 
 
+def test_a_composer_with_nine_times_the_music_is_heard_three_times_as_much():
+    piece = song(0)
+    other = replace(piece)
+    drawn = list(mixing._balanced([[piece] * 900, [other] * 100], np.random.default_rng(0)))
+    assert len(drawn) == pytest.approx(1000, abs=40)
+    assert sum(one is other for one in drawn) == pytest.approx(250, abs=20)
+
+
 def test_a_little_training_learns_to_hear_the_bass(monkeypatch):
     monkeypatch.setattr(mixing, "_MADE_UP_SONGS", 20)
     monkeypatch.setattr(mixing, "_CHARTS", 2)
     monkeypatch.setattr(batches, "_CUTS", 1)
     monkeypatch.setattr(batches, "_CUT_CELLS", 32)
     chart = Piece("a", typed_units("Dm7 G7 Cmaj7")[0], tonic=0)
-    weights = fit_network([song(seed) for seed in range(4)], [chart], rounds=1, steps=40)
+    weights = fit_network([[song(seed) for seed in range(4)]], [chart], rounds=1, steps=40)
     example = batches._example(song(9))
     odds = network.Network(weights)(
         Features(*(example[name].astype(np.float32) for name in Features._fields))
     )
-    assert np.mean(odds.bass.argmax(axis=1) == example["bass"]) > 0.6
+    basses = np.array([bass for _, bass in VOICINGS])
+    is_known = example["voicing"] != labels.UNKNOWN
+    assert np.mean((basses[odds.voicing.argmax(axis=1)] == basses[example["voicing"]])[is_known]) > 0.6

@@ -10,7 +10,6 @@ from functools import partial
 
 from harmonic_tension.music.analysis.cadences import find_cadences
 from harmonic_tension.music.analysis.cells import Cells
-from harmonic_tension.music.analysis.features import features_of
 from harmonic_tension.music.analysis.harmonies import found_harmonies, labelled_harmonies, with_pedals
 from harmonic_tension.music.analysis.keys import find_keys
 from harmonic_tension.music.analysis.network import Network, shipped_network
@@ -23,9 +22,9 @@ def analyse(units: Units, symbols: Sequence[str] = (), network: Network | None =
     """Analyse a piece. `symbols` names each unit, if they were written as chords."""
     cells = Cells.of_symbols(units, symbols) if symbols else Cells.of_notes(units)
     network = network or shipped_network()
-    log_probs = network(features_of(cells), origin=int(units.lowest[0]) % 12)
+    log_probs = network.hear(cells)
     segments = labelled_harmonies(cells, symbols) if symbols else found_harmonies(cells, log_probs)
-    keys = find_keys(cells, log_probs, segments)
+    keys = find_keys(cells, log_probs, segments, network)
     cadences = partial(find_cadences, cells, log_probs.cadence, segments, keys)
 
     firsts = cells.firsts[segments.firsts]

@@ -1,4 +1,4 @@
-"""Cadence detection. The network says where a phrase closes, and the chords there decide the kind."""
+"""Cadence detection. The network or a fermata says where a phrase closes, and the chords decide the kind."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from harmonic_tension.music.analysis.harmonies import Harmonies
 from harmonic_tension.music.analysis.vocabulary import CADENCES, DC, HC, IAC, NO_CADENCE, PAC, tonic_of
 
 _LEAST_CHANCES = {PAC: 0.3, IAC: 0.25, HC: 0.2, DC: 0.1}
+_LEAST_REST = 0.49  # beats
+_REST_FACTOR = 2  # Analysts agree twice as often as the network expects, if every voice rests afterwards.
 _ECHO = 3  # harmonies after a cadence, in which the same chords repeat it and close nothing
 _ARPEGGIO = 3  # cells
 # Semitones above the tonic.
@@ -20,6 +22,10 @@ def find_cadences(
     """Each cadence's kind by its unit of arrival, from `log_probs` as (cells, CADENCES). One to a harmony."""
     chances = np.add.reduceat(np.exp(log_probs), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
     edges = np.append(harmonies.firsts, len(cells))
+    are_closes = np.logical_or.reduceat(cells.pauses, harmonies.firsts)
+    are_closes[-1] = True
+    rests = (cells.lengths - cells.beats)[edges[1:] - 1]
+    factors = np.where(rests >= _LEAST_REST, _REST_FACTOR, 1)
     cadences = {}
     for place in range(1, len(chances)):
         tonic = tonic_of(int(keys[place]))
@@ -28,8 +34,8 @@ def find_cadences(
         if kind == NO_CADENCE:
             continue
         echoed = chances[max(place - _ECHO, 0) : place, kind].max()
-        ends_the_piece = place == len(chances) - 1
-        if ends_the_piece or chances[place, kind] * (1 - echoed) >= _LEAST_CHANCES[kind]:
+        chance = factors[place] * chances[place, kind] * (1 - echoed)
+        if are_closes[place] or chance >= _LEAST_CHANCES[kind]:
             first, past = edges[place : place + 2]
             cell = first + int(log_probs[first:past, NO_CADENCE].argmin())
             if kind == PAC and not cells.are_symbols and _misses_the_tonic(cells, cell, chord):

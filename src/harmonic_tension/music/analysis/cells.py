@@ -66,6 +66,14 @@ class Cells:
         """Each cell's length in beats, rests included."""
         return np.asarray(np.diff(self.starts, append=self.units.end) / self.beat[self.firsts])
 
+    @property
+    def pauses(self) -> np.ndarray:
+        """Whether a note with a fermata starts in each cell."""
+        units = self.units
+        paused = np.zeros(len(self), bool)
+        paused[self.of_unit[latest_at(units.onset, np.array(units.notation.fermatas)).clip(min=0)]] = True
+        return paused
+
     @cached_property
     def floors(self) -> np.ndarray:
         """The lowest pitch in each cell."""

@@ -8,11 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.grid import Accent
 from harmonic_tension.music.chords.types import chord_types, pitch_classes
+from harmonic_tension.music.notes.pitches import UNSPELLED
 
-OF_CLASSES = 23
+OF_CLASSES = 34
 OF_CELLS = 17
 _VOICE_FEATURES = 8
 _TEXTURE_FEATURES = 6
+_SPELLING_FEATURES = 5
 
 _STEPS = (-2, -1, 1, 2)  # semitones
 _HALF_AS_OUTER = 4  # semitones inside the outermost note around
@@ -20,6 +22,8 @@ _HALF_AS_OUTER = 4  # semitones inside the outermost note around
 _VOICE_REACH = 3
 _PHRASE = 16
 _SECTION = 64
+_SPELLING_REACHES = (0, 3, 24)
+_TRITONE = 6  # fifths. A note that is further from the others would be nearer in its other spelling.
 
 
 class Features(NamedTuple):
@@ -29,7 +33,7 @@ class Features(NamedTuple):
 
 def features_of(cells: Cells) -> Features:
     notes = _Notes(cells)
-    of_classes = [*_sounds(notes), *_voices(notes), *_surroundings(notes)]
+    of_classes = [*_sounds(notes), *_voices(notes), *_surroundings(notes), *_spelling(cells), *_groups(cells)]
     of_cells = [*_rhythm(cells), *_texture(notes)]
     return Features(
         np.stack(of_classes, axis=2, dtype=np.float32), np.stack(of_cells, axis=1, dtype=np.float32)
@@ -128,6 +132,38 @@ def _surroundings(notes: _Notes) -> list[np.ndarray]:
     ]
 
 
+def _spelling(cells: Cells) -> list[np.ndarray]:
+    """Spelling features: how far each note is to the sharp side of those around it, on the line of fifths."""
+    if cells.are_symbols:  # which are spelled to be read quickly
+        return [np.zeros_like(cells.chroma)] * _SPELLING_FEATURES
+    lasts = np.append(cells.firsts[1:], len(cells.units)) - 1
+    places = cells.units.notation.spellings_at(cells.units.onset[lasts])
+    is_spelled = (cells.chroma > 0) & (places != UNSPELLED)
+    weights = cells.chroma * cells.beats[:, None] * is_spelled
+    totals = np.column_stack([(weights * places).sum(axis=1), weights.sum(axis=1)])
+    sharpness = []
+    for reach in _SPELLING_REACHES:
+        sums, counts = _window_sums(totals, reach, reach).T
+        centres = sums / counts.clip(min=1e-9)
+        sharpness.append(is_spelled * ((places - centres[:, None]) / _TRITONE).clip(-2, 2))
+    return [*sharpness, abs(sharpness[1]).round(6) > 1, is_spelled]
+
+
+def _groups(cells: Cells) -> list[np.ndarray]:
+    """Metrical features: the chroma and the lowest note of each cell's beat, half bar and bar."""
+    features = []
+    for accent in (Accent.ON_BEAT, Accent.MID_BAR, Accent.ON_BAR):
+        opens = (cells.accents <= accent) | (cells.accents == Accent.UNKNOWN)
+        opens[0] = True
+        firsts = np.flatnonzero(opens)
+        group = np.cumsum(opens) - 1
+        heard = np.add.reduceat(cells.chroma * cells.beats[:, None], firsts)
+        chroma = heard / np.add.reduceat(cells.beats, firsts)[:, None]
+        floors = np.minimum.reduceat(cells.floors, firsts)
+        features += [np.sqrt(chroma)[group], np.eye(12)[floors[group] % 12]]
+    return features
+
+
 def _rhythm(cells: Cells) -> list[np.ndarray]:
     """Rhythm features: each cell's accent, length and rests, and how near it is to either end."""
     units = cells.units
@@ -169,7 +205,13 @@ def _around(values: np.ndarray) -> np.ndarray:
 
 def _profile(amounts: np.ndarray, before: int, after: int) -> np.ndarray:
     """The pitch-class profile around each cell, scaled to a peak of 1. A square root lifts rare notes."""
-    running = np.vstack([np.zeros(12), amounts.cumsum(axis=0)])
-    places = np.arange(len(amounts))
-    sums = running[(places + after + 1).clip(max=len(amounts))] - running[(places - before).clip(min=0)]
+    sums = _window_sums(amounts, before, after)
     return np.sqrt(sums / sums.max(axis=1, keepdims=True).clip(min=1e-9), dtype=np.float32)
+
+
+def _window_sums(amounts: np.ndarray, before: int, after: int) -> np.ndarray:
+    """For each cell, the sum of its own row and of so many rows before and after it."""
+    running = np.vstack([np.zeros(amounts.shape[1]), amounts.cumsum(axis=0)])
+    places = np.arange(len(amounts))
+    pasts = (places + after + 1).clip(max=len(amounts))
+    return np.asarray(running[pasts] - running[(places - before).clip(min=0)])

@@ -1,6 +1,7 @@
 """Chord segmentation: the runs of cells that an analyst would give one chord each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,21 +12,22 @@ from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.grid import Accent
 from harmonic_tension.music.analysis.network import LogProbs
 from harmonic_tension.music.analysis.viterbi import viterbi_path
-from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, tonic_of
+from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, VOICINGS, tonic_of
 from harmonic_tension.music.chords.symbols import root_of
+from harmonic_tension.music.chords.types import units_of_types
 from harmonic_tension.music.notes.score import Timing
 
-# Every chord over each of its notes.
-_VOICINGS = [RootedChord(tones[0], frozenset(tones), bass) for tones in CHORD_TONES for bass in tones]
-_CHORDS = np.array([chord for chord, tones in enumerate(CHORD_TONES) for _ in tones])
-_BASSES = np.array([voicing.bass for voicing in _VOICINGS])
-_NON_CHORD_TONES = ~np.array([np.isin(np.arange(12), tones) for tones in CHORD_TONES])  # (chords, 12)
+_CHORDS = [
+    RootedChord(CHORD_TONES[chord][0], frozenset(CHORD_TONES[chord]), bass) for chord, bass in VOICINGS
+]
+_NON_CHORD_TONES = np.array(
+    [[tone not in chord.tones for chord in _CHORDS] for tone in range(12)], np.float32
+)
 
 # Beside the network's log odds.
 _NON_CHORD_TONE_COST = 3.0  # of a note outside the chord, which keeps the network to what it hears
-_CHANGE_COST = 2.0
-_PLAYED_CHANGE_COST = 3.0  # more, as the beats are not known
-_CHANGE_WEIGHT = 0.5
+_CHANGE_COST = 1.0
+_PLAYED_CHANGE_COST = 4.0  # more, as the beats are not known
 _SLIP = 0.3  # beats. A played cell that is shorter may be a wrong note, or a misheard one.
 _SLIP_WEIGHT = 0.2
 
@@ -43,6 +45,13 @@ class Harmonies(NamedTuple):
         """The lowest pitch in each harmony."""
         return np.minimum.reduceat(cells.floors, self.firsts)
 
+    def as_symbols(self, cells: Cells) -> Cells:
+        """The harmonies as if they had been written as chord symbols, with a cell for each."""
+        rows = units_of_types(np.array([chord.type for chord in self.chords])).rows
+        rows["onset"] = cells.starts[self.firsts]
+        rows["duration"] = np.diff(rows["onset"], append=cells.units.end)
+        return Cells.of_symbols(replace(cells.units, rows=rows), range(len(rows)))
+
 
 def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
     """The harmonies of a piece made of chord symbols: one for each symbol."""
@@ -59,15 +68,14 @@ def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
 
 
 def found_harmonies(cells: Cells, log_probs: LogProbs) -> Harmonies:
-    of_chords = log_probs.chord - _NON_CHORD_TONE_COST * cells.chroma @ _NON_CHORD_TONES.T
-    fits = of_chords[:, _CHORDS] + log_probs.bass[:, _BASSES]
-    costs = _CHANGE_COST + _CHANGE_WEIGHT * (log_probs.change[:, 0] - log_probs.change[:, 1]).clip(min=0)
+    fits = log_probs.voicing - _NON_CHORD_TONE_COST * cells.chroma @ _NON_CHORD_TONES
+    costs = _CHANGE_COST + (log_probs.change[:, 0] - log_probs.change[:, 1]).clip(min=0)
     if cells.units.timing != Timing.WRITTEN:
         costs += _PLAYED_CHANGE_COST
         fits[cells.lengths < _SLIP] *= _SLIP_WEIGHT
     path = viterbi_path(fits, costs)
     firsts = np.flatnonzero(np.diff(path, prepend=-1))
-    harmonies = Harmonies(firsts, [_VOICINGS[state] for state in path[firsts]])
+    harmonies = Harmonies(firsts, [_CHORDS[state] for state in path[firsts]])
     for mend in (_with_tails_joined, _on_their_basses, _with_suspensions_resolved):
         harmonies = _merged(mend(cells, harmonies))
     return harmonies

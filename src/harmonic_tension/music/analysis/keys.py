@@ -4,8 +4,10 @@ import numpy as np
 
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.harmonies import Harmonies
-from harmonic_tension.music.analysis.network import LogProbs
+from harmonic_tension.music.analysis.network import LogProbs, Network
 from harmonic_tension.music.analysis.viterbi import viterbi_path
+from harmonic_tension.music.analysis.vocabulary import HC, IAC, PAC
+from harmonic_tension.music.chords.key_names import USUAL_SIGNATURES
 
 # How often each degree is heard, in major and in minor: Temperley's counts in the Kostka-Payne corpus.
 _PROFILES = (
@@ -15,19 +17,47 @@ _PROFILES = (
 _NOTE_ODDS = np.log([np.roll(profile, tonic) / sum(profile) for profile in _PROFILES for tonic in range(12)])
 
 # Beside the network's log odds for a beat.
-_MODULATION_COST = 24.0
-_NOTES_WEIGHT = 0.7
+_MODULATION_COST = 20.0
+_CADENCE_DISCOUNT = 12.0  # off that cost, as a new key often starts with a new phrase
+_NOTES_WEIGHT = 2.0
+_SIGNATURE_WEIGHT = 0.5
 _FINAL_WEIGHT = 300.0  # over the whole of a tune
 _MOST_FINAL_WEIGHT = 3.0  # in one cell
 
 _LEAST_SINGLE_NOTES = 0.9  # of a tune's units
 
 
-def find_keys(cells: Cells, log_probs: LogProbs, harmonies: Harmonies) -> np.ndarray:
+def find_keys(cells: Cells, log_probs: LogProbs, harmonies: Harmonies, network: Network) -> np.ndarray:
     """Each harmony's key, from the network and from key profiles, which steady it in unknown styles."""
-    of_cells = log_probs.key + _NOTES_WEIGHT * cells.chroma @ _NOTE_ODDS.T + _pull_of_the_final(cells)
+    of_cells = _mean_of_two_views(cells, log_probs, harmonies, network)
+    of_cells = of_cells + _NOTES_WEIGHT * cells.chroma @ _NOTE_ODDS.T + _pull_of_the_final(cells)
+    of_cells += _SIGNATURE_WEIGHT * _have_the_signature(cells)
     scores = np.add.reduceat(of_cells * np.sqrt(cells.beats)[:, None], harmonies.firsts)
-    return viterbi_path(scores, np.full(len(scores), _MODULATION_COST))
+    return viterbi_path(scores, _modulation_costs(log_probs, harmonies))
+
+
+def _mean_of_two_views(
+    cells: Cells, log_probs: LogProbs, harmonies: Harmonies, network: Network
+) -> np.ndarray:
+    """Each cell's key log probabilities: the mean of those from the notes and from the chords alone."""
+    if cells.are_symbols:
+        return log_probs.key
+    of_chords = network.hear(harmonies.as_symbols(cells)).key
+    lengths = np.diff(harmonies.firsts, append=len(cells))
+    return np.asarray((log_probs.key + np.repeat(of_chords, lengths, axis=0)) / 2)
+
+
+def _modulation_costs(log_probs: LogProbs, harmonies: Harmonies) -> np.ndarray:
+    """The cost of a change of key at each harmony, which is less if the one before it ends a phrase."""
+    of_cells = np.exp(log_probs.cadence[:, [PAC, IAC, HC]]).sum(axis=1)
+    closes = np.add.reduceat(of_cells, harmonies.firsts).clip(max=1)
+    return _MODULATION_COST - _CADENCE_DISCOUNT * np.append(0, closes[:-1])
+
+
+def _have_the_signature(cells: Cells) -> np.ndarray:
+    """Whether each key has the key signature in each cell, as (cells, 24)."""
+    sharps = cells.units.notation.signatures_at(cells.units.onset[cells.firsts])
+    return np.asarray(sharps[:, None] % 12 == USUAL_SIGNATURES % 12)
 
 
 def _pull_of_the_final(cells: Cells) -> np.ndarray:

@@ -1,7 +1,7 @@
-"""A small network that gives the probability of each key, chord and cadence in each cell.
+"""A small network that gives the probability of each key, voicing and cadence in each cell.
 
 Each pitch class has its own state in each cell. All twelve share the weights, so every key is treated alike.
-A layer lets a state see its own pitch class some cells before and after, and the other eleven in its cell.
+A layer lets a state see its own pitch class before and after, and the other eleven in its cell.
 `training/analyst/network.py` is the same in torch.
 """
 
@@ -12,18 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.music.analysis.features import Features
-from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS, transposed_codes
+from harmonic_tension.music.analysis.cells import Cells
+from harmonic_tension.music.analysis.features import Features, features_of
+from harmonic_tension.music.analysis.vocabulary import CADENCES, VOICINGS, transposed_codes
 from harmonic_tension.music.circular_convolution import CircularConvolution
 from harmonic_tension.system.files.archive import Format
 
-FORMAT = Format("analyst", 1)
+FORMAT = Format("analyst", 2)
 SHIPPED_WEIGHTS = Path(__file__).with_name("analyst.npz")
 
-REACHES = (1, 2, 4, 1, 8, 16, 2, 1)  # cells, for each layer
+REACHES = (1, 2, 4, 1, 8, 32, 2, 64, 1)  # cells, for each layer
+# A layer that reaches no further sees one cell on each side. The others see the mean of all in their reach.
+NEAR = 2
 PADDING = 6  # empty cells on each side of a piece
-# How many answers each pitch class gives, as the tonic, the root or the bass; and the cell as a whole.
-BY_CLASS = {"key": 2, "chord": len(CHORD_INTERVALS), "bass": 1}
+# How many answers each pitch class gives, as the tonic or the root; and the cell as a whole.
+BY_CLASS = {"key": 2, "voicing": len(VOICINGS) // 12}
 BY_CELL = {"change": 2, "cadence": len(CADENCES)}
 
 _BLOCK = 1024  # cells at once, which bounds the memory
@@ -35,8 +38,7 @@ class LogProbs(NamedTuple):
     """Log probabilities, with a row for each cell."""
 
     key: np.ndarray
-    chord: np.ndarray
-    bass: np.ndarray
+    voicing: np.ndarray
     change: np.ndarray  # that the harmony stays, and that it changes
     cadence: np.ndarray
 
@@ -47,6 +49,10 @@ class Network:
     def __init__(self, weights: Weights) -> None:
         self._weights = weights
         self._layers = [_Layer(weights, f"layers.{number}", reach) for number, reach in enumerate(REACHES)]
+
+    def hear(self, cells: Cells) -> LogProbs:
+        """Run the network on a piece, counting pitch classes from its first bass."""
+        return self(features_of(cells), origin=int(cells.units.lowest[0]) % 12)
 
     def __call__(self, features: Features, origin: int = 0) -> LogProbs:
         """Run the network. Pitch classes count from `origin`, so that even rounding favours no key."""
@@ -98,8 +104,14 @@ class _Layer:
         seen = self._across.of_columns(_linear(states, self._weights, f"{self._name}.tell"))
         seen += self._weights[f"{self._name}.see.bias"][:, None]
         seen += self._now @ states
-        seen[..., self._reach :] += self._before @ states[..., : -self._reach]
-        seen[..., : -self._reach] += self._after @ states[..., self._reach :]
+        reach = self._reach
+        if reach <= NEAR:
+            seen[..., reach:] += self._before @ states[..., :-reach]
+            seen[..., :-reach] += self._after @ states[..., reach:]
+        else:
+            means = _window_means(states, reach)
+            seen += self._before @ means[..., : -reach - 1]
+            seen += self._after @ means[..., reach + 1 :]
         return _linear(seen.clip(0, np.inf, out=seen), self._weights, f"{self._name}.add")
 
 
@@ -107,6 +119,12 @@ class _Layer:
 def shipped_network() -> Network:
     with FORMAT.open(SHIPPED_WEIGHTS) as (_, arrays):
         return Network(arrays)
+
+
+def _window_means(states: np.ndarray, size: int) -> np.ndarray:
+    """The mean of every run of `size` cells, from the one before the first cell to the one after the last."""
+    running = np.pad(states, ((0, 0), (0, 0), (size + 1, size))).cumsum(axis=2)
+    return np.asarray((running[..., size:] - running[..., :-size]) / np.float32(size))
 
 
 def _linear(columns: np.ndarray, weights: Weights, name: str) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Data augmentation: analysed music as played, as a tune, as chord symbols, or in part."""
+"""Data augmentation: analysed music as played, as a tune, as chord symbols, respelled, or in part."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, IAC, PAC
 from harmonic_tension.music.chords.types import type_of, units_of_types
 from harmonic_tension.music.notes.clock import Clock
+from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.music.notes.score import Timing
 from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
@@ -79,6 +80,17 @@ def rebarred(piece: LabelledPiece) -> LabelledPiece:
     bars["count"] = bars["count"] * factors
     bars["unit"] = bars["unit"] * factors
     return replace(piece, units=replace(piece.units, bars=bars))
+
+
+def unspelled(piece: LabelledPiece) -> LabelledPiece:
+    """The piece as a MIDI file has it."""
+    return replace(piece, units=replace(piece.units, notation=StaffNotation()))
+
+
+def spelled_from(piece: LabelledPiece, flattest: int) -> LabelledPiece:
+    """The piece with one spelling for each pitch class throughout, from this place on the line of fifths."""
+    spellings = tuple((0.0, place) for place in range(flattest, flattest + 12))
+    return replace(piece, units=replace(piece.units, notation=StaffNotation(spellings)))
 
 
 def _with_notes(piece: LabelledPiece, sounding: np.ndarray) -> LabelledPiece:

@@ -8,23 +8,24 @@ import torch
 from harmonic_tension.music.analysis.cells import Cells
 from harmonic_tension.music.analysis.features import features_of
 from harmonic_tension.music.analysis.network import PADDING
-from harmonic_tension.music.analysis.vocabulary import NO_CADENCE
+from harmonic_tension.music.analysis.vocabulary import NO_CADENCE, VOICINGS
 from harmonic_tension.music.chords.types import chord_types
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
 
 CellBatch = dict[str, torch.Tensor]
 
-_CUTS = 12
-_CUT_CELLS = 128
+_CUTS = 6
+_CUT_CELLS = 256
+_VOICING_CODES = {voicing: code for code, voicing in enumerate(VOICINGS)}
 
 
 def batches(pieces: Iterable[LabelledPiece], count: int, random: np.random.Generator) -> Iterator[CellBatch]:
     examples = [_example(piece) for piece in pieces]
     order = random.permutation(len(examples))
     tape = {name: np.concatenate([examples[place][name] for place in order]) for name in examples[0]}
-    for _ in range(count):
-        starts = random.integers(len(tape["key"]) - _CUT_CELLS, size=_CUTS)
+    all_starts = random.permutation(np.arange(0, len(tape["key"]) - _CUT_CELLS, _CUT_CELLS))
+    for starts in np.resize(all_starts, (count, _CUTS)):
         cuts = starts[:, None] + np.arange(_CUT_CELLS)
         yield {name: torch.from_numpy(values[cuts]) for name, values in tape.items()}
 
@@ -53,8 +54,11 @@ def _answers(piece: LabelledPiece, cells: Cells) -> dict[str, np.ndarray]:
         cadences[arrival_cells] = piece.arrivals["cadence"]
     return {
         "key": labels["key"],
-        "chord": labels["chord"],
-        "bass": labels["bass"],
+        "tonicised": labels["tonicised"],
+        "home": labels["home"],
+        "voicing": np.array(
+            [_VOICING_CODES.get(pair, UNKNOWN) for pair in labels[["chord", "bass"]].tolist()]
+        ),
         "change": np.where(labels["chord"] == UNKNOWN, UNKNOWN, changes),
         "cadence": cadences,
     }

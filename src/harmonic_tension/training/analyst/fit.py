@@ -9,8 +9,8 @@ from torch.optim.lr_scheduler import LambdaLR
 
 from harmonic_tension.music.analysis.network import Weights
 from harmonic_tension.training.analyst.batches import CellBatch, batches
-from harmonic_tension.training.analyst.labels import UNKNOWN, LabelledPiece
-from harmonic_tension.training.analyst.mixing import mixed
+from harmonic_tension.training.analyst.labels import UNKNOWN
+from harmonic_tension.training.analyst.mixing import Composers, mixed
 from harmonic_tension.training.analyst.network import TorchNetwork
 from harmonic_tension.training.corpus.pieces import Piece
 
@@ -18,12 +18,11 @@ _RATE = 0.006
 _WARM_UP = 30  # steps
 _DECAY = 0.7  # without so much, it learns the pieces by heart
 _LONGEST_GRADIENT = 2
-_WORTH = {"key": 1, "chord": 1, "bass": 0.5, "change": 1, "cadence": 5}  # of each answer's loss
+# The weight of each head's loss.
+_WORTH = {"key": 1, "tonicised": 1, "home": 0.3, "voicing": 2, "change": 1, "cadence": 5}
 
 
-def fit_network(
-    pieces: Sequence[LabelledPiece], charts: Sequence[Piece], rounds: int = 14, steps: int = 200
-) -> Weights:
+def fit_network(composers: Composers, charts: Sequence[Piece], rounds: int = 22, steps: int = 220) -> Weights:
     """Train the network and return its weights. Each round of `steps` draws new variants and songs."""
     torch.manual_seed(0)
     random = np.random.default_rng(0)
@@ -36,7 +35,7 @@ def fit_network(
 
     schedules = [LambdaLR(optimiser, pace) for optimiser in optimisers]
     for _ in range(rounds):
-        for batch in batches(mixed(pieces, charts, random), steps, random):
+        for batch in batches(mixed(composers, charts, random), steps, random):
             network.zero_grad()
             _loss(network, batch).backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), _LONGEST_GRADIENT)
@@ -62,11 +61,10 @@ def _optimisers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
 
 
 def _loss(network: TorchNetwork, batch: CellBatch) -> torch.Tensor:
-    with torch.autocast("cpu"):
-        scores = network(batch["classes"].float(), batch["cells"].float())
+    scores = network(batch["classes"].float(), batch["cells"].float())
     total = torch.zeros(())
     for name, worth in _WORTH.items():
-        of_cells = scores[name].float().flatten(0, 1)
+        of_cells = scores[name].flatten(0, 1)
         losses = functional.cross_entropy(
             of_cells, batch[name].flatten(), ignore_index=UNKNOWN, reduction="none"
         )

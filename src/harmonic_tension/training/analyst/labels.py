@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from harmonic_tension.music.analysis.degrees import MAJOR, MINOR, NUMERALS
-from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS, key_on
-from harmonic_tension.music.chords.names import sharps_in
+from harmonic_tension.formats.analyses.dcml_labels import local_key
+from harmonic_tension.music.analysis.vocabulary import CADENCES, CHORD_INTERVALS
 from harmonic_tension.music.chords.types import type_of
-from harmonic_tension.music.notes.pitches import class_at, place_of
+from harmonic_tension.music.notes.pitches import class_at
 from harmonic_tension.music.units import Units
 from harmonic_tension.system.files.spreadsheet import Row
 from harmonic_tension.training.corpus.annotated import analysed_pieces
@@ -19,7 +18,9 @@ from harmonic_tension.training.corpus.annotated import analysed_pieces
 UNKNOWN = -1
 
 # `type` has the notes as the analyst gave them, and `chord` and `bass` have suspensions resolved.
-LABEL = np.dtype([("onset", "f8"), ("key", "i8"), ("chord", "i8"), ("bass", "i8"), ("type", "i8")])
+# `tonicised` is the key of an applied chord's target, and otherwise the same as `key`.
+_CODES = ("key", "tonicised", "home", "chord", "bass", "type")
+LABEL = np.dtype([("onset", "f8"), *((name, "i8") for name in _CODES)])
 ARRIVAL = np.dtype([("onset", "f8"), ("cadence", "i8")])
 
 _QUALITIES = {
@@ -52,7 +53,9 @@ class LabelledPiece:
 def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[LabelledPiece]:
     found = []
     for piece, rows in analysed_pieces(folder, tables):
-        labels = [(float(onset), *_label(row)) for onset, row in rows if row.cells["chord_tones"]]
+        labels = [
+            (float(onset), *_keys(row), *_chord(row)) for onset, row in rows if row.cells["chord_tones"]
+        ]
         kinds = [(float(label.onset), label.cadence) for label in rows]
         arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
         if labels:
@@ -66,34 +69,32 @@ def chord_on(root: int, quality: str) -> int:
     return 12 * list(CHORD_INTERVALS).index(quality) + root % 12
 
 
-def _label(row: Row) -> tuple[int, int, int, int]:
-    """The key, chord, bass and chord type of one row of a DCML harmonies table."""
+def _keys(row: Row) -> tuple[int, int, int]:
+    """The local, the tonicised and the home key of one row of a DCML harmonies table."""
     cells = row.cells
-    key = _key(cells["globalkey"], cells["localkey"])
+    key = local_key(cells["globalkey"], cells["localkey"])
+    target = cells.get("relativeroot")
+    tonicised = local_key(cells["globalkey"], f"{target}/{cells['localkey']}") if target else key
+    home = local_key(cells["globalkey"], "i" if cells["globalkey"][0].islower() else "I")
+    return key.code, tonicised.code, home.code
+
+
+def _chord(row: Row) -> tuple[int, int, int]:
+    """The chord, bass and chord type of one row."""
+    cells = row.cells
+    key, _, _ = _keys(row)
     tones = [(key + class_at(int(fifths))) % 12 for fifths in re.findall(r"-?\d+", cells["chord_tones"])]
     kind = cells["chord_type"]
     if kind not in _QUALITIES:
-        return key, UNKNOWN, tones[0], type_of(tones)
+        return UNKNOWN, tones[0], type_of(tones)
 
     root = key + class_at(int(float(cells["root"])))
     quality = _QUALITIES[kind]
     if kind in _TO_FLAT_SIXTH:
-        return key, chord_on(root + _TO_FLAT_SIXTH[kind], quality), tones[0], type_of(tones)
+        return chord_on(root + _TO_FLAT_SIXTH[kind], quality), tones[0], type_of(tones)
     inversion = _INVERSIONS.get(cells["figbass"].removesuffix(".0"), 0)
     bass = (root + CHORD_INTERVALS[quality][inversion]) % 12
     above_bass = {(tone - bass) % 12 for tone in tones}
     if inversion == 0 and 5 in above_bass and above_bass & {8, 9}:  # a six-four is a chord in its own right
-        return key, chord_on(bass + 5, "major" if 9 in above_bass else "minor"), bass, type_of(tones)
-    return key, chord_on(root, quality), bass, type_of(tones)
-
-
-def _key(global_key: str, local_key: str) -> int:
-    """The code of a local key, which is a numeral in the global key or a chain of them."""
-    tonic = class_at(place_of(global_key[0].upper(), sharps_in(global_key[1:])))
-    minor = global_key[0].islower()
-    for numeral in reversed(local_key.split("/")):
-        bare = numeral.lstrip("#b")
-        scale = MINOR if minor else MAJOR
-        tonic += scale[NUMERALS.index(bare.upper())] + sharps_in(numeral)
-        minor = bare.islower()
-    return key_on(tonic, minor)
+        return chord_on(bass + 5, "major" if 9 in above_bass else "minor"), bass, type_of(tones)
+    return chord_on(root, quality), bass, type_of(tones)

@@ -5,13 +5,15 @@ from torch import nn
 from torch.nn import functional
 
 from harmonic_tension.music.analysis.features import OF_CELLS, OF_CLASSES
-from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, REACHES
+from harmonic_tension.music.analysis.network import BY_CELL, BY_CLASS, NEAR, REACHES
 
 _WIDTH = 32
 _TOLD = 8  # of a state, to the other pitch classes
 _HIDDEN = 32
-_FEATURES_DROPPED = 0.1
-_HIDDEN_DROPPED = 0.2
+_FEATURES_DROPPED = 0.05
+_HIDDEN_DROPPED = 0.15
+# The tonicised key and the home key are learned too, which steadies the local key. Nothing else uses them.
+_BY_CLASS = BY_CLASS | dict.fromkeys(("tonicised", "home"), BY_CLASS["key"])
 _INTERVALS = (torch.arange(12) - torch.arange(12)[:, None]) % 12  # from each pitch class, up to each
 
 
@@ -23,7 +25,7 @@ class TorchNetwork(nn.Module):
         self.layers = nn.ModuleList(_Layer(reach) for reach in REACHES)
         self.pool = nn.Linear(_WIDTH, _WIDTH)
         self.heads = nn.ModuleDict(
-            {name: nn.Linear(_WIDTH, size) for name, size in (BY_CLASS | BY_CELL).items()}
+            {name: nn.Linear(_WIDTH, size) for name, size in (_BY_CLASS | BY_CELL).items()}
         )
 
     def forward(self, classes: torch.Tensor, cells: torch.Tensor) -> dict[str, torch.Tensor]:
@@ -36,7 +38,7 @@ class TorchNetwork(nn.Module):
             states = states + layer(_layer_norm(states))
         states = _layer_norm(states)
         pooled = self.pool(states).relu().amax(dim=2)
-        scores = {name: self.heads[name](states).transpose(2, 3).flatten(2) for name in BY_CLASS}
+        scores = {name: self.heads[name](states).transpose(2, 3).flatten(2) for name in _BY_CLASS}
         return scores | {name: self.heads[name](pooled) for name in BY_CELL}
 
 
@@ -49,26 +51,38 @@ class _Layer(nn.Module):
         self.add = nn.Linear(_HIDDEN, _WIDTH)
 
     def forward(self, states: torch.Tensor) -> torch.Tensor:
-        """Apply the layer. `see` is split into a convolution along time and a matrix across pitch classes."""
+        """Apply the layer. `see` is split into a part along time and a matrix across pitch classes."""
         in_time, in_pitch = self.see.weight.split([3 * _WIDTH, 12 * _TOLD], dim=1)
-        kernel = in_time.reshape(_HIDDEN, 3, _WIDTH, 1).transpose(1, 2)
-        image = states.permute(0, 3, 1, 2)
-        along = functional.conv2d(
-            image, kernel, self.see.bias, padding=(self.reach, 0), dilation=(self.reach, 1)
-        )
+        before, after = self._neighbours(states)
+        along = functional.linear(torch.cat([before, states, after], dim=3), in_time, self.see.bias)
 
         by_class = in_pitch.reshape(_HIDDEN, 12, _TOLD)[:, _INTERVALS]
         matrix = by_class.transpose(0, 1).reshape(12 * _HIDDEN, -1)
         across = functional.linear(self.tell(states).flatten(2), matrix).unflatten(2, (12, _HIDDEN))
-        hidden = (along.permute(0, 2, 3, 1) + across).relu()
+        hidden = (along + across).relu()
         if self.training:
             hidden = hidden * _dropout_mask((*hidden.shape[:2], 1, _HIDDEN), _HIDDEN_DROPPED).to(hidden.dtype)
         return self.add(hidden)
 
+    def _neighbours(self, states: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """What each state sees before it and after it: one cell, or the mean of all that are in reach."""
+        reach = self.reach
+        if reach <= NEAR:
+            padded = _padded(states, reach, reach)
+            return padded[:, : -2 * reach], padded[:, 2 * reach :]
+        running = _padded(states, reach + 1, reach).cumsum(dim=1)
+        means = (running[:, reach:] - running[:, :-reach]) / reach
+        return means[:, : -reach - 1], means[:, reach + 1 :]
+
+
+def _padded(states: torch.Tensor, before: int, after: int) -> torch.Tensor:
+    """The states with so many empty cells before and after each cut."""
+    return functional.pad(states, (0, 0, 0, 0, before, after))
+
 
 def _dropout_mask(shape: tuple[int, ...], dropped: float) -> torch.Tensor:
     """A mask for dropout. All twelve pitch classes share it, which is far quicker to draw."""
-    return functional.dropout(torch.ones(shape), dropped)
+    return (torch.rand(shape) >= dropped) / (1 - dropped)
 
 
 def _layer_norm(states: torch.Tensor) -> torch.Tensor:
