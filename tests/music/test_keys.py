@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from harmonic_tension.music.analysis.harmonies import Harmonies
 from harmonic_tension.music.analysis.keys import find_keys
 from harmonic_tension.music.analysis.network import LogProbs
 from harmonic_tension.music.analysis.vocabulary import CADENCES
+from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.units import block_chords
 
 C_MAJOR, G_MAJOR = 0, 7
@@ -48,3 +51,12 @@ def test_the_chords_alone_decide_a_key_that_the_notes_leave_in_doubt():
     assert find_keys(CELLS, answers(-1), HARMONIES, network).tolist() == [G_MAJOR] * 4
     assert network.heard.are_symbols
     assert network.heard.units.pitches == [(53, 57, 60), (48, 52, 55), (50, 54, 57), (55, 59, 62)]
+
+
+@pytest.mark.parametrize(
+    ("sharps", "odds_for_g", "key"), [(1, -0.1, G_MAJOR), (0, 0.1, C_MAJOR), (0, 1, G_MAJOR)]
+)
+def test_the_signature_decides_only_a_key_that_is_in_doubt(sharps, odds_for_g, key):
+    cells = Cells.of_notes(replace(CELLS.units, notation=StaffNotation(signatures=((0.0, sharps),))))
+    log_probs = answers(odds_for_g)
+    assert find_keys(cells, log_probs, HARMONIES, Answering(log_probs)).tolist() == [key] * 4

@@ -20,7 +20,7 @@ _NOTE_ODDS = np.log([np.roll(profile, tonic) / sum(profile) for profile in _PROF
 _MODULATION_COST = 20.0
 _CADENCE_DISCOUNT = 12.0  # off that cost, as a new key often starts with a new phrase
 _NOTES_WEIGHT = 2.0
-_SIGNATURE_WEIGHT = 0.5
+_SIGNATURE_WEIGHT = 0.25  # more would hide modulations, which mostly keep the signature
 _FINAL_WEIGHT = 300.0  # over the whole of a tune
 _MOST_FINAL_WEIGHT = 3.0  # in one cell
 
