@@ -3,10 +3,11 @@ import pytest
 from scores import read_back
 
 import harmonic_tension as ht
+from harmonic_tension.formats.analyses.romantext_words import _USUAL, harmony_of
 from harmonic_tension.music.analysis.degrees import RootedChord
 from harmonic_tension.music.analysis.harmonies import _CHORDS
 from harmonic_tension.music.analysis.numerals import numerals_of
-from harmonic_tension.music.analysis.spelling import named_harmonies
+from harmonic_tension.music.analysis.spelling import harmony_name, named_harmonies
 from harmonic_tension.music.chords.key_names import key_names
 from harmonic_tension.music.chords.names import place_in
 from harmonic_tension.music.chords.qualities import QUALITIES
@@ -105,6 +106,13 @@ def test_every_chord_that_can_be_found_has_a_name_that_reads_back():
         for chord, name in zip(chords, names(chords, keys), strict=True):
             [read] = chords_of(name)
             assert (read.tones, read.bass) == (chord.tones, chord.bass), name
+
+
+@pytest.mark.parametrize(("key", "key_name"), [(C_MAJOR, "C"), (C_MINOR, "c")])
+def test_every_chord_that_can_be_found_keeps_its_name_when_its_numeral_is_read(key, key_name):
+    chords = [_CHORDS[place] for place in np.random.default_rng(0).permutation(len(_CHORDS))]
+    read = [harmony_of(numeral, key_name, _USUAL) for numeral in numerals(chords, key)]
+    assert [harmony_name(each.chord, each.root, ()) for each in read] == names(chords, [key] * len(chords))
 
 
 @pytest.mark.parametrize(

@@ -81,15 +81,17 @@ def degree_of(chord: RootedChord, scale: Scale) -> int:
 
 
 def root_fifths(chord: RootedChord, scale: Scale) -> int:
-    """The steps from the tonic to the chord's root on the line of fifths."""
+    """The steps on the line of fifths from the tonic to the root that the chord's numeral names."""
+    chord = _as_counted(chord)
     degree = degree_of(chord, scale)
     return _MAJOR_FIFTHS[degree] + 7 * _sharps(chord.root - MAJOR[degree])
 
 
 def written(chord: RootedChord, scale: Scale) -> str:
     """The Roman numeral of a chord that is given in semitones above the scale's tonic."""
-    if chord.has_foreign_bass:
-        return _over_a_pedal(chord, scale)
+    if _is_dominant_on_a_pedal(chord):
+        return _V7_ON_A_PEDAL if 10 in chord.intervals else _V_ON_A_PEDAL
+    chord = _as_counted(chord)
     stack = chord.stack
     degree = degree_of(chord, scale)
     members = zip((3, 5), stack[1:], strict=False)
@@ -103,11 +105,15 @@ def for_display(numeral: str) -> str:
     return _DISPLAYED.get(numeral, numeral)
 
 
-def _over_a_pedal(chord: RootedChord, scale: Scale) -> str:
-    """The numeral over a foreign bass. The tonic becomes V's eleventh, and any other bass the root."""
-    if (chord.root, chord.bass) == (DOMINANT, 0) and chord.intervals - {10} == {0, 4, 5, 7}:
-        return _V7_ON_A_PEDAL if 10 in chord.intervals else _V_ON_A_PEDAL
-    return written(chord._replace(root=chord.bass), scale)
+def _is_dominant_on_a_pedal(chord: RootedChord) -> bool:
+    return (chord.root, chord.bass) == (DOMINANT, 0) and chord.intervals - {10} == {0, 4, 5, 7}
+
+
+def _as_counted(chord: RootedChord) -> RootedChord:
+    """A foreign bass becomes the root of the numeral, unless it is the tonic under a dominant."""
+    if chord.has_foreign_bass and not _is_dominant_on_a_pedal(chord):
+        return chord._replace(root=chord.bass)
+    return chord
 
 
 def _letters(chord: RootedChord, degree: int, scale: Scale) -> str:
