@@ -6,7 +6,6 @@ numba does not notice changes to this file: delete `__pycache__` after editing i
 """
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-_FAST = ("reassoc", "contract", "nsz")
 _INDEX = ir.IntType(32)
 _FLOAT = ir.FloatType()
 
@@ -69,6 +67,25 @@ def _blocks(builder: Any, *rows: Any) -> Iterable[tuple[Any, ...]]:
     return zip(*(cgutils.unpack_tuple(builder, row, row.type.count) for row in rows), strict=True)
 
 
+def _multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
+    kind = ir.FunctionType(addend.type, [addend.type] * 3)
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{addend.type.count}f32")
+    return builder.call(function, [first, second, addend])
+
+
+def _sum_of_lanes(builder: Any, lanes: Any) -> Any:
+    """Fold a vector in half until one lane is left.
+
+    LLVM's own sum takes any order, so a cached kernel could round otherwise than a fresh one.
+    """
+    while (count := lanes.type.count) > 1:
+        half = 1 << ((count - 1).bit_length() - 1)  # the greatest power of two below the count
+        padding = ir.Constant(lanes.type, [-0.0] * count)  # which adds nothing, even to -0
+        halves = (ir.Constant(ir.VectorType(_INDEX, half), [*range(at, at + half)]) for at in (0, half))
+        lanes = builder.fadd(*(builder.shuffle_vector(lanes, padding, places) for places in halves))
+    return builder.extract_element(lanes, _INDEX(0))
+
+
 @intrinsic
 def zeros(_: Any, rows: Any) -> Typed:
     row = _row_of(rows)
@@ -101,10 +118,8 @@ def add_scaled(_: Any, row: Any, factor: Any, other: Any) -> Typed:
         single = builder.insert_element(ir.Constant(row.block, None), args[1], _INDEX(0))
         everywhere = ir.Constant(ir.VectorType(_INDEX, row.block.count), None)
         factors = builder.shuffle_vector(single, single, everywhere)
-        sums = [
-            builder.fadd(first, builder.fmul(factors, second, flags=_FAST), flags=_FAST)
-            for first, second in _blocks(builder, args[0], args[2])
-        ]
+        pairs = _blocks(builder, args[0], args[2])
+        sums = [_multiply_add(builder, factors, second, first) for first, second in pairs]
         return cgutils.pack_array(builder, sums)
 
     return row(row, types.float32, other), generate
@@ -113,11 +128,10 @@ def add_scaled(_: Any, row: Any, factor: Any, other: Any) -> Typed:
 @intrinsic
 def dot(_: Any, row: Any, other: Any) -> Typed:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_FLOAT, [_FLOAT, row.block])
-        name = f"llvm.vector.reduce.fadd.v{row.block.count}f32"
-        total = cgutils.get_or_insert_function(builder.module, kind, name)
-        products = [builder.fmul(*pair, flags=_FAST) for pair in _blocks(builder, *args)]
-        lanes = reduce(lambda first, second: builder.fadd(first, second, flags=_FAST), products)
-        return builder.call(total, [_FLOAT(0), lanes], fastmath=_FAST)
+        (first, second), *others = _blocks(builder, *args)
+        lanes = builder.fmul(first, second)
+        for first, second in others:
+            lanes = _multiply_add(builder, first, second, lanes)
+        return _sum_of_lanes(builder, lanes)
 
     return types.float32(row, other), generate
