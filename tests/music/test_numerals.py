@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scores import read_back
@@ -13,6 +15,7 @@ from harmonic_tension.music.chords.names import place_in
 from harmonic_tension.music.chords.qualities import QUALITIES
 from harmonic_tension.music.chords.symbols import parse_chord, places_named, root_of
 from harmonic_tension.music.chords.types import units_of_types
+from harmonic_tension.music.notes.notation import StaffNotation
 
 C_MAJOR, C_MINOR = 0, 12
 
@@ -128,3 +131,13 @@ def test_every_chord_that_can_be_found_keeps_its_name_when_its_numeral_is_read(k
 def test_spelling_settles_a_chord_that_leads_nowhere_plain(chords, spelling, expected):
     written = tuple(places_named(spelling.split()))
     assert numerals_of(chords_of(chords), [C_MAJOR] * 2, [written, ()])[0].text == expected
+
+
+def test_a_chord_that_is_respelled_under_one_numeral_has_one_name():
+    chords = chords_of("Edim7 C#dim7/E D")
+    units = units_of_types(np.array([chord.type for chord in chords]))
+    spellings = [(0.0, place) for place in places_named(["E", "G", "Bb", "Db"])]
+    spellings.append((float(units.onset[1]), *places_named(["C#"])))
+    units = replace(units, notation=StaffNotation(tuple(spellings)))
+    first, second, _ = named_harmonies(units, np.arange(3), chords, np.full(3, 7))
+    assert (first.numeral, first.name) == (second.numeral, second.name) == ("viio65/V", "C#dim7/E")

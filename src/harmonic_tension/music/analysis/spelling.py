@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from harmonic_tension.music.analysis.degrees import RootedChord
-from harmonic_tension.music.analysis.numerals import numerals_of
+from harmonic_tension.music.analysis.numerals import Numeral, numerals_of
 from harmonic_tension.music.analysis.result import Harmony
 from harmonic_tension.music.chords.key_names import tonics_of
 from harmonic_tension.music.chords.names import Written, chord_name, chord_symbol, has_symbol, written_notes
@@ -28,8 +29,8 @@ def named_harmonies(
         numerals = numerals_of(chords, keys.tolist())
         names = [symbols[unit] for unit in firsts.tolist()]
     else:
-        written = written_in(units, firsts)
-        numerals = numerals_of(chords, keys.tolist(), written)
+        numerals = numerals_of(chords, keys.tolist(), written_in(units, firsts))
+        written = _written_in_runs(units, firsts, list(zip(tonics, numerals, strict=True)))
         roots = [tonic + numeral.fifths for tonic, numeral in zip(tonics, numerals, strict=True)]
         names = list(map(harmony_name, chords, roots, written))
     return [
@@ -45,6 +46,13 @@ def written_in(units: Units, firsts: np.ndarray) -> list[Written]:
     heard = np.bitwise_or.reduceat(units.class_sets, firsts)
     lasts = np.maximum(np.append(firsts[1:], len(units)) - 1, firsts)
     return written_notes(units, heard, units.onset[lasts])
+
+
+def _written_in_runs(units: Units, firsts: np.ndarray, readings: list[tuple[int, Numeral]]) -> list[Written]:
+    """One spelling for each run of harmonies with the same tonic and numeral, so that it has one name."""
+    is_new = np.array([True, *(before != after for before, after in pairwise(readings))])
+    of_runs = written_in(units, firsts[is_new])
+    return [of_runs[run] for run in np.cumsum(is_new) - 1]
 
 
 @lru_cache(maxsize=65536)
