@@ -42,11 +42,11 @@ def kern_pitch(pitch):
     return (name[0] * (octave - 3) if octave > 3 else name[0].upper() * (4 - octave)) + name[1:]
 
 
-def kern_of(chords, title=""):
-    """Quarter notes in 2/4."""
-    lines = [f"!!!OTL: {title}", "**kern", "*M2/4"]
+def kern_of(chords, title="", beats=2):
+    """Quarter notes, so many to a bar."""
+    lines = [f"!!!OTL: {title}", "**kern", f"*M{beats}/4"]
     for index, chord in enumerate(chords):
-        lines += [f"={index // 2 + 1}"] * (index % 2 == 0)
+        lines += [f"={index // beats + 1}"] * (index % beats == 0)
         lines.append(" ".join(f"4{kern_pitch(pitch)}" for pitch in chord))
     return "\n".join([*lines, "==", "*-", ""])
 

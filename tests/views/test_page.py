@@ -153,7 +153,7 @@ def test_harmonies_are_written_above_and_can_give_the_colours(open_page, suffix)
     arpeggios = [
         [pitch] for chord in ([48, 52, 55, 60], [47, 53, 55, 62], [48, 52, 55, 60]) for pitch in chord * 2
     ]
-    data = kern_of(arpeggios) if suffix == ".krn" else midi_of(block_events(arpeggios))
+    data = kern_of(arpeggios, beats=4) if suffix == ".krn" else midi_of(block_events(arpeggios))
     page = open_page(f"a{suffix}", data, "listener")
     assert [text.strip() for text in page.locator(".found").all_text_contents()] == ["C", "G7/B", "C"]
     assert (
