@@ -34,9 +34,8 @@ def kill_with_children(pid: int) -> None:
 
 
 def _kill_children(process: psutil.Process) -> None:
-    for child in process.children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
+    for child in process.children():
+        kill_with_children(child.pid)
 
 
 def _watch(parent: int, folder: Path) -> None:
