@@ -191,9 +191,8 @@ def print_chorales() -> None:
             arrivals = piece.units.onset[list(analyse(changed.units).cadences)]
             for fermata in piece.units.notation.fermatas:
                 counts.update(fermatas=1, closes=int(any(abs(arrivals - fermata) <= NEAR)))
-        print_row(
-            name, [*figures(counts)[: len(HEADINGS) - len(KINDS)], counts["closes"] / counts["fermatas"]]
-        )
+        but_cadences = figures(counts)[: -len(KINDS)]
+        print_row(name, [*but_cadences, counts["closes"] / counts["fermatas"]])
 
 
 def main() -> None:

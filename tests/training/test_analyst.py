@@ -59,7 +59,7 @@ def test_a_dcml_label_is_read_with_its_suspensions_resolved(cells, key, tones, b
     names = ("globalkey", "localkey", "chord_type", "figbass", "root", "chord_tones")
     row = Row(1, dict(zip(names, cells, strict=True)))
     found_key, _, _ = labels._keys(row)
-    chord, found_bass, _ = labels._chord(row)
+    chord, found_bass, _ = labels._chord(row, found_key)
     assert (found_key, set(CHORD_TONES[chord]), found_bass) == (key, tones, bass)
 
 

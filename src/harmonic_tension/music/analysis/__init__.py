@@ -15,6 +15,7 @@ from harmonic_tension.music.analysis.keys import find_keys
 from harmonic_tension.music.analysis.network import Network, shipped_network
 from harmonic_tension.music.analysis.result import Analysis
 from harmonic_tension.music.analysis.spelling import named_harmonies
+from harmonic_tension.music.notes.times import run_starts
 from harmonic_tension.music.units import Units
 
 
@@ -31,6 +32,6 @@ def analyse(units: Units, symbols: Sequence[str] = (), network: Network | None =
     chords = segments.chords if symbols else with_pedals(cells, segments, keys)
     harmonies = named_harmonies(units, firsts, chords, keys, symbols)
     # Two chords may read alike, as V and V6 do over a pedal.
-    kept = [place for place, harmony in enumerate(harmonies) if place == 0 or harmony != harmonies[place - 1]]
+    kept = run_starts(harmonies)
     edges = cells.starts[segments.firsts[kept]]
     return Analysis(units, edges, [harmonies[place] for place in kept], cadences, are_symbols=bool(symbols))

@@ -22,7 +22,7 @@ def find_cadences(
     """Each cadence's kind by its unit of arrival, from `log_probs` as (cells, CADENCES). One to a harmony."""
     chances = np.add.reduceat(np.exp(log_probs), harmonies.firsts).clip(max=1)  # (harmonies, CADENCES)
     edges = np.append(harmonies.firsts, len(cells))
-    are_closes = np.logical_or.reduceat(cells.pauses, harmonies.firsts)
+    are_closes = np.logical_or.reduceat(cells.have_fermatas, harmonies.firsts)
     are_closes[-1] = True
     rests = (cells.lengths - cells.beats)[edges[1:] - 1]
     factors = np.where(rests >= _LEAST_REST, _REST_FACTOR, 1)

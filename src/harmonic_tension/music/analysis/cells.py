@@ -67,12 +67,11 @@ class Cells:
         return np.asarray(np.diff(self.starts, append=self.units.end) / self.beat[self.firsts])
 
     @property
-    def pauses(self) -> np.ndarray:
+    def have_fermatas(self) -> np.ndarray:
         """Whether a note with a fermata starts in each cell."""
-        units = self.units
-        paused = np.zeros(len(self), bool)
-        paused[self.of_unit[latest_at(units.onset, np.array(units.notation.fermatas)).clip(min=0)]] = True
-        return paused
+        times = np.array(self.units.notation.fermatas)
+        held_units = latest_at(self.units.onset, times).clip(min=0)
+        return np.isin(np.arange(len(self)), self.of_unit[held_units])
 
     @cached_property
     def floors(self) -> np.ndarray:

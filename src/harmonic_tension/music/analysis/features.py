@@ -146,7 +146,9 @@ def _spelling(cells: Cells) -> list[np.ndarray]:
         sums, counts = _window_sums(totals, reach, reach).T
         centres = sums / counts.clip(min=1e-9)
         sharpness.append(is_spelled * ((places - centres[:, None]) / _TRITONE).clip(-2, 2))
-    return [*sharpness, abs(sharpness[1]).round(6) > 1, is_spelled]
+    _, among_neighbours, _ = sharpness
+    is_past_a_tritone = abs(among_neighbours).round(6) > 1
+    return [*sharpness, is_past_a_tritone, is_spelled]
 
 
 def _groups(cells: Cells) -> list[np.ndarray]:

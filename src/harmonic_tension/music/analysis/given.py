@@ -14,7 +14,7 @@ from harmonic_tension.music.analysis.vocabulary import key_on
 from harmonic_tension.music.chords.types import chord_types, is_change
 from harmonic_tension.music.notes.bars import FINER_FOR_BEATS
 from harmonic_tension.music.notes.pitches import class_at
-from harmonic_tension.music.notes.times import distinct, latest_at
+from harmonic_tension.music.notes.times import distinct, latest_at, run_starts
 from harmonic_tension.music.units import Units
 
 
@@ -59,7 +59,7 @@ def given_analysis(given: GivenAnalysis, units: Units, symbols: Sequence[str] = 
 
     harmonies = _harmonies(given, labels, units, all_edges, symbols, ours)
     readings = list(zip(labels.tolist(), harmonies, strict=True))
-    kept = [place for place, reading in enumerate(readings) if place == 0 or reading != readings[place - 1]]
+    kept = run_starts(readings)
     unit_in_gap = is_gap[labels[latest_at(all_edges, units.rows["onset"])]]
     cadences = partial(_cadences, given, units, ours, unit_in_gap)
     return Analysis(

@@ -1,7 +1,6 @@
 """Chord segmentation: the runs of cells that an analyst would give one chord each."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,8 +13,9 @@ from harmonic_tension.music.analysis.network import LogProbs
 from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, VOICINGS, tonic_of
 from harmonic_tension.music.chords.symbols import root_of
-from harmonic_tension.music.chords.types import units_of_types
+from harmonic_tension.music.chords.types import with_chords
 from harmonic_tension.music.notes.score import Timing
+from harmonic_tension.music.notes.times import run_starts
 
 _CHORDS = [
     RootedChord(CHORD_TONES[chord][0], frozenset(CHORD_TONES[chord]), bass) for chord, bass in VOICINGS
@@ -47,10 +47,9 @@ class Harmonies(NamedTuple):
 
     def as_symbols(self, cells: Cells) -> Cells:
         """The harmonies as if they had been written as chord symbols, with a cell for each."""
-        rows = units_of_types(np.array([chord.type for chord in self.chords])).rows
-        rows["onset"] = cells.starts[self.firsts]
-        rows["duration"] = np.diff(rows["onset"], append=cells.units.end)
-        return Cells.of_symbols(replace(cells.units, rows=rows), range(len(rows)))
+        types = np.array([chord.type for chord in self.chords])
+        units = with_chords(cells.units, types, cells.starts[self.firsts])
+        return Cells.of_symbols(units, range(len(units)))
 
 
 def labelled_harmonies(cells: Cells, names: Sequence[str]) -> Harmonies:
@@ -139,5 +138,5 @@ def _with_suspensions_resolved(cells: Cells, harmonies: Harmonies) -> Harmonies:
 
 def _merged(harmonies: Harmonies) -> Harmonies:
     chords = harmonies.chords
-    kept = [place for place, chord in enumerate(chords) if place == 0 or chord != chords[place - 1]]
+    kept = run_starts(chords)
     return Harmonies(harmonies.firsts[kept], [chords[place] for place in kept])

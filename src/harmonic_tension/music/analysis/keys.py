@@ -29,9 +29,10 @@ _LEAST_SINGLE_NOTES = 0.9  # of a tune's units
 
 def find_keys(cells: Cells, log_probs: LogProbs, harmonies: Harmonies, network: Network) -> np.ndarray:
     """Each harmony's key, from the network and from key profiles, which steady it in unknown styles."""
-    of_cells = _mean_of_two_views(cells, log_probs, harmonies, network)
-    of_cells = of_cells + _NOTES_WEIGHT * cells.chroma @ _NOTE_ODDS.T + _pull_of_the_final(cells)
-    of_cells += _SIGNATURE_WEIGHT * _have_the_signature(cells)
+    by_network = _mean_of_two_views(cells, log_probs, harmonies, network)
+    by_profiles = _NOTES_WEIGHT * cells.chroma @ _NOTE_ODDS.T
+    by_signature = _SIGNATURE_WEIGHT * _have_the_signature(cells)
+    of_cells = by_network + by_profiles + _pull_of_the_final(cells) + by_signature
     scores = np.add.reduceat(of_cells * np.sqrt(cells.beats)[:, None], harmonies.firsts)
     return viterbi_path(scores, _modulation_costs(log_probs, harmonies))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from harmonic_tension.music.analysis.result import Harmony
 from harmonic_tension.music.chords.key_names import tonics_of
 from harmonic_tension.music.chords.names import Written, chord_name, chord_symbol, has_symbol, written_notes
 from harmonic_tension.music.notes.pitches import class_at
+from harmonic_tension.music.notes.times import latest_at, run_starts
 from harmonic_tension.music.units import Units
 
 
@@ -50,9 +50,9 @@ def written_in(units: Units, firsts: np.ndarray) -> list[Written]:
 
 def _written_in_runs(units: Units, firsts: np.ndarray, readings: list[tuple[int, Numeral]]) -> list[Written]:
     """One spelling for each run of harmonies with the same tonic and numeral, so that it has one name."""
-    is_new = np.array([True, *(before != after for before, after in pairwise(readings))])
-    of_runs = written_in(units, firsts[is_new])
-    return [of_runs[run] for run in np.cumsum(is_new) - 1]
+    starts = np.array(run_starts(readings))
+    of_runs = written_in(units, firsts[starts])
+    return [of_runs[run] for run in latest_at(starts, np.arange(len(firsts)))]
 
 
 @lru_cache(maxsize=65536)

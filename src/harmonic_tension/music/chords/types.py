@@ -5,6 +5,8 @@ ignores it. Above them `ordered` lists the other classes from the bottom up, fou
 above the bass. Stored models hold these integers, so the layout cannot change.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from harmonic_tension.music.notes.pitches import PITCHES
@@ -114,3 +116,11 @@ def close_position(chord_type: int, lowest: int = 48) -> list[int]:
 
 def units_of_types(types: np.ndarray) -> Units:
     return block_chords([close_position(chord_type) for chord_type in types.tolist()])
+
+
+def with_chords(units: Units, types: np.ndarray, onsets: np.ndarray) -> Units:
+    """A piece with block chords in place of its notes. Each lasts from its tick in `onsets` to the next."""
+    rows = units_of_types(types).rows
+    rows["onset"] = onsets
+    rows["duration"] = np.diff(onsets, append=units.end).clip(min=1)
+    return replace(units, rows=rows)

@@ -1,5 +1,7 @@
 """Arrays of ascending times, and the stretches between them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 
@@ -13,6 +15,11 @@ def distinct(values: np.ndarray) -> np.ndarray:
 def latest_at(starts: np.ndarray, times: np.ndarray | float) -> np.ndarray:
     """For each time, the index of the last of `starts` that is not after it, or -1 before the first."""
     return np.asarray(np.searchsorted(starts, times, side="right") - 1)
+
+
+def run_starts(values: Sequence[object]) -> list[int]:
+    """The index at which each run of equal values starts."""
+    return [place for place, value in enumerate(values) if place == 0 or value != values[place - 1]]
 
 
 def counted_within(sizes: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from harmonic_tension.music.analysis.vocabulary import CHORD_TONES, IAC, PAC
-from harmonic_tension.music.chords.types import type_of, units_of_types
+from harmonic_tension.music.chords.types import type_of, with_chords
 from harmonic_tension.music.notes.clock import Clock
 from harmonic_tension.music.notes.notation import StaffNotation
 from harmonic_tension.music.notes.pitches import PITCHES
@@ -37,14 +37,12 @@ def as_symbols(piece: LabelledPiece) -> LabelledPiece:
     is_kept = (piece.labels["chord"] != UNKNOWN) & (np.diff(ticks, append=units.end) > 0)
     labels = piece.labels[is_kept]
     types = [type_of([bass, *CHORD_TONES[chord]]) for chord, bass in labels[["chord", "bass"]].tolist()]
-    rows = units_of_types(np.array(types)).rows
-    rows["onset"] = ticks[is_kept]
-    rows["duration"] = np.diff(ticks[is_kept], append=units.end).clip(min=1)
+    chords = with_chords(units, np.array(types), ticks[is_kept])
     arrivals = None
     if piece.arrivals is not None:
         arrivals = piece.arrivals.copy()
         arrivals["cadence"][arrivals["cadence"] == IAC] = PAC
-    return LabelledPiece(replace(units, rows=rows), labels, arrivals, are_symbols=True)
+    return LabelledPiece(chords, labels, arrivals, are_symbols=True)
 
 
 def excerpt(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece | None:

@@ -53,9 +53,7 @@ class LabelledPiece:
 def dcml_analyses(folder: Path, tables: Sequence[Path] = ()) -> list[LabelledPiece]:
     found = []
     for piece, rows in analysed_pieces(folder, tables):
-        labels = [
-            (float(onset), *_keys(row), *_chord(row)) for onset, row in rows if row.cells["chord_tones"]
-        ]
+        labels = [(float(onset), *_label(row)) for onset, row in rows if row.cells["chord_tones"]]
         kinds = [(float(label.onset), label.cadence) for label in rows]
         arrivals = [(onset, CADENCES.index(kind)) for onset, kind in kinds if kind in CADENCES[1:]]
         if labels:
@@ -69,8 +67,14 @@ def chord_on(root: int, quality: str) -> int:
     return 12 * list(CHORD_INTERVALS).index(quality) + root % 12
 
 
+def _label(row: Row) -> tuple[int, ...]:
+    """The codes of a LABEL, from one row of a DCML harmonies table."""
+    key, tonicised, home = _keys(row)
+    return key, tonicised, home, *_chord(row, key)
+
+
 def _keys(row: Row) -> tuple[int, int, int]:
-    """The local, the tonicised and the home key of one row of a DCML harmonies table."""
+    """The local, the tonicised and the home key of one row."""
     cells = row.cells
     key = local_key(cells["globalkey"], cells["localkey"])
     target = cells.get("relativeroot")
@@ -79,10 +83,9 @@ def _keys(row: Row) -> tuple[int, int, int]:
     return key.code, tonicised.code, home.code
 
 
-def _chord(row: Row) -> tuple[int, int, int]:
-    """The chord, bass and chord type of one row."""
+def _chord(row: Row, key: int) -> tuple[int, int, int]:
+    """The chord, bass and chord type of one row, in its local key."""
     cells = row.cells
-    key, _, _ = _keys(row)
     tones = [(key + class_at(int(fifths))) % 12 for fifths in re.findall(r"-?\d+", cells["chord_tones"])]
     kind = cells["chord_type"]
     if kind not in _QUALITIES:

@@ -47,7 +47,9 @@ def _respelled(piece: LabelledPiece, random: np.random.Generator) -> LabelledPie
     draw = random.random()
     if draw < 0.25:
         return augmentation.unspelled(piece)
-    return augmentation.spelled_from(piece, int(random.integers(-6, 0))) if draw < 0.33 else piece
+    if draw < 0.33:
+        return augmentation.spelled_from(piece, flattest=int(random.integers(-6, 0)))
+    return piece
 
 
 def _whole(piece: LabelledPiece, random: np.random.Generator) -> LabelledPiece:
@@ -96,4 +98,4 @@ def _perhaps_spelled(piece: LabelledPiece, random: np.random.Generator) -> Label
     if random.random() < 0.5:
         return piece
     tonic = place_in(int(piece.labels["key"][0]) % 12, 0)
-    return augmentation.spelled_from(piece, tonic - 4)
+    return augmentation.spelled_from(piece, flattest=tonic - 4)  # the flat sixth

@@ -81,8 +81,10 @@ def _sum_of_lanes(builder: Any, lanes: Any) -> Any:
     while (count := lanes.type.count) > 1:
         half = 1 << ((count - 1).bit_length() - 1)  # the greatest power of two below the count
         padding = ir.Constant(lanes.type, [-0.0] * count)  # which adds nothing, even to -0
-        halves = (ir.Constant(ir.VectorType(_INDEX, half), [*range(at, at + half)]) for at in (0, half))
-        lanes = builder.fadd(*(builder.shuffle_vector(lanes, padding, places) for places in halves))
+        places = ir.VectorType(_INDEX, half)
+        low = builder.shuffle_vector(lanes, padding, ir.Constant(places, list(range(half))))
+        high = builder.shuffle_vector(lanes, padding, ir.Constant(places, list(range(half, 2 * half))))
+        lanes = builder.fadd(low, high)
     return builder.extract_element(lanes, _INDEX(0))
 
 
