@@ -3,7 +3,7 @@ WORKERS ?= 2
 BIN := .venv/bin
 EXAMPLE = $$($(BIN)/python -c "from music21 import corpus; print(corpus.getWork('mozart/k155/movement2'))")
 
-.PHONY: run test
+.PHONY: run test types types-on-windows
 
 run: .venv/installed
 	$(BIN)/python train.py hydra.run.dir=outputs/first-run resume=false
@@ -12,9 +12,14 @@ run: .venv/installed
 test: .venv/installed-dev .venv/basic-pitch
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(MAKE) --jobs 2 types types-on-windows
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+
+types: .venv/installed-dev
+	$(BIN)/mypy
+
+types-on-windows: .venv/installed-dev
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -288,7 +288,9 @@ def test_ratings_that_are_marked_as_missing_are_not_held(fit, music):
     assert "held" not in err
 
 
-def test_a_column_of_works_keeps_two_recordings_in_one_fold(fit, music):
+def test_a_column_of_works_keeps_two_recordings_in_one_fold(fit, music, monkeypatch):
+    monkeypatch.setattr("harmonic_tension.commands.fit.save_figure", lambda *_: None)  # slow, and unread here
+
     def prediction_of_the_first(works, column):
         tables = [planted(curve, "tension", 1, noise=2) for curve in music[:6]]
         tables[1] = planted(music[1], column, 1)
