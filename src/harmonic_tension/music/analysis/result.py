@@ -1,5 +1,6 @@
 """An analysis of a piece, whether it is ours, an analyst's, or partly each."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harmonic_tension.music.analysis.homes import find_homes
 from harmonic_tension.music.chords.key_names import key_names
-from harmonic_tension.music.chords.types import close_position
+from harmonic_tension.music.chords.types import bass_of, close_position
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units, block_chords
 
 MODEL_LABELLED = "model-labelled"
 
 _HIGHEST_FLOOR = 104  # for the bass, so that a close position over it stays within MIDI's range
+# Figures. A tonic may have a seventh or an added note, but no suspended fourth.
+_TONIC = re.compile(r"[Ii](?![IiVvtoø+])(?!.*(/|add4))")
+_APPLIED = re.compile(r"(V(?!I)|vii).*/|It|Fr|Ger")
 
 
 class Harmony(NamedTuple):
@@ -25,6 +30,16 @@ class Harmony(NamedTuple):
     numeral: str
     figure: str  # the numeral as music21 reads it, which an analyst's own may not be
     credit: str = MODEL_LABELLED  # or such as "from mine.rntxt"
+
+    @property
+    def is_tonic(self) -> bool:
+        """Whether it is its key's tonic chord, in any inversion. A blues's I7 is, and V7/IV is not."""
+        return bool(_TONIC.match(self.figure))
+
+    @property
+    def is_applied(self) -> bool:
+        """Whether it is an applied dominant or leading-note chord, or an augmented sixth."""
+        return bool(_APPLIED.match(self.figure))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +73,37 @@ class Analysis:
     def key_names(self) -> list[str]:
         return key_names(self.keys, np.array([harmony.tonic for harmony in self.harmonies]))
 
+    @cached_property
+    def types(self) -> np.ndarray:
+        return np.array([harmony.type for harmony in self.harmonies])
+
+    @cached_property
+    def is_at_rest(self) -> np.ndarray:
+        """Whether each harmony is its key's tonic chord in root position."""
+        is_tonic = np.array([harmony.is_tonic for harmony in self.harmonies])
+        return np.asarray(is_tonic & (bass_of(self.types) == self.keys % 12))
+
+    @cached_property
+    def usual_ticks(self) -> float:
+        """The median length of a harmony."""
+        return float(np.median(np.diff(self.edges, append=self.units.end)))
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """Each harmony's length, as a multiple of the usual one."""
+        return np.asarray(np.diff(self.edges, append=self.units.end) / self.usual_ticks)
+
+    @cached_property
+    def homes(self) -> np.ndarray:
+        """The home key at each harmony."""
+        return find_homes(self.keys, self.lengths)
+
+    @property
+    def home_names(self) -> list[str]:
+        """The name of the home key at each harmony, spelled as where that key first appears."""
+        names = dict(zip(self.keys.tolist()[::-1], self.key_names[::-1], strict=True))
+        return [names[home] for home in self.homes.tolist()]
+
     @property
     def is_new_key(self) -> np.ndarray:
         """Whether each harmony starts a new key. The first does."""
@@ -88,8 +134,7 @@ class Analysis:
             rows = self.units.rows[firsts]
         else:
             floors = np.minimum.reduceat(self.units.lowest, firsts).clip(max=_HIGHEST_FLOOR).tolist()
-            types = [harmony.type for harmony in self.harmonies]
-            rows = block_chords(list(map(close_position, types, floors))).rows
+            rows = block_chords(list(map(close_position, self.types.tolist(), floors))).rows
         rows["onset"] = self.edges
         rows["duration"] = np.diff(self.edges, append=self.units.end)
         return rows
