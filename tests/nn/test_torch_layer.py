@@ -237,6 +237,8 @@ def test_bad_rolls_are_refused(rolls, message):
 
 
 def test_the_papers_model_is_refused():
+    with pytest.raises(ht.TensionError, match=r"theorist looks ahead.*the layer cannot do; use listener"):
+        Tension("theorist")
     with pytest.raises(ht.TensionError, match="listener or invariant, not paper"):
         Tension("paper")
 

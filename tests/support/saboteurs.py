@@ -23,15 +23,15 @@ class Saboteur:
         with (self.folder / "arrivals").open("a") as out:
             print(os.getpid(), file=out)
 
-    def profiles(self, pieces):
-        length = len(pieces[0])
+    def profile(self, units, analyse):
+        length = len(units)
         if length == FAULTY:
             raise IndexError("a slip")
         is_first = length == FATAL_ONCE and not (self.folder / "killed").exists()
         if os.getpid() != self.home and (length == FATAL or is_first):
             (self.folder / "killed").touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        return self.scorer.profiles(pieces)
+        return self.scorer.profile(units, analyse)
 
 
 def sabotaged(folder):

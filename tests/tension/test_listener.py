@@ -161,7 +161,7 @@ def test_a_resumed_run_equals_an_unbroken_one(corpus, tmp_path, monkeypatch):
     assert all(carried_on[name].tobytes() == weights.tobytes() for name, weights in unbroken.items())
 
     scorer = KIND.scorer(unbroken, ListenerFormula(48, rarity=1, carry=0), corpus.pieces)
-    parts = [profile.parts for profile in scorer.profiles([piece.units for piece in corpus.pieces])]
+    parts = [scorer.profile(piece.units).parts for piece in corpus.pieces]
     for name in ("distance", "surprise"):
         values = np.concatenate([of_piece[name][1:] for of_piece in parts])
         assert (values.mean(), values.std()) == pytest.approx((0, 1 / 6), abs=1e-6)

@@ -16,7 +16,7 @@ from harmonic_tension.commands.tables import TEXT_FORMATS
 from harmonic_tension.formats import FORMATS, locate
 from harmonic_tension.system.installs import needing_the_full_install
 from harmonic_tension.tension.rows import BY
-from harmonic_tension.tension.storage import DEFAULT, SHIPPED
+from harmonic_tension.tension.storage import DEFAULT, SHIPPED, THEORIST_TERMS
 
 _NEXT = 10
 _PLOT = "tension.png"
@@ -89,7 +89,8 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     app = command("app", "open the app in your browser, for pieces, chords and live playing")
     app.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1, or 0 for any that is free")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
-    _add_model_option(app, default="listener")
+    purpose = f"as for `score` (default: theorist for pieces, and otherwise listener). {THEORIST_TERMS}"
+    app.add_argument("--model", help=purpose)
     app.set_defaults(run=_later("app"))
 
     score = command("score", "give the tension of scores")
@@ -167,7 +168,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         purpose = "take the keys, numerals and cadences from this RomanText or DCML harmonies table"
         subcommand.add_argument("--analysis-from", type=Path, metavar="FILE", help=purpose)
 
-    compare = command("compare", "measure models beside their peers, on cadences and listeners' ratings")
+    compare = command("compare", "measure models beside their peers, on cadences, ratings and music theory")
     compare.add_argument(
         "models", nargs="*", default=SHIPPED, metavar="MODEL", help="default: the shipped ones"
     )
@@ -195,14 +196,17 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     return parser, commands.choices
 
 
-def _add_model_option(parser: argparse.ArgumentParser, default: str = DEFAULT) -> None:
+def _add_model_option(parser: argparse.ArgumentParser) -> None:
     names = ", ".join(SHIPPED)
-    parser.add_argument("--model", default=default, help=f"{names} or a model.npz (default: {default})")
+    purpose = f"{names} or a model.npz (default: {DEFAULT}). {THEORIST_TERMS}"
+    parser.add_argument("--model", default=DEFAULT, help=purpose)
 
 
 def _add_output_options(parser: argparse.ArgumentParser, takes_folder: bool) -> None:
     parser.set_defaults(to_folder=False, summary=False)
-    parser.add_argument("--explain", action="store_true", help="add the parts of tension, and the key heard")
+    parser.add_argument(
+        "--explain", action="store_true", help="add the parts of tension, and any key and home key"
+    )
     purpose = "default: a table on a terminal, otherwise CSV"
     parser.add_argument("--format", choices=[*TEXT_FORMATS, "parquet"], help=purpose)
     purpose = "write to a .csv, .json or .parquet file"

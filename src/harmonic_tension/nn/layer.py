@@ -14,6 +14,7 @@ from harmonic_tension.music.notes.pitches import PITCHES
 from harmonic_tension.nn.chords import chords_of
 from harmonic_tension.nn.parts import InvariantParts, ListenerParts
 from harmonic_tension.tension.model import Model, scorer_of
+from harmonic_tension.tension.scorers.theorist import TheoristScorer, needing_the_whole_piece
 from harmonic_tension.tension.storage import load
 
 _KINDS: dict[str, Callable[[Any], ListenerParts | InvariantParts]] = {
@@ -29,6 +30,8 @@ class Tension(nn.Module):
     def __init__(self, model: str | os.PathLike[str] | Model = "listener") -> None:
         super().__init__()
         scorer = scorer_of(model if isinstance(model, Model) else load(model))
+        if isinstance(scorer, TheoristScorer):
+            raise needing_the_whole_piece("the layer")
         if scorer.kind not in _KINDS:
             raise TensionError(
                 f"the layer takes a model of the kind {' or '.join(_KINDS)}, not {scorer.kind}"

@@ -74,7 +74,9 @@ class Curve:
 
     @property
     def key(self) -> list[str] | None:
-        """The key that `listener` hears, such as "F# minor". Other models hear none."""
+        """The key that `listener` hears or `theorist` reads, such as "F# minor". Other models have none."""
+        if self._profile.is_of_analysis:
+            return self._rows.local_keys()
         keys = self._profile.keys
         return None if keys is None else key_names(keys, tonics_of(self._units, keys))
 
@@ -116,8 +118,8 @@ class Curve:
     ) -> dict[str, list[Any]]:
         """The columns of the score table, as plain lists.
 
-        `explain` adds the parts and any key. `analysis` adds `local_key`, `numeral` and `cadence`, which may
-        look ahead, and are model-labelled except where `Model.score` was given an `analysis`.
+        `explain` adds the parts, and any `key` and `home`. `analysis` adds `local_key`, `numeral` and
+        `cadence`, which may look ahead, and are model-labelled unless `Model.score` was given an `analysis`.
         """
         columns = {
             "file": [self.file] * len(self),
@@ -137,6 +139,8 @@ class Curve:
             columns |= {name: values.tolist() for name, values in self.parts.items()}
             if keys := self.key:
                 columns["key"] = keys
+            if self._profile.is_of_analysis:
+                columns["home"] = self._rows.homes()
         if cues:
             columns |= {name: values.tolist() for name, values in self.cues.items()}
         if analysis:
@@ -186,11 +190,18 @@ def scale_of(curve: Curve) -> np.ndarray:
     return curve._scale  # noqa: SLF001
 
 
+def profile_of(curve: Curve) -> Profile:
+    return curve._profile  # noqa: SLF001
+
+
 def pulls_of(curve: Curve) -> dict[str, np.ndarray]:
     """Each part of a curve's tension, less what is usual for that part."""
-    level_part = curve._profile.level_part  # noqa: SLF001
+    profile = profile_of(curve)
     usual = np.median(scale_of(curve))
-    return {name: part - usual if name == level_part else part for name, part in curve.parts.items()}
+    pulls = {name: part - usual if name == profile.level_part else part for name, part in curve.parts.items()}
+    if profile.is_of_analysis:  # Its instability is 0 at rest, and rest is far calmer than usual.
+        pulls["instability"] = np.where(pulls["instability"] == 0, -usual, pulls["instability"])
+    return pulls
 
 
 def cues_of(curve: Curve) -> Cues:

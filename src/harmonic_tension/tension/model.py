@@ -27,6 +27,7 @@ from harmonic_tension.tension.many import Job, curves
 from harmonic_tension.tension.percentiles import Quantiles, percentiles
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers import Scorer
+from harmonic_tension.tension.scorers.theorist import TheoristScorer
 from harmonic_tension.tension.tracker import Tracker
 
 if TYPE_CHECKING:
@@ -109,15 +110,20 @@ class Model:
     def next_chords(self, chords: str | Iterable[Chord], count: int = 10) -> list[NextChord]:
         """The `count` triads and sevenths that are likeliest to follow `chords`, from least tense to most."""
         check_whole("the number of next chords", count, 1, len(ROOT_POSITIONS))
-        heard, _ = typed_units(chords)
-        past = self._scorer.past(heard)
+        typed = _listed(chords)
+        heard, _ = typed_units(typed)
+        scorer = self._scorer
+        past = (scorer.listener if isinstance(scorer, TheoristScorer) else scorer).past(heard)
         weights = past.likelihoods(chord_types(heard)[-1])
         order = np.argsort(-weights, kind="stable")[: min(count, np.count_nonzero(weights))]
         if not len(order):
             return []
-        tension = past.tension(units_of_types(ROOT_POSITIONS[order]))
         key = key_signature(chord_types(heard))
         names = [chord_name(chord_type, key) for chord_type in ROOT_POSITIONS[order].tolist()]
+        if isinstance(scorer, TheoristScorer):  # each candidate may change its reading of all before it
+            tension = np.array([self.score_chords([*typed, name]).tension[-1] for name in names])
+        else:
+            tension = past.tension(units_of_types(ROOT_POSITIONS[order]))
         likelihoods = weights[order] / weights.sum()
         ranks = percentiles(tension, self._quantiles["unit"])
         rows = map(NextChord, names, likelihoods.tolist(), tension.tolist(), ranks.tolist())
@@ -138,7 +144,7 @@ class Model:
         """
         from harmonic_tension.tension.suggestions import continuations
 
-        typed = [chords] if isinstance(chords, str) or not isinstance(chords, Iterable) else list(chords)
+        typed = _listed(chords)
         heard, _ = typed_units(typed)
         found = continuations(self._scorer, self._quantiles["unit"], heard, target, count, last, only)
         return [
@@ -152,6 +158,11 @@ class Model:
     def _of_chords(self, name: str, chords: str | Iterable[Chord]) -> Curve:
         units, labels = typed_units(chords)
         return _curve(self, name, units, labels)
+
+
+def _listed(chords: str | Iterable[Chord]) -> list[Chord]:
+    """Chords as a list that can be read twice and added to."""
+    return [chords] if isinstance(chords, str) or not isinstance(chords, Iterable) else list(chords)
 
 
 # What the rest of the package needs of a model. These are no members, as those are public.
@@ -180,6 +191,6 @@ def _curve(
     heard: Score | None = None,
     given: "GivenAnalysis | None" = None,
 ) -> Curve:
-    [profile] = scorer_of(model).profiles([units])
-    cues = Cues(units, profile.tension, heard)
-    return Curve(name, Rows(units, labels=labels, given=given), profile, quantiles_of(model), cues)
+    rows = Rows(units, labels=labels, given=given)
+    profile = scorer_of(model).profile(units, lambda: rows.analysis)
+    return Curve(name, rows, profile, quantiles_of(model), Cues(units, profile.tension, heard))

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harmonic_tension.errors import TensionError
 from harmonic_tension.music.cues import Cues, label_of
+from harmonic_tension.tension.palette import PART_COLOURS
 from harmonic_tension.tension.rows import Rows
 from harmonic_tension.tension.scorers.base import Profile
 
@@ -18,7 +19,6 @@ COLOUR = "#5b2a9d"
 HEIGHT = 2.8
 LANES_HEIGHT = 3.2
 
-_PART_COLOURS = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7")  # told apart under any colour blindness
 _MOST_NAMED_CHORDS = 40
 _MOST_LEVEL_NAMES = 12  # More are slanted.
 _MOST_READABLE_UNITS = 200
@@ -79,7 +79,13 @@ def draw(
     if explain:
         _stack(main, ax)
     if is_dense or explain:
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderpad=0)
+        ax.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=4 if len(profile.parts) > 4 else 5,
+            frameon=False,
+            borderpad=0,
+        )
     lanes = _lanes(main, cues, ax) if cues else []
     _mark_time(trace, lanes[-1] if lanes else ax)
     ax.set(xlim=(trace.edges[0], trace.edges[-1]), ylabel="Tension")
@@ -117,7 +123,7 @@ def _summary(trace: _Trace) -> _Trace:
 def _stack(trace: _Trace, ax: Axes) -> None:
     """Draw the parts stacked: those that add tension up from 0, and those that take it away down."""
     above, below = np.zeros((2, len(trace.rows.units)))
-    for (name, part), colour in zip(trace.profile.parts.items(), _PART_COLOURS, strict=False):
+    for (name, part), colour in zip(trace.profile.parts.items(), PART_COLOURS, strict=False):
         values = np.nan_to_num(part)
         base = np.where(values >= 0, above, below)
         band = ax.stairs(

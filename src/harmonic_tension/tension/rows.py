@@ -71,12 +71,19 @@ class Rows:
 
     def analysis_columns(self) -> dict[str, list[str]]:
         """The columns `local_key`, `numeral` and `cadence`. A silent row has no key and no numeral."""
-        harmonies = self._harmonies
         return {
-            "local_key": np.array([*self.analysis.key_names, ""])[harmonies].tolist(),
-            "numeral": np.array([*self.analysis.numerals, ""])[harmonies].tolist(),
+            "local_key": self.local_keys(),
+            "numeral": _chosen(self.analysis.numerals, self._harmonies),
             "cadence": self._cadences(),
         }
+
+    def local_keys(self) -> list[str]:
+        return _chosen(self.analysis.key_names, self._harmonies)
+
+    def homes(self) -> list[str]:
+        """The home key where each row starts. A silent row has none."""
+        harmonies = latest_at(self.analysis.onsets, self.units.onset).clip(min=0)
+        return _chosen(self.analysis.home_names, np.where(self._harmonies < 0, -1, harmonies))
 
     @cached_property
     def _harmonies(self) -> np.ndarray:
@@ -141,6 +148,11 @@ class Rows:
         edges = units.clock.quarters(np.arange(count) * interval) * units.resolution
         spans = between(units, edges.round().astype(np.int64), keep_silent=True, by_seconds=self.is_performed)
         return Rows(spans.units, self.step, interval=interval, source=Aggregation(self, spans)), spans
+
+
+def _chosen(names: Sequence[str], places: np.ndarray) -> list[str]:
+    """The names at these places, and "" at -1."""
+    return list(np.array([*names, ""])[places].tolist())
 
 
 def check_interval(seconds: float) -> None:

@@ -12,14 +12,19 @@ from harmonic_tension.tension.model import Model, quantiles_of, scorer_of
 from harmonic_tension.tension.percentiles import STEPS
 from harmonic_tension.tension.scorers import SCORER_LOADERS
 
-SHIPPED = ("invariant", "paper", "listener")
+SHIPPED = ("invariant", "paper", "listener", "theorist")
 DEFAULT = "invariant"
+THEORIST_TERMS = "theorist looks ahead, and rests on weights for non-commercial use."
 
+_ADDED_LATER = ("listener", "theorist")  # A run folder may have had such a name first, and keeps it.
 _FORMAT = Format("harmonic-tension model", version=2)
 
 
 def load(model: str | os.PathLike[str] = DEFAULT) -> Model:
-    """Load a model by name ("listener", "invariant" or "paper"), or from a model.npz or its run folder."""
+    """Load "theorist", "listener", "invariant" or "paper", or a model.npz or its run folder.
+
+    `theorist` looks ahead, and rests on the analysis's weights, which are for non-commercial use.
+    """
     with _FORMAT.open(_locate(model)) as (header, arrays):
         scorer = SCORER_LOADERS[header["kind"]](arrays, header["settings"]["tension"])
         if not {"name", "pieces", "digest"} <= header["corpus"].keys():
@@ -51,8 +56,7 @@ def _arrays(model: Model) -> dict[str, np.ndarray]:
 def _locate(model: str | os.PathLike[str]) -> Path:
     if not isinstance(model, str | os.PathLike):
         raise TensionError(f"expected a model's name or path, not {type(model).__name__}")
-    # A run folder could be called listener before a model was.
-    if model in SHIPPED and not (model == "listener" and Path("listener/model.npz").is_file()):
+    if model in SHIPPED and not (model in _ADDED_LATER and Path(model, "model.npz").is_file()):
         return Path(__file__).parent / "models" / f"{model}.npz"
     path = Path(model).expanduser()
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)

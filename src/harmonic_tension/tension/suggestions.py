@@ -18,6 +18,7 @@ from harmonic_tension.tension.percentiles import percentiles
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.listener import Candidates, ListenerPast, ListenerScorer
 from harmonic_tension.tension.scorers.terms import surprise
+from harmonic_tension.tension.scorers.theorist import TheoristScorer, needing_the_whole_piece
 from harmonic_tension.tension.vectors.table import directions
 
 ONLY: dict[str, Iterable[str]] = {"triads": TRIADS, "sevenths": SEVENTHS}
@@ -64,6 +65,8 @@ def continuations(
     only: str | None,
 ) -> list[list[Chord]]:
     """The new chords of each answer. There are fewer than `count` only if no more can be found."""
+    if isinstance(scorer, TheoristScorer):
+        raise needing_the_whole_piece("suggesting")
     if not isinstance(scorer, ListenerScorer):
         raise TensionError(f"suggesting needs a listener model, since {scorer.kind} has no expectations")
     wanted = _checked(target)

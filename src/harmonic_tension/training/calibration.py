@@ -16,9 +16,10 @@ _LEVELS = np.linspace(0, 1, 1001)
 
 def calibrate(scorer: Scorer, corpus: Corpus, training: Mapping[str, object]) -> Model:
     """A model made of a scorer and its quantiles on the corpus. `training` records how it was made."""
-    pieces = [piece.units for piece in corpus.pieces]
     values: dict[str, list[np.ndarray]] = {step: [] for step in STEPS}
-    for units, profile in zip(pieces, scorer.profiles(pieces), strict=True):
+    for piece in corpus.pieces:
+        units = piece.units
+        profile = scorer.profile(units, piece.analysis)
         for step, collected in values.items():
             is_plain = step == "unit" or units.timing == Timing.BARLESS
             collected.append(profile.tension if is_plain else gather(units, step).mean(profile.tension))

@@ -9,6 +9,7 @@ from harmonic_tension.system.files.archive import Arrays
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import Scorer
 from harmonic_tension.tension.scorers.listener import ListenerFormula
+from harmonic_tension.tension.scorers.theorist import TheoristFormula, TheoristScorer
 from harmonic_tension.tension.vectors import ComposedVectors, TableVectors
 from harmonic_tension.training.corpus.pieces import Piece
 from harmonic_tension.training.listener.scales import fit_listener
@@ -36,8 +37,14 @@ class ModelKind:
         return recipe.trainer.accelerator not in ("auto", "cpu")
 
 
+def _fit_theorist(learned: Arrays, formula: Formula, pieces: Sequence[Piece]) -> TheoristScorer:
+    assert isinstance(formula, TheoristFormula)
+    return TheoristScorer.of(fit_listener(learned, formula, pieces), formula)
+
+
 KINDS = {
     "paper": ModelKind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, TableVectors)),
     "invariant": ModelKind(f"{__package__}.word2vec.fit", Formula, partial(fit_distances, ComposedVectors)),
     "listener": ModelKind(f"{__package__}.listener.fit", ListenerFormula, fit_listener, takes_any_gpu=True),
+    "theorist": ModelKind(f"{__package__}.listener.fit", TheoristFormula, _fit_theorist, takes_any_gpu=True),
 }

@@ -92,7 +92,12 @@ class ListenerSettings(ModelSettings):
         return replace(ModelSettings(**shared), kind="invariant")
 
 
-MODEL_SETTINGS = {"paper": ModelSettings, "invariant": ModelSettings, "listener": ListenerSettings}
+MODEL_SETTINGS = {
+    "paper": ModelSettings,
+    "invariant": ModelSettings,
+    "listener": ListenerSettings,
+    "theorist": ListenerSettings,  # all that it learns is its listener
+}
 
 
 @dataclass(frozen=True)

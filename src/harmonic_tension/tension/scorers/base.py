@@ -1,9 +1,9 @@
 """The interface that every kind of model implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.vectors import Vectors
 from harmonic_tension.tension.vectors.table import directions
 
+if TYPE_CHECKING:
+    from harmonic_tension.music.analysis.result import Analysis
+
+Analyser = Callable[[], "Analysis"]  # An analysis is slow, so only a model that needs one asks for it.
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:
@@ -25,6 +30,7 @@ class Profile:
     known: np.ndarray
     keys: np.ndarray | None = None  # the tonic's pitch class, and 12 more in minor
     level_part: str = ""  # one that carries the usual tension, where the others are usually 0
+    is_of_analysis: bool = False  # whether it is measured from the keys of the analysis
 
 
 class Past(Protocol):
@@ -50,7 +56,8 @@ class Scorer(ABC):
     def kind(self) -> str: ...
 
     @abstractmethod
-    def profiles(self, pieces: Sequence[Units]) -> list[Profile]: ...
+    def profile(self, units: Units, analyse: Analyser | None = None) -> Profile:
+        """A piece's tension. Without `analyse`, a model that needs an analysis makes one from the notes."""
 
     @abstractmethod
     def past(self, heard: Units | None = None) -> Past: ...
@@ -59,7 +66,7 @@ class Scorer(ABC):
     def arrays(self) -> Arrays: ...
 
     def tension(self, units: Units) -> np.ndarray:
-        return self.profiles([units])[0].tension
+        return self.profile(units).tension
 
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
         """The paper's formula at every unit of each piece."""

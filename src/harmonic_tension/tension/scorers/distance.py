@@ -1,6 +1,6 @@
 """`paper` and `invariant`: a chord's distance from those just heard, and perhaps its rarity."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from harmonic_tension.music.units import Units
 from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.tension.formula import Formula
 from harmonic_tension.tension.scorers import successions
-from harmonic_tension.tension.scorers.base import Past, Profile, Scorer
+from harmonic_tension.tension.scorers.base import Analyser, Past, Profile, Scorer
 from harmonic_tension.tension.vectors import Vectors
 
 
@@ -24,15 +24,13 @@ class DistanceScorer(Scorer):
     def kind(self) -> str:
         return self.vectors.kind
 
-    def profiles(self, pieces: Sequence[Units]) -> list[Profile]:
-        profiles = []
-        for distance, units in zip(self.distances(pieces), pieces, strict=True):
-            rarity = np.where(np.isnan(distance), np.nan, self.rarity_of(units))
-            parts = {"distance": distance}
-            if self.formula.rarity:
-                parts["rarity"] = rarity
-            profiles.append(Profile(distance + rarity, parts, self.knows(units), level_part="distance"))
-        return profiles
+    def profile(self, units: Units, analyse: Analyser | None = None) -> Profile:
+        [distance] = self.distances([units])
+        rarity = np.where(np.isnan(distance), np.nan, self.rarity_of(units))
+        parts = {"distance": distance}
+        if self.formula.rarity:
+            parts["rarity"] = rarity
+        return Profile(distance + rarity, parts, self.knows(units), level_part="distance")
 
     def past(self, heard: Units | None = None) -> Past:
         return _Past(self, self.directions(heard) if heard else np.zeros((0, self.vectors.vectors[0].size)))

@@ -12,7 +12,7 @@ from harmonic_tension.music.units import Units
 from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.system.settings import check_number
 from harmonic_tension.tension.formula import Formula
-from harmonic_tension.tension.scorers.base import Profile, Scorer
+from harmonic_tension.tension.scorers.base import Analyser, Profile, Scorer
 from harmonic_tension.tension.scorers.predictor import WINDOW, Expectation, Predictor
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, last_history, recall
 from harmonic_tension.tension.scorers.terms import PARTS, TERMS, carried, parts_of, surprise, terms_of
@@ -43,14 +43,12 @@ class ListenerScorer(Scorer):
     def kind(self) -> str:
         return "listener"
 
-    def profiles(self, pieces: Sequence[Units]) -> list[Profile]:
-        profiles = []
-        for units, (terms, keys) in zip(pieces, self.terms(pieces), strict=True):
-            uncarried = self.parts(terms, chord_types(units))
-            parts = carried(uncarried, np.vstack([_NO_PARTS, uncarried[:-1]]), self.formula.carry)
-            named = dict(zip(PARTS, parts.T.copy(), strict=True))
-            profiles.append(Profile(parts.sum(axis=1), named, self.knows(units), keys))
-        return profiles
+    def profile(self, units: Units, analyse: Analyser | None = None) -> Profile:
+        [(terms, keys)] = self.terms([units])
+        uncarried = self.parts(terms, chord_types(units))
+        parts = carried(uncarried, np.vstack([_NO_PARTS, uncarried[:-1]]), self.formula.carry)
+        named = dict(zip(PARTS, parts.T.copy(), strict=True))
+        return Profile(parts.sum(axis=1), named, self.knows(units), keys)
 
     def terms(self, pieces: Sequence[Units]) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each piece, its terms as (units, TERMS), and the likeliest key at each unit."""
@@ -81,9 +79,13 @@ class ListenerScorer(Scorer):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, settings: Mapping[str, Any]) -> Self:
+        return cls.with_formula(arrays, ListenerFormula(**settings))
+
+    @classmethod
+    def with_formula(cls, arrays: Arrays, formula: ListenerFormula) -> Self:
         return cls(
             ComposedVectors.from_arrays(arrays),
-            ListenerFormula(**settings),
+            formula,
             Predictor.from_arrays(arrays),
             checked(arrays, "centres", "f", len(TERMS)),
             checked(arrays, "weights", "f", len(TERMS)),

@@ -67,6 +67,12 @@ def chord_on(root: int, quality: str) -> int:
     return 12 * list(CHORD_INTERVALS).index(quality) + root % 12
 
 
+def chord_tones(row: Row) -> list[int]:
+    """The pitch classes of one row of a DCML harmonies table, from the bass up."""
+    key = local_key(row.cells["globalkey"], row.cells["localkey"])
+    return [class_at(key.tonic + int(fifths)) for fifths in re.findall(r"-?\d+", row.cells["chord_tones"])]
+
+
 def _label(row: Row) -> tuple[int, ...]:
     """The codes of a LABEL, from one row of a DCML harmonies table."""
     key, tonicised, home = _keys(row)
@@ -86,7 +92,7 @@ def _keys(row: Row) -> tuple[int, int, int]:
 def _chord(row: Row, key: int) -> tuple[int, int, int]:
     """The chord, bass and chord type of one row, in its local key."""
     cells = row.cells
-    tones = [(key + class_at(int(fifths))) % 12 for fifths in re.findall(r"-?\d+", cells["chord_tones"])]
+    tones = chord_tones(row)
     kind = cells["chord_type"]
     if kind not in _QUALITIES:
         return UNKNOWN, tones[0], type_of(tones)

@@ -13,8 +13,12 @@ import numpy as np
 from tqdm import tqdm
 
 from harmonic_tension.errors import TensionError, TensionWarning, naming
-from harmonic_tension.formats import entries, locate
+from harmonic_tension.formats import entries, locate, read
 from harmonic_tension.formats.reading import Entry, Reading
+from harmonic_tension.music.analysis import analyse
+from harmonic_tension.music.analysis.network import Network
+from harmonic_tension.music.analysis.result import Analysis
+from harmonic_tension.music.chords.names import unit_names
 from harmonic_tension.music.chords.types import chord_types, is_change
 from harmonic_tension.music.units import Units, expand
 from harmonic_tension.system.files.reading import read_bytes
@@ -34,6 +38,11 @@ class Piece:
     style: str = ""
     tonic: int | None = None  # as written
     is_chart: bool = False  # made of chord symbols
+    labels: Sequence[str] = ()  # those symbols, if they were kept
+
+    def analysis(self, network: Network | None = None) -> Analysis:
+        symbols = unit_names(self.units, self.labels) if self.is_chart else ()
+        return analyse(self.units, symbols, network)
 
     @cached_property
     def digest(self) -> str:
@@ -68,6 +77,12 @@ class Corpus:
             "units": sum(len(piece.units) for piece in self.pieces),
             "digest": self.digest,
         }
+
+
+def read_piece(name: str, path: Path) -> Piece:
+    """Read one piece, with any chord symbols, which the cache does not keep."""
+    score = read(path)
+    return Piece(name, expand(score), path, is_chart=bool(score.labels), labels=score.labels)
 
 
 def read_corpus(
