@@ -49,9 +49,9 @@ def piece_seconds(page: Page, address: str, file: Path) -> tuple[float, float]:
     return playable, whole
 
 
-def command_seconds(*words: object) -> float:
+def command_seconds(model: str, *words: object) -> float:
     started = time.perf_counter()
-    subprocess.run([TENSION, *map(str, words), "--model", "listener"], check=True, capture_output=True)
+    subprocess.run([TENSION, *map(str, words), "--model", model], check=True, capture_output=True)
     return time.perf_counter() - started
 
 
@@ -66,7 +66,7 @@ def measure(page: Page, address: str, files: list[Path], scratch: Path) -> None:
     by_command = []
     for file in files:
         in_app.append(piece_seconds(page, address, file))
-        by_command.append(command_seconds("report", file, "-o", scratch / "page.html"))
+        by_command.append(command_seconds("theorist", "report", file, "-o", scratch / "page.html"))
     playable, whole = zip(*in_app, strict=True)
     show("A movement, engraved and playable", playable)
     show("  engraved to its end", whole)
@@ -77,7 +77,9 @@ def measure(page: Page, address: str, files: list[Path], scratch: Path) -> None:
         texts = [PHRASE * phrases + last for last in ("C", "Am", "F", "E7") * 5]
         seconds = [page.evaluate(TIMED, ["chords-curve", {"text": text}]) for text in texts]
         show(f"{len(texts[0].split())} typed chords, on the screen", seconds)
-        command = [command_seconds("chords", text, "--explain", "--analysis") for text in texts[:4]]
+        command = [
+            command_seconds("listener", "chords", text, "--explain", "--analysis") for text in texts[:4]
+        ]
         show("  `tension chords`", command)
 
     page.click('[href="#live"]')

@@ -121,7 +121,7 @@ def test_the_example_is_engraved_played_and_downloaded_by_keyboard(page):
     tab_to(page, "#example")
     page.keyboard.press("Enter")
     expect(inside(page, "h1")).to_have_text("Bach: Prelude in C, BWV 846")
-    expect(inside(page, "body")).to_contain_text("model listener")
+    expect(inside(page, "body")).to_contain_text("model theorist")
     expect(inside(page, "[data-unit] .notehead").first).to_be_visible()
     expect(page.locator("#lack")).to_be_visible()
     tab_to(page, '[data-suffix=".csv"]')
@@ -130,12 +130,42 @@ def test_the_example_is_engraved_played_and_downloaded_by_keyboard(page):
     assert table.startswith(b"\xef\xbb\xbffile,index,onset")  # marked as UTF-8, for Excel
 
     tab_to(page, "iframe")
-    page.keyboard.press("Enter")  # the tensest passage
-    expect(inside(page, "#readout")).to_contain_text("Bar 22")
+    inside(page, "nav a").first.press("Enter")  # the tensest passage
+    expect(inside(page, "#readout")).to_contain_text("Bar 28")
     page.keyboard.press("Space")
     expect(inside(page, "#play")).to_have_text("Pause")
     page.click('[href="#chords"]')
     expect(inside(page, "#play")).to_have_text("Play")
+
+
+def test_one_control_switches_the_model_and_keeps_the_passage(page):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    expect(page.locator("#model option:checked")).to_have_text(re.compile("^theorist.*ahead.*non-commercial"))
+    page.click("#example")
+    expect(inside(page, "#parts")).to_contain_text("suspense")
+    expect(page.locator("#lack")).to_be_visible()
+    assert inside(page, ".notehead").first.bounding_box()["y"] < 400
+    for key in ("End", "+"):
+        inside(page, "#curve").press(key)
+
+    page.select_option("#model", "listener")
+    expect(inside(page, "#about")).to_contain_text("model listener")
+    expect(inside(page, "#passage")).to_have_text("Bars 18–35")
+    expect(inside(page, "#readout")).to_contain_text("Bar 35")
+    expect(inside(page, "#parts")).not_to_contain_text("suspense")
+    with page.expect_download() as caught:
+        inside(page, "text=Save PNG").click()
+    assert Path(caught.value.path()).read_bytes().startswith(b"\x89PNG")
+
+    drop(page, {"a.krn": PIECE})
+    expect(inside(page, "#about")).to_contain_text("a.krn, model listener")
+    expect(inside(page, "#passage")).to_have_text("Bars 1–16")
+
+
+def test_typed_chords_show_the_key_that_the_listener_hears_instead(page):
+    type_chords(page, "C7 C7 F7 C7 G7 F7 C7")
+    expect(row(page, "keys")).to_have_text("C major")
+    expect(row(page, "heard").last).to_have_text("F major")
 
 
 def test_a_long_score_plays_on_while_the_rest_of_it_is_drawn(page, app):
@@ -249,13 +279,13 @@ def test_an_analysis_beside_a_score_replaces_the_models(page):
     expect(page.locator("#piece-error")).to_contain_text("open its score first")
     drop(page, {"analysis.txt": romantext, "a.krn": score})
     expect(inside(page, "body")).to_contain_text("cadences are from analysis.txt.")
-    expect(inside(page, "#keys")).to_have_text("F major")
+    expect(inside(page, "#keys")).to_have_text("F major (home)")
     assert b"F major,V,HC" in downloaded(page, page.locator('[data-suffix=".csv"][href]').click)[1]
     assert b"from analysis.txt" in downloaded(page, page.locator('[data-suffix=".rntxt"][href]').click)[1]
 
     drop(page, {"other.rntxt": "m1 C: I"})
     expect(page.locator("#piece-error")).to_contain_text("other.rntxt: bar 1: it is in 4/4")
-    expect(inside(page, "#keys")).to_have_text("F major")
+    expect(inside(page, "#keys")).to_have_text("F major (home)")
     drop(
         page, {f"{MARKUP}.tsv": "mn\tmn_onset\tglobalkey\tlocalkey\tchord\n2\t0\tG\tI\tI\n2\t1/4\tG\tI\tIV\n"}
     )

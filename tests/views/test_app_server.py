@@ -14,6 +14,8 @@ from scores import kern_of, progression, xml_note, xml_of
 from serving import piece_path, serving
 from waiting import assert_all_end, wait_until
 
+from harmonic_tension.views.app.models import AppModels
+
 PIECE = kern_of(progression(0, 2)).encode()
 LONG_PIECE = kern_of(progression(0, 2000)).encode()
 ROUTES = ("/chords", "/sounds", "/suggestions", "/midi", "/live", "/check", "/piece")
@@ -119,9 +121,9 @@ def test_the_downloads_are_what_the_commands_write(app, tension):
     bars = [xml_note(one) + xml_note(other) for one, other in ("CE", "FA", "GB", "CC")]
     bars[1] += '<barline location="right"><repeat direction="backward"/></barline>'
     Path("a.musicxml").write_text(xml_of(bars))
-    lines = app.send("a.musicxml", Path("a.musicxml").read_bytes(), repeats="true")
+    lines = app.send("a.musicxml", Path("a.musicxml").read_bytes(), repeats="true", model="theorist")
     texts = {line["name"]: line["text"] for line in lines if "text" in line}
-    options = ("a.musicxml", "--model", "listener", "--repeats")
+    options = ("a.musicxml", "--model", "theorist", "--repeats")
     assert texts.pop("a-tension.csv") == "\ufeff" + tension("score", *options, "--explain", "--analysis")[1]
     assert {Path(name).suffix for name in texts} == {".html", ".musicxml", ".rntxt", ".lab"}
     for name, text in texts.items():
@@ -180,6 +182,20 @@ def test_it_opens_the_browser_and_takes_another_model(tmp_path):
         assert (tmp_path / "opened").read_text().strip() == app.address
         assert "surprise" not in app.answer("/chords", text="C G7")["curve"]
         assert "needs a listener" in app.answer("/suggestions", text="C", target=[50])["error"]
+        assert b'<option value="" selected>paper<' in app.ask("/")[1]
+        [page] = [line["text"] for line in app.send("a.krn", PIECE) if line["kind"] == "page"]
+        assert "model paper." in page
+
+
+def test_a_request_cannot_name_a_models_path(app):
+    [refusal] = app.send("a.krn", b"", model="some/model.npz")
+    assert refusal["error"].startswith("the model must be")
+
+
+def test_started_with_the_theorist_it_suggests_with_the_listener():
+    models = AppModels.of("theorist")
+    assert (models.for_pieces, models.name_for_chords) == ("theorist", "listener")
+    assert models.for_chords.suggest("C", [50])
 
 
 def test_a_bad_port_or_model_is_one_line(tension):

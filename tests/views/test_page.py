@@ -2,13 +2,17 @@
 
 import io
 import re
+from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import soundfile
 from matplotlib.colors import to_rgb
-from paths import CASES
+from matplotlib.image import imread
+from paths import CASES, PRELUDE
 from playwright.sync_api import expect
+from scipy.ndimage import gaussian_filter1d
 from scores import (
     block_events,
     kern_of,
@@ -23,11 +27,12 @@ from scores import (
     xml_note,
     xml_of,
 )
+from waiting import wait_until
 
 import harmonic_tension as ht
+from harmonic_tension.tension.palette import PART_COLOURS
 from harmonic_tension.views.pages.colours import COLOURS
 from harmonic_tension.views.pages.playback import sounds
-from harmonic_tension.views.pages.reasons import reasons
 from harmonic_tension.views.pages.score_page import score_page
 
 CHORDS = progression(0, 40)
@@ -70,6 +75,32 @@ def shown(page):
     return int(page.get_attribute("#curve", "aria-valuenow"))
 
 
+def along(page, share):
+    """The point on the curve that is this share of the way through what it shows."""
+    keys = page.locator("#keys rect")
+    first, last = keys.first.bounding_box(), keys.last.bounding_box()
+    left, right = first["x"] + 0.5, last["x"] + last["width"] - 0.5  # within their white edges
+    return left + share * (right - left), first["y"] - 40
+
+
+def listen(page):
+    page.evaluate(
+        "heard = []; OscillatorNode.prototype.start = function () { heard.push(this.frequency.value) }; 0"
+    )
+    page.evaluate("OscillatorNode.prototype.stop = () => {}; 0")
+
+
+def pitches_heard(page):
+    return np.round(69 + 12 * np.log2(np.array(page.evaluate("heard")) / 440)).tolist()
+
+
+def drag(page, start, stop):
+    page.mouse.move(*along(page, start))
+    page.mouse.down()
+    page.mouse.move(*along(page, stop), steps=3)
+    page.mouse.up()
+
+
 def test_every_note_has_its_units_colour(page):
     assert sorted(units_of_notes(page)) == [unit for unit, chord in enumerate(CHORDS) for _ in chord]
     tension = ht.load().score_chords(CHORDS).tension
@@ -85,16 +116,16 @@ def test_pointing_at_either_marks_the_other(page):
     page.locator('[data-unit="9"]').first.hover(force=True)
     assert page.inner_text("#readout").startswith(curve.chord[9])
     assert f"tension {curve.tension[9]:.3f}" in page.inner_text("#readout")
-    assert page.locator("#curve .marked").count() == 1
-    box = page.locator("#curve").bounding_box()
-    page.mouse.move(box["x"] + box["width"] * 100.5 / len(CHORDS), box["y"] + 9)
+    assert page.locator("#needle").bounding_box()["x"] == pytest.approx(
+        along(page, 9 / len(CHORDS))[0], abs=1
+    )
+    page.mouse.move(*along(page, 100.5 / len(CHORDS)))
     assert shown(page) == 100
     assert page.locator('#score .marked[data-unit="100"]').count() == len(CHORDS[100])
 
 
 def test_the_keyboard_reaches_everything(page):
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")  # the tensest passage
+    page.locator("nav a").first.press("Enter")  # the tensest passage
     assert page.inner_text("nav a").split()[1].split("–")[0] in page.inner_text("#readout")
     expect(page.locator("#cursor")).to_be_in_viewport()
     page.focus("#curve")
@@ -107,16 +138,12 @@ def test_the_keyboard_reaches_everything(page):
 
 
 def test_playing_sounds_the_notes_and_moves_the_cursor(page):
-    page.evaluate(
-        "heard = []; OscillatorNode.prototype.start = function () { heard.push(this.frequency.value) }; 0"
-    )
-    page.evaluate("OscillatorNode.prototype.stop = () => {}; 0")
+    listen(page)
     page.click("#play")
     expect(page.locator("#curve")).not_to_have_attribute("aria-valuenow", "0", timeout=20_000)
     page.keyboard.press("Space")
     expect(page.locator("#play")).to_have_text("Play")
-    pitches = np.round(69 + 12 * np.log2(np.array(page.evaluate("heard")) / 440)).tolist()
-    assert pitches[: len(CHORDS[0] + CHORDS[1])] == CHORDS[0] + CHORDS[1]
+    assert pitches_heard(page)[: len(CHORDS[0] + CHORDS[1])] == CHORDS[0] + CHORDS[1]
 
 
 def test_markup_in_a_score_stays_text(open_page):
@@ -190,6 +217,12 @@ def test_a_recording_plays_itself_and_shows_no_bars(open_page, network):
     assert page.evaluate("document.querySelector('audio').currentTime") > 0.9
     assert page.evaluate("document.querySelector('audio').duration") == pytest.approx(8, abs=0.2)
 
+    page.check("#loop")
+    page.evaluate("seeks = 0; document.querySelector('audio').onseeked = () => seeks++; 0")
+    drag(page, 0.52, 0.6)
+    wait_until(lambda: page.evaluate("seeks") >= 2)
+    assert 4 <= page.evaluate("document.querySelector('audio').currentTime") < 5.5
+
 
 def test_a_performance_is_played_and_followed_through_a_repeat(open_page, tmp_path):
     chords = wandering(0, 20)
@@ -210,7 +243,7 @@ def test_a_performance_is_played_and_followed_through_a_repeat(open_page, tmp_pa
     now = page.evaluate("document.querySelector('audio').currentTime")
     marked = int(page.locator("#score .marked").first.get_attribute("data-unit"))
     assert marked + 8 == pytest.approx(np.searchsorted(seconds, now) - 1, abs=1)
-    assert float(page.inner_text('[data-cue="height"]')) == max(chords[marked])
+    assert float(page.text_content('[data-cue="height"]')) == max(chords[marked])
     expect(page.locator(".lane")).to_have_count(5)
     expect(page.locator(".lane").first).to_be_visible()
 
@@ -229,7 +262,7 @@ def test_the_lanes_of_cues_wait_to_be_asked_for(page):
     expect(page.locator(".lane").first).to_be_hidden()
     page.check("#with-cues")
     expect(page.locator(".lane").first).to_be_visible()
-    assert float(page.inner_text('[data-cue="height"]')) == max(CHORDS[0])
+    assert float(page.text_content('[data-cue="height"]')) == max(CHORDS[0])
 
 
 def test_only_notes_are_coloured(open_page, shared):
@@ -269,11 +302,8 @@ def test_keys_numerals_and_cadences_are_shown(open_page, suffix):
     phrase = [[48, 64, 67, 72], [53, 62, 69, 74], [55, 64, 67, 76], [43, 65, 71, 74], *[[48, 64, 67, 72]] * 4]
     chords = phrase * 2 + [[pitch + 4 for pitch in chord] for chord in phrase * 2]
     page = open_page(f"a{suffix}", kern_of(chords) if suffix == ".krn" else midi_of(block_events(chords)))
-    assert page.locator("#keys span").all_text_contents() == ["C major", "E major"]
-    curve = page.locator("#curve").bounding_box()
-    assert page.locator("#keys span").last.bounding_box()["x"] == pytest.approx(
-        curve["x"] + curve["width"] / 2, abs=2
-    )
+    assert page.locator("#keys text").all_text_contents() == ["C major (home)", "E major (home)"]
+    assert page.locator("#keys rect").last.bounding_box()["x"] == pytest.approx(along(page, 0.5)[0], abs=2)
 
     numerals = [text.strip() for text in page.locator(".numeral").all_text_contents()]
     assert numerals[:5] == ["C: I", "ii6", "Cad64", "V7", "I"]
@@ -290,13 +320,97 @@ def test_keys_numerals_and_cadences_are_shown(open_page, suffix):
     assert "model-labelled" in page.inner_text("p")
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"),
-    [("listener", "dissonant in itself"), ("invariant", "a rare kind"), ("paper", "far from")],
-)
-def test_the_reason_for_a_cluster_is_given_in_words(name, cause):
-    words = reasons(ht.load(name).score_chords(["C F G7 C C C", [61, 62, 63, 66, 68]]))
-    assert words[0] == "The first chord has no tension"
-    assert words[-2].startswith("Calm because")
-    assert words[-1].startswith("Tense because")
-    assert cause in words[-1]
+def test_the_notes_start_high_under_a_phrase_line_that_the_parts_can_be_stacked_behind(open_page):
+    page = open_page("a.krn", PRELUDE.read_bytes(), "theorist")
+    page.set_viewport_size({"width": 1280, "height": 800})
+    assert page.locator(".notehead").first.bounding_box()["y"] < 320
+
+    def tops(selector):
+        return np.array(page.eval_on_selector_all(selector, "all => all.map(one => one.y.baseVal.value)"))
+
+    bars = ht.load("theorist").score(PRELUDE).by("bar")
+    scale = np.poly1d(np.polyfit(bars.tension, tops(".columns rect"), 1))
+    points = page.get_attribute(".phrase", "points").split()
+    line = [float(point.split(",")[1]) for point in points]
+    assert line[3:-3] == pytest.approx(scale(gaussian_filter1d(bars.tension, 1, truncate=3))[3:-3], abs=0.2)
+
+    page.check("#stacked")
+    heights = {
+        name: sum(
+            page.eval_on_selector_all(
+                f'[data-part="{name}"] rect', "all => all.map(one => one.height.baseVal.value)"
+            )
+        )
+        for name in bars.parts
+    }
+    sizes = {name: np.abs(values).sum() for name, values in bars.parts.items()}
+    pixels = heights["suspense"] / sizes["suspense"]
+    assert heights == pytest.approx({name: pixels * size for name, size in sizes.items()}, rel=0.05)
+
+
+def test_a_drag_or_the_keyboard_zooms_to_a_passage(open_page):
+    page = open_page("a.krn", kern_of(CHORDS[:80]))
+    expect(page.locator(".columns rect")).to_have_count(40)
+    drag(page, 19.5 / 40, 10.5 / 40)
+    expect(page.locator("#passage")).to_have_text("Bars 11–20")
+    expect(page.locator(".columns rect")).to_have_count(20)  # now by chord
+    assert shown(page) == 20
+    page.mouse.click(*along(page, 0.525))
+    assert shown(page) == 30
+
+    for keys, bars in [
+        ("+", "14–18"),
+        ("-", "12–21"),
+        ("[", "16–21"),
+        ("Shift+ArrowRight ]", "16–17"),
+        ("Shift+ArrowRight", "18–19"),
+        ("End", "39–40"),
+        ("0", "1–40"),
+    ]:
+        for key in keys.split():
+            page.keyboard.press(key)
+        expect(page.locator("#passage")).to_have_text(f"Bars {bars}")
+
+
+def test_a_loop_plays_its_passage_and_nothing_else_over_again(open_page):
+    page = open_page("a.krn", kern_of([[pitch] for pitch in range(60, 76)]))
+    listen(page)
+    page.select_option("#speed", "2")
+    drag(page, 0.9, 0.99)  # the last bar, where playing would otherwise stop
+    page.keyboard.press("l")
+    page.keyboard.press("Space")
+    wait_until(lambda: pitches_heard(page)[:4] == [74, 75, 74, 75])
+    page.keyboard.press("0")
+    drag(page, 0.27, 0.35)
+    wait_until(lambda: pitches_heard(page)[-4:] == [64, 65, 64, 65])
+
+
+@pytest.mark.filterwarnings("ignore::harmonic_tension.TensionWarning")  # verovio cannot take the title
+def test_the_curve_is_saved_as_it_is_shown(open_page):
+    page = open_page("a.krn", kern_of(CHORDS[:80], f"{TITLE}\x01"), "theorist")
+    drag(page, 0.26, 0.49)
+    page.check("#stacked")
+    saved = {}
+    for kind in ("SVG", "PNG"):
+        with page.expect_download() as caught:
+            page.click(f"text=Save {kind}")
+        saved[caught.value.suggested_filename] = Path(caught.value.path()).read_bytes()
+
+    figure = ElementTree.fromstring(saved["a-tension.svg"])
+    words = [element.text for element in figure.findall(".//{*}text")]
+    assert {TITLE, "by chord", "12", "remoteness"} <= set(words)
+    assert "30" not in words
+    assert "model theorist. Keys, numerals and cadences are model-labelled." in words[-1]
+    pixels = imread(io.BytesIO(saved["a-tension.png"]))
+    assert pixels.shape[:2] == (4 * int(figure.get("height")), 4 * int(figure.get("width")))
+    for colour in PART_COLOURS:
+        assert np.isclose(pixels[..., :3], to_rgb(colour), atol=0.01).all(axis=2).any()
+
+
+def test_it_prints_the_curve_and_whole_sheets_without_the_controls(open_page):
+    page = open_page("a.krn", kern_of(CHORDS))
+    page.emulate_media(media="print")
+    expect(page.locator("#printed .columns rect")).to_have_count(len(CHORDS) // 2)
+    expect(page.locator("button:visible, input:visible, select:visible, #curve:visible")).to_have_count(0)
+    boxes = [sheet.bounding_box() for sheet in page.locator(".sheet").all()]
+    assert max(box["height"] / box["width"] for box in boxes) < 0.68  # so that two fit on Letter or A4

@@ -11,8 +11,8 @@ import uvicorn
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.system.settings import check_whole
-from harmonic_tension.tension.storage import load
 from harmonic_tension.views.app.guard import LOOPBACK
+from harmonic_tension.views.app.models import AppModels
 from harmonic_tension.views.app.routes import application
 from harmonic_tension.views.app.workers import PieceWorkers
 
@@ -22,15 +22,15 @@ _HIGHEST_PORT = 65_535
 
 
 def run(options: Namespace) -> None:
-    model = load(options.model)
-    with _listening(options.port) as listener, closing(PieceWorkers(options.model)) as workers:
+    models = AppModels.of(options.model)
+    with _listening(options.port) as listener, closing(PieceWorkers(models.given)) as workers:
         _, port = listener.getsockname()
         address = f"http://{LOOPBACK}:{port}/"
         print(f"The app is at {address}\nKeep this window open. Ctrl-C stops it.", flush=True)
         if not options.no_browser:  # in a thread, as some browsers return only when they are closed
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         config = uvicorn.Config(
-            application(model, workers, port),
+            application(models, workers, port),
             log_level="critical",
             lifespan="off",
             ws="none",

@@ -10,7 +10,7 @@ from harmonic_tension.music.analysis.degrees import for_display
 from harmonic_tension.tension.curve import Curve
 from harmonic_tension.views.pages.colours import COLOURS
 from harmonic_tension.views.pages.marks import classes
-from harmonic_tension.views.pages.reasons import reasons
+from harmonic_tension.views.pages.reasons import other_keys, reasons
 from harmonic_tension.views.pages.rendering import templates_of
 
 _HALF = 50  # per cent of a part's meter, which a part of 1 fills
@@ -35,6 +35,7 @@ class Column(NamedTuple):
     parts: dict[str, PartMeter]
     reason: str
     key: str
+    other_key: str  # that `listener` hears, if it is not that one
     numeral: str
     cadence: str
 
@@ -55,7 +56,8 @@ def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> li
     blanks = [""] * len(curve)
     keys = table.get("local_key") or table.get("key") or blanks
     colours = colours_of(curve.percentile)
-    phrases = reasons(curve)
+    phrases = reasons(curve, is_analysed)
+    others = other_keys(curve) if is_analysed else blanks
     first = max(len(curve) - latest, 0) if latest else 0
     return [
         Column(
@@ -65,6 +67,7 @@ def columns_of(curve: Curve, is_analysed: bool, latest: int | None = None) -> li
             parts={name: _part(table[name][row]) for name in curve.parts},
             reason=phrases[row],
             key=keys[row],
+            other_key=others[row],
             numeral=for_display(table.get("numeral", blanks)[row]),
             cadence=table.get("cadence", blanks)[row],
         )

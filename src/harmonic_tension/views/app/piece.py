@@ -31,7 +31,7 @@ _BYTE_ORDER_MARK = "\ufeff"  # without which Excel reads a table in the computer
 
 
 def main() -> None:
-    model_name = sys.argv[1]
+    given_model = sys.argv[1]
     folder = Path(sys.argv[2])
     server = int(sys.argv[3])  # on Windows the parent is only the environment's launcher
     end_with(server, folder)
@@ -39,8 +39,9 @@ def main() -> None:
     try:
         # Whatever a library prints must not get into the answer.
         with redirect_stdout(sys.stderr), watching_progress(_tell_progress):
-            model = load(model_name)
             asked = PieceRequest.of(json.loads(input()))
+            model_name = asked.model or given_model
+            model = load(model_name)
             with _blaming(asked.score.name):
                 _carry_out(asked, folder, model, Path(model_name).name)
     except TensionError as error:

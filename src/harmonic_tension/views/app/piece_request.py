@@ -9,6 +9,8 @@ from harmonic_tension.formats import RECORDINGS, check_type
 from harmonic_tension.formats.analyses import MAX_ANALYSIS_BYTES
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.system.files.reading import MAX_FILE_BYTES, check_size
+from harmonic_tension.system.settings import check_choice
+from harmonic_tension.views.app.models import CHOICES
 
 MAX_RECORDING_BYTES = 2_000_000_000
 
@@ -38,6 +40,7 @@ class PieceRequest(NamedTuple):
     analysis: Upload | None  # an analyst's own
     piece: int  # from 1
     reading: Reading
+    model: str  # one of CHOICES, or "" for the one that the app was started with
 
     @classmethod
     def of(cls, query: Mapping[str, str]) -> Self:
@@ -45,7 +48,9 @@ class PieceRequest(NamedTuple):
         take = _upload(query, "take") if "take" in query else None
         analysis = _upload(query, "analysis") if "analysis" in query else None
         reading = Reading(symbols=query.get("symbols") == "true", repeats=query.get("repeats") == "true")
-        return cls(score, take, analysis, _number(query, "piece"), reading)
+        if model := query.get("model", ""):
+            check_choice("the model", model, CHOICES)
+        return cls(score, take, analysis, _number(query, "piece"), reading, model)
 
     @property
     def uploads(self) -> list[Upload]:

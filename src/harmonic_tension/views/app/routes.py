@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from importlib.resources import files
 from importlib.resources.abc import Traversable
-from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
@@ -23,6 +22,7 @@ from harmonic_tension.views.app import chords, live
 from harmonic_tension.views.app.bodies import json_of, save_uploads
 from harmonic_tension.views.app.columns import render_app
 from harmonic_tension.views.app.guard import Guard
+from harmonic_tension.views.app.models import AppModels
 from harmonic_tension.views.app.piece_request import PieceRequest
 from harmonic_tension.views.app.workers import PieceWorkers
 
@@ -36,14 +36,15 @@ _ANSWERS: dict[str, Answer] = {
 }
 
 
-def application(model: Model, workers: PieceWorkers, port: int) -> ASGIApp:
+def application(models: AppModels, workers: PieceWorkers, port: int) -> ASGIApp:
+    model = models.for_chords
     scripts = [
         *(files(__package__) / "scripts").iterdir(),
         files("harmonic_tension.views.pages") / "templates/player.js",
     ]
     example = files("harmonic_tension.examples") / "prelude.krn"
     routes = [
-        Route("/", partial(_page, Path(workers.model).name)),
+        Route("/", partial(_page, models)),
         Route("/example", partial(_shipped, example, "text/plain")),
         *(Route(f"/{script.name}", partial(_shipped, script, "text/javascript")) for script in scripts),
         Route("/check", _check, methods=["POST"]),
@@ -58,10 +59,10 @@ def application(model: Model, workers: PieceWorkers, port: int) -> ASGIApp:
     return Guard(Starlette(routes=routes, exception_handlers={TensionError: _refusal}), port)
 
 
-def _page(model_name: str, _: Request) -> Response:
+def _page(models: AppModels, _: Request) -> Response:
     page = render_app(
         "app.html",
-        model=model_name,
+        models=models,
         recordings=RECORDINGS,
         midi=[suffix for suffix, reader in FORMATS.items() if reader == "midi"],
         most_targets=chords.MAX_TARGETS,

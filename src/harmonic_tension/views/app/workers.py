@@ -15,7 +15,7 @@ from harmonic_tension.system.processes import kill_with_children
 
 
 class PieceWorker:
-    """A process that runs `piece`: it loads the model, and then waits for its request."""
+    """A process that runs `piece`: it imports what it needs, and then waits for its request."""
 
     def __init__(self, model: str) -> None:
         self._scratch = TemporaryDirectory(prefix="tension-app-", ignore_cleanup_errors=True)

@@ -1,6 +1,6 @@
-"""The analysis along the page's curve, in hundredths of its width: a band of keys, and the cadences."""
+"""The analysis along the page's curve, as plain data: a band of keys, and the cadences."""
 
-from typing import NamedTuple
+from colorsys import hls_to_rgb
 
 import numpy as np
 
@@ -8,44 +8,37 @@ from harmonic_tension.music.analysis.result import Analysis, Harmony
 from harmonic_tension.music.analysis.vocabulary import is_minor
 from harmonic_tension.music.chords.key_names import short_key_name
 
-_ROOM_FOR_A_KEY = 8  # by its full name
-_ROOM_FOR_A_CADENCE = 3
 _HUES_IN_A_FIFTH = 150  # degrees, so that neighbouring keys look unlike
 
 
-class KeySpan(NamedTuple):
-    left: float
-    width: float
-    name: str
-    label: str
-    colour: str
-
-
-class CadenceMark(NamedTuple):
-    left: float
-    kind: str
-    credit: str
-    has_room: bool  # for its name
-
-
-def key_band(analysis: Analysis, end: float) -> list[KeySpan]:
+def key_band(analysis: Analysis, end: float) -> list[dict[str, object]]:
     """The band's stretch for each key. `end` is the curve's end in quarter notes."""
-    firsts = np.flatnonzero(analysis.is_new_key)
-    lefts = (100 * analysis.onsets[firsts] / end).round(3)
-    widths = np.diff(lefts, append=100).round(3)
-    names = [analysis.key_names[first] for first in firsts.tolist()]
-    labels = np.where(widths >= _ROOM_FOR_A_KEY, names, list(map(short_key_name, names))).tolist()
-    colours = [_colour(analysis.harmonies[first], home=analysis.harmonies[0]) for first in firsts.tolist()]
-    return list(map(KeySpan, lefts.tolist(), widths.tolist(), names, labels, colours))
+    firsts = np.flatnonzero(analysis.is_new_key).tolist()
+    starts = analysis.onsets[firsts].round(4).tolist()
+    return [
+        {
+            "start": start,
+            "stop": stop,
+            "name": analysis.key_names[first],
+            "short": short_key_name(analysis.key_names[first]),
+            "isHome": bool(analysis.keys[first] == analysis.homes[first]),
+            "colour": _colour(analysis.harmonies[first], opening=analysis.harmonies[0]),
+        }
+        for first, start, stop in zip(firsts, starts, [*starts[1:], end], strict=True)
+    ]
 
 
-def cadence_marks(analysis: Analysis, end: float) -> list[CadenceMark]:
-    lefts = (100 * analysis.units.onset[list(analysis.cadences)] / end).round(3)
-    has_room = np.diff(lefts, prepend=0) >= _ROOM_FOR_A_CADENCE
-    credits = [analysis.harmonies[analysis.of_unit[unit]].credit for unit in analysis.cadences]
-    return list(map(CadenceMark, lefts.tolist(), analysis.cadences.values(), credits, has_room.tolist()))
+def cadence_marks(analysis: Analysis) -> list[dict[str, object]]:
+    onsets = analysis.units.onset.round(4).tolist()
+    return [
+        {"onset": onsets[unit], "kind": kind, "credit": analysis.harmonies[analysis.of_unit[unit]].credit}
+        for unit, kind in analysis.cadences.items()
+    ]
 
 
-def _colour(harmony: Harmony, home: Harmony) -> str:
-    hue = (200 + _HUES_IN_A_FIFTH * (harmony.tonic - home.tonic)) % 360
-    return f"hsl({hue} 30% 78%)" if is_minor(harmony.key) else f"hsl({hue} 60% 88%)"
+def _colour(harmony: Harmony, opening: Harmony) -> str:
+    """A key's colour, in hexadecimal, as not every program that opens SVG knows hsl()."""
+    hue = (200 + _HUES_IN_A_FIFTH * (harmony.tonic - opening.tonic)) % 360
+    lightness, saturation = (0.78, 0.3) if is_minor(harmony.key) else (0.88, 0.6)
+    channels = hls_to_rgb(hue / 360, lightness, saturation)
+    return "#" + bytes(round(255 * channel) for channel in channels).hex()

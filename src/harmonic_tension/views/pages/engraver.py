@@ -24,7 +24,7 @@ _SECOND_SEED = 2
 _OLD_LAYOUT = ("spacing", "spacing.staff", "spacing.system", "stem.len")
 _OPTIONS = {
     "pageWidth": 2900,
-    "pageHeight": 2400,
+    "pageHeight": 1900,  # so that two sheets fit on a printed page
     "adjustPageHeight": True,
     "pageMarginTop": 40,
     "pageMarginBottom": 10,

@@ -9,12 +9,7 @@ from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.percentiles import percentiles
 
 _MOST_COLUMNS = 240
-_MOST_TICKS = 14
 _COLUMN_SECONDS = (1, 2, 5, 10, 30, 60)
-_TICK_BARS = (1, 2, 5, 10, 20, 50, 100, 500, 5000)
-_TICK_SECONDS = (1, 2, 10, 30, 60, 120, 300, 600, 3600)
-_LAST_TICK = 97  # hundredths of the whole, which leaves room for its label
-_LEAST_GAP = 2.5  # likewise, where a repeat brings two together
 _PASSAGES = 5
 
 
@@ -45,19 +40,6 @@ class Ruler:
 
     def label(self, number: int) -> str:
         return str(number) if self.has_bars else _clock_time(number)
-
-    def ticks(self) -> list[tuple[float, str]]:
-        """The axis's ticks: each one's position in hundredths of the whole, and its label."""
-        steps = _TICK_BARS if self.has_bars else _TICK_SECONDS
-        size = len(self.spans) if self.has_bars else self.end
-        step = next((gap for gap in steps if size <= _MOST_TICKS * gap), size)
-        lefts = (100 * self.starts / self.end).round(2)
-        ticks: list[tuple[float, str]] = []
-        for x, number in zip(lefts, self.numbers, strict=True):
-            has_room = not ticks or x - ticks[-1][0] >= _LEAST_GAP
-            if number % step == 0 and x < _LAST_TICK and has_room:
-                ticks.append((x, self.label(number)))
-        return ticks
 
     def tensest(self) -> list[dict[str, object]]:
         """The tensest passages: runs of spans with the highest mean, which neither overlap nor touch."""

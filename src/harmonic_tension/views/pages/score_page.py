@@ -20,17 +20,21 @@ from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.system.progress import begin_step
 from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.model import Model, curve_of
+from harmonic_tension.tension.palette import PART_COLOURS
 from harmonic_tension.tension.percentiles import percentiles
 from harmonic_tension.views.pages.bands import cadence_marks, key_band
-from harmonic_tension.views.pages.chart import chart, known_cues, lanes
+from harmonic_tension.views.pages.chart import known_cues, lanes, phrase_line, plain, series
 from harmonic_tension.views.pages.colours import COLOURS, colour_range
-from harmonic_tension.views.pages.marks import classes, marks_of
+from harmonic_tension.views.pages.marks import marks_of
 from harmonic_tension.views.pages.playback import sounds
 from harmonic_tension.views.pages.playing import NamedFile, Playing, playing_of
 from harmonic_tension.views.pages.reasons import reasons
 from harmonic_tension.views.pages.rendering import render
 from harmonic_tension.views.pages.ruler import Ruler
 from harmonic_tension.views.pages.sheets import engraver_for, sheets_of
+
+# In order: each may use what those before it define.
+_SCRIPTS = ("player.js", "data.js", "readout.js", "chart.js", "figure.js", "passage.js", "score.js")
 
 
 class Page(NamedTuple):
@@ -67,8 +71,6 @@ def pages_of(
         begin_step("Analysing")
         ruler = Ruler.of(curve)
         harmonies = curve.by("harmony")
-        analysis = rows_of(curve).analysis
-        low, high = colour_range(curve.tension)
         data = _data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(playing.heard)}
         fill = partial(
             render,
@@ -78,15 +80,12 @@ def pages_of(
             model=model_name,
             performance=Path(performance.name).name if performance else "",
             played=playing.summary,
-            credit=analysis.credit,
-            lanes=lanes(ruler),
+            credit=rows_of(curve).analysis.credit,
+            stem=Path(file_name).stem,
             shows_cues=shows_cues or bool(performance),
             colours=COLOURS,
-            legend=percentiles(np.array([low, high]), scale_of(curve)),
+            legend=percentiles(np.array(colour_range(curve.tension)), scale_of(curve)),
             ruler=ruler,
-            chart=chart(ruler, classes(ruler.spans.tension, low, high)),
-            keys=key_band(analysis, ruler.end),
-            cadences=cadence_marks(analysis, ruler.end),
             recording=recording,
             script=Markup(_script()),
             script_hash=script_hash(),
@@ -104,7 +103,7 @@ def script_hash() -> str:
 
 def _script() -> str:
     templates = files(__package__) / "templates"
-    return "".join((templates / name).read_text("utf-8") for name in ("player.js", "score.js"))
+    return "".join((templates / name).read_text("utf-8") for name in _SCRIPTS)
 
 
 def _recording(file: NamedFile) -> str:
@@ -127,34 +126,41 @@ def _aspect(sheet: str) -> float:
 
 
 def _data(curve: Curve, ruler: Ruler, harmonies: Curve) -> dict[str, object]:
-    def plain(values: np.ndarray, digits: int) -> list[float | None]:
-        return [None if np.isnan(value) else value for value in values.round(digits).tolist()]
-
+    """All that the page's script shows: each unit, harmony and bar, and what the chart adds."""
     rows = rows_of(curve)
+    analysis = rows.analysis
+    colours = colour_range(curve.tension)
     phrases, phrase_of_unit = np.unique(reasons(curve), return_inverse=True)
-    return {
-        "onset": plain(rows.units.onset, 4),
-        "performed": rows.is_performed,
-        "cues": {name: plain(values, 1) for name, values in known_cues(curve).items()},
+    units = {
         "seconds": plain(curve.seconds, 3),
         "chord": curve.chord,
-        "tension": plain(curve.tension, 3),
-        "percentile": plain(curve.percentile, 0),
-        "parts": [(name, plain(values, 2)) for name, values in curve.parts.items()],
-        "reasons": phrases.tolist(),
         "reason": phrase_of_unit.tolist(),
-        "cadence": rows.analysis.cadences,
-        "unknown": np.flatnonzero(~curve.known).tolist(),
-        "harmony": rows.analysis.of_unit.tolist(),
-        "harmonies": {
-            "chord": harmonies.chord,
-            "key": rows.analysis.key_names,
-            "numeral": list(map(for_display, rows.analysis.numerals)),
-            "percentile": plain(harmonies.percentile, 0),
-        },
+        "harmony": analysis.of_unit.tolist(),
         "bar": latest_at(ruler.starts, rows.units.onset).tolist(),
-        "bars": {"number": ruler.numbers.tolist(), "percentile": plain(ruler.spans.percentile, 0)}
-        if ruler.has_bars
-        else None,
-        "end": ruler.end,
+        "cues": {name: plain(values, 1) for name, values in known_cues(curve).items()},
+        "cadence": analysis.cadences,
+        "unknown": np.flatnonzero(~curve.known).tolist(),
+    }
+    names = {
+        "chord": harmonies.chord,
+        "key": analysis.key_names,
+        "numeral": list(map(for_display, analysis.numerals)),
+    }
+    bars = {
+        "number": ruler.numbers.tolist(),
+        "seconds": plain(np.append(ruler.spans.seconds, rows.stop_seconds[-1]), 3),
+        "phrase": plain(phrase_line(ruler.spans), 3),
+    }
+    return {
+        "units": series(curve, colours) | units,
+        "harmonies": series(harmonies, colours) | names,
+        "bars": series(ruler.spans, colours) | bars,
+        "hasBars": ruler.has_bars,
+        "isPerformed": rows.is_performed,
+        "reasons": phrases.tolist(),
+        "parts": [{"name": name, "colour": PART_COLOURS[place]} for place, name in enumerate(curve.parts)],
+        "colours": COLOURS,
+        "keys": key_band(analysis, ruler.end),
+        "cadences": cadence_marks(analysis),
+        "lanes": lanes(ruler.spans),
     }

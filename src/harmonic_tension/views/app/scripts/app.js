@@ -1,5 +1,6 @@
 // Shows the view that the address names. Each view hears "shown" and "hidden".
 import "./chords.js";
+import { byId } from "./elements.js";
 import "./live.js";
 import "./piece.js";
 
@@ -11,6 +12,8 @@ function showView() {
     view.dispatchEvent(new Event(view.hidden ? "hidden" : "shown"));
     document.querySelector(`#views [href="#${view.dataset.view}"]`).ariaCurrent = view.hidden ? null : "page";
   }
+  byId("model-for-pieces").hidden = wanted !== views[0];
+  byId("model-for-chords").hidden = wanted === views[0];
 }
 
 addEventListener("hashchange", showView);

@@ -3,6 +3,7 @@ import { make } from "./elements.js";
 
 export class Frame {
   element = null;
+  keptView = null; // for the next page
 
   // `onLoad` is given each page's window.
   constructor(stage, onLoad) {
@@ -11,6 +12,11 @@ export class Frame {
 
   get isEmpty() {
     return this.element === null;
+  }
+
+  // So that the next page, which is of the same piece, opens at the same place with the same settings.
+  keepView() {
+    this.keptView = this.element?.contentWindow.viewOfPage?.();
   }
 
   clear() {
@@ -24,8 +30,13 @@ export class Frame {
     this.clear();
     const src = URL.createObjectURL(new Blob([text], { type: "text/html" }));
     const element = (this.element = make("iframe", { src, title: "The score, coloured by tension" }));
+    const view = this.keptView;
+    this.keptView = null;
     this.stage.append(element);
-    element.addEventListener("load", () => this.onLoad(element.contentWindow));
+    element.addEventListener("load", () => {
+      if (view) element.contentWindow.restoreView(view);
+      this.onLoad(element.contentWindow);
+    });
     return new Promise((loaded) => element.addEventListener("load", loaded));
   }
 

@@ -1,5 +1,5 @@
 // A piece: the files go to the server, and its score page comes back into a frame.
-// An order is { score, take, analysis, piece, repeats, symbols }, of which the first three are files.
+// An order is { score, take, analysis, piece, repeats, symbols, model }, of which the first three are files.
 import { chooseWith, takeDrops } from "./choosing.js";
 import { byId, make, viewNamed } from "./elements.js";
 import { Frame } from "./frame.js";
@@ -7,14 +7,18 @@ import { request } from "./server.js";
 import { answerTo, isAnalysis, isPerformance, isRecording } from "./uploads.js";
 
 const view = viewNamed("piece");
-const frame = new Frame(byId("stage"), (page) => takeDrops(page, dropped));
+const frame = new Frame(byId("stage"), (page) => {
+  takeDrops(page, dropped);
+  page.addEventListener("keydown", printPiece);
+});
 const links = [...byId("downloads").querySelectorAll("a")];
 const AS_WRITTEN = { take: null, analysis: null, piece: 1, repeats: false, symbols: false };
 
 let shown = null; // the order whose page is up, or whose list of pieces is
 let work = null; // the order that is under way, and the controller that cancels it
 
-async function carryOut(order) {
+async function carryOut(wanted) {
+  const order = { ...wanted, model: byId("model").value };
   work?.controller.abort();
   const controller = new AbortController();
   const signal = controller.signal;
@@ -62,11 +66,14 @@ function showError(message, take = null) {
   byId("instead").firstElementChild.onclick = () => carryOut({ ...AS_WRITTEN, score: take });
 }
 
+const differsOnlyInModel = (order, other) => Object.keys(order).every((key) => key === "model" || order[key] === other?.[key]);
+
 function clear(order, titles) {
   if (order.score !== shown?.score) {
     const options = titles.map((title, place) => new Option(`${place + 1}. ${title || "Untitled"}`, place + 1));
     byId("tunes").replaceChildren(...options);
   }
+  if (differsOnlyInModel(order, shown)) frame.keepView();
   shown = order;
   frame.clear();
   showWarnings([]);
@@ -119,6 +126,7 @@ function showControls() {
     byId("opener").classList.add("open");
     byId("tunes").hidden = byId("tunes").length < 2;
     byId("tunes").value = shown.piece;
+    byId("model").value = shown.model;
     byId("follow").hidden = !isScore || Boolean(shown.take);
     byId("unfollow").hidden = !shown.take;
     byId("analyse").hidden = !isScore;
@@ -168,6 +176,18 @@ function applyControls() {
   carryOut({ ...shown, ...reading, take, analysis, piece });
 }
 
+function switchModel() {
+  const order = work?.order ?? shown;
+  if (order) carryOut(order);
+}
+
+// The browser would print the app, with only as much of the piece as its frame shows.
+function printPiece(event) {
+  if (event.key !== "p" || !(event.ctrlKey || event.metaKey) || view.hidden || frame.isEmpty) return;
+  event.preventDefault();
+  frame.element.contentWindow.print();
+}
+
 async function openExample() {
   try {
     const response = await request("example");
@@ -182,6 +202,8 @@ chooseWith(byId("open"), byId("file"), opened);
 chooseWith(byId("analyse"), byId("analysis"), ([analysis]) => carryOut({ ...shown, analysis }));
 chooseWith(byId("follow"), byId("take"), ([take]) => carryOut({ ...shown, take }));
 for (const id of ["tunes", "repeats", "symbols"]) byId(id).addEventListener("change", applyControls);
+byId("model").addEventListener("change", switchModel);
+addEventListener("keydown", printPiece);
 byId("example").addEventListener("click", openExample);
 byId("unfollow").addEventListener("click", () => carryOut({ ...shown, take: null }));
 byId("unanalyse").addEventListener("click", () => carryOut({ ...shown, analysis: null }));

@@ -1,6 +1,7 @@
 "use strict";
 
 // Plays [start, stop, pitch] notes. Only the next moments are scheduled, so a long piece starts at once.
+// A `loop` is { start, stop } in seconds.
 class Player {
   constructor(sounds, onTime, onStop) {
     Object.assign(this, { onTime, onStop, output: null });
@@ -23,22 +24,24 @@ class Player {
     this.output.connect(this.audio.destination);
   }
 
-  play(from, speed) {
+  play(from, speed, loop = null) {
     this.silence();
     this.open();
     const audio = this.audio;
     const began = audio.currentTime + 0.05;
     const clock = (seconds) => began + (Math.max(seconds, from) - from) / speed;
+    const end = loop?.stop ?? this.end;
     let next = 0;
     const advance = () => {
       const now = from + Math.max(audio.currentTime - began, 0) * speed;
       // Far enough ahead to outlast a hidden tab's slow timers.
       for (; next < this.sounds.length && this.sounds[next][0] < now + 1.5 * speed; next++) {
         const [start, stop, pitch] = this.sounds[next];
-        if (stop > from) this.strike(clock(start), clock(stop), pitch);
+        if (stop > from && start < end) this.strike(clock(start), clock(Math.min(stop, end)), pitch);
       }
-      if (now > this.end) this.stop();
-      else this.onTime(now);
+      if (now < end) this.onTime(now);
+      else if (loop) this.play(loop.start, speed, loop);
+      else this.stop();
     };
     this.timer = setInterval(advance, 30);
     advance();
@@ -72,16 +75,20 @@ class Player {
 class RecordingPlayer {
   constructor(audio, onTime, onStop) {
     Object.assign(this, { audio, onTime, onStop, playing: false });
-    audio.addEventListener("ended", () => this.stop());
+    audio.addEventListener("ended", () => this.finish());
   }
 
-  play(from, speed) {
+  play(from, speed, loop = null) {
     clearInterval(this.timer);
+    this.finish = () => (loop ? this.play(loop.start, speed, loop) : this.stop());
     Object.assign(this.audio, { currentTime: from, playbackRate: speed });
     this.playing = true;
     // A pause before the sound has started is no failure.
     this.audio.play().catch((error) => error.name === "AbortError" || this.stop());
-    this.timer = setInterval(() => this.onTime(Math.max(this.audio.currentTime, from)), 30);
+    this.timer = setInterval(() => {
+      if (loop && this.audio.currentTime >= loop.stop) this.finish();
+      else this.onTime(Math.max(this.audio.currentTime, from));
+    }, 30);
   }
 
   stop() {

@@ -1,17 +1,15 @@
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
-const [curve, score, cursor, button, byHarmony] = ["curve", "score", "cursor", "play", "by-harmony"].map(byId);
-const columns = curve.querySelectorAll("rect");
-const unknown = new Set(data.unknown);
-const last = data.onset.length - 1;
-const withCues = byId("with-cues");
+// The page at work: one place in the piece, which the notes, the chart, the readout and the sound all follow.
+const [curve, score, cursor, playButton] = ["curve", "score", "cursor", "play"].map(byId);
+const [byHarmony, withCues, stacked, looping] = ["by-harmony", "with-cues", "stacked", "loop"].map(byId);
+const LEAST_DRAG = 6; // pixels
+
 // An engraved score shows a repeat once, so several units that are played may share one that is drawn.
-const drawn = data.drawn ?? data.onset.map((_, unit) => unit);
+const drawn = data.drawn ?? units.onset.map((_, unit) => unit);
 const playingsOf = [];
 drawn.forEach((place, unit) => (playingsOf[place] ??= []).push(unit));
 
 function findNotes() {
-  const found = data.onset.map(() => []);
+  const found = units.onset.map(() => []);
   for (const note of score.querySelectorAll("[data-unit]")) {
     for (const unit of playingsOf[note.dataset.unit] ?? []) found[unit].push(note);
   }
@@ -19,75 +17,31 @@ function findNotes() {
 }
 
 let notesOf = findNotes();
-let shown = -1; // the unit that is marked
+let shown = 0; // the unit that is marked
 let chosen = 0; // the unit that playing and the keys start from
+let chart = null;
+let dragStart = null; // in pixels along the chart
+const passage = new Passage(drawChart);
 
-// The last place in an ascending list whose value is at most `value`.
-function placeOf(list, value) {
-  let [low, high] = [0, list.length - 1];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (list[middle] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-const clock = (seconds) => `${Math.floor(seconds / 60)}:${(Math.floor((seconds % 60) * 10) / 10).toFixed(1).padStart(4, "0")}`;
-const make = (tag, textContent = "") => Object.assign(document.createElement(tag), { textContent });
-
-// What a musician reads first: where the chord is, how tense it is, and what it is in the key.
-function headline(unit) {
-  const harmony = data.harmony[unit];
-  const words = [data.bars ? `Bar ${data.bars.number[data.bar[unit]]}` : clock(data.seconds[unit])];
-  if (data.bars && data.performed) words.push(clock(data.seconds[unit]));
-  if (data.percentile[unit] !== null) words.push(`percentile ${data.percentile[unit]}`);
-  const { chord, numeral, key } = data.harmonies;
-  words.push(`harmony ${chord[harmony]}, ${numeral[harmony]} in ${key[harmony]}`);
-  if (unit in data.cadence) words.push(data.cadence[unit]);
-  const line = make("div", ` · ${words.join(" · ")}`);
-  line.prepend(make("strong", data.chord[unit]));
-  return line;
-}
-
-function details(unit) {
-  const words = [data.reasons[data.reason[unit]]];
-  if (unknown.has(unit)) words.push("new to the model");
-  const ofHarmony = data.harmonies.percentile[data.harmony[unit]];
-  const ofBar = data.bars?.percentile[data.bar[unit]] ?? null;
-  if (ofHarmony !== null) words.push(`harmony's percentile ${ofHarmony}`);
-  if (ofBar !== null) words.push(`bar's ${ofBar}`);
-  if (data.tension[unit] !== null) words.push(`tension ${data.tension[unit].toFixed(3)}`);
-  return Object.assign(make("div", words.join(" · ")), { className: "faint" });
-}
-
-const largestPart = Math.max(...data.parts.map(([, values]) => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0.01)));
-
-// Each part as a number and a bar, which runs right for more tension and left for less.
-function partsOf(unit) {
-  return data.parts.flatMap(([name, values]) => {
-    const value = values[unit];
-    if (value === null) return [];
-    const [part, track, bar] = [make("span", name), make("i"), make("b")];
-    const width = (50 * Math.abs(value)) / largestPart;
-    Object.assign(bar.style, { left: `${value < 0 ? 50 - width : 50}%`, width: `${width}%` });
-    bar.style.background = value < 0 ? "#1f1f8a" : "#e66218";
-    track.append(bar);
-    part.append(track, `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`);
-    return [part];
-  });
+function drawChart() {
+  const width = Math.max(curve.clientWidth, 200);
+  const height = width > 600 ? 84 : 56;
+  chart = new Chart({ first: passage.first, last: passage.last, width, height, isStacked: stacked.checked, withCues: withCues.checked });
+  curve.querySelector("svg").replaceWith(shape("svg", { viewBox: `0 0 ${width} ${chart.bottom}` }, chart.draw()));
+  byId("zoom-out").disabled = byId("whole").disabled = passage.isWhole;
+  byId("zoom-in").disabled = passage.size === 1;
+  const last = data.hasBars ? nameOfBar(passage.last) : clock(Math.round(passage.seconds.stop));
+  byId("passage").textContent = `${data.hasBars ? "Bars " : ""}${nameOfBar(passage.first)}–${last}`;
+  show(shown);
 }
 
 function show(unit) {
-  if (unit === shown) return;
-  const marks = (place) => (place < 0 ? [] : [...notesOf[place], columns[data.bar[place]]]);
-  for (const element of marks(shown)) element.classList.remove("marked");
-  for (const element of marks(unit)) element.classList.add("marked");
+  for (const note of notesOf[shown]) note.classList.remove("marked");
+  for (const note of notesOf[unit]) note.classList.add("marked");
   shown = unit;
-  byId("readout").replaceChildren(headline(unit), " ", details(unit));
-  byId("parts").replaceChildren(...partsOf(unit));
-  for (const needle of document.querySelectorAll(".needle")) needle.style.left = `${(100 * data.onset[unit]) / data.end}%`;
-  for (const cue of document.querySelectorAll("[data-cue]")) cue.textContent = data.cues[cue.dataset.cue]?.[unit]?.toFixed(1) ?? "";
+  showReadout(unit);
+  byId("needle").style.left = `${chart.x(units.onset[unit])}px`;
+  for (const cue of curve.querySelectorAll("[data-cue]")) cue.textContent = units.cues[cue.dataset.cue]?.[unit]?.toFixed(1) ?? "";
   curve.setAttribute("aria-valuenow", unit);
   curve.setAttribute("aria-valuetext", byId("readout").textContent);
   placeCursor();
@@ -109,48 +63,68 @@ function placeCursor() {
 function reveal() {
   if (cursor.hidden) return;
   const box = cursor.getBoundingClientRect();
-  const header = document.querySelector("header").offsetHeight;
+  const header = byId("panel").offsetHeight || document.querySelector("header").offsetHeight;
   if (box.top < header || box.bottom > innerHeight) scrollBy(0, box.top - header - 16);
   // On a narrow screen the notes keep a size that can be read, and scroll sideways.
   const shownPart = score.getBoundingClientRect();
   if (box.left < shownPart.left || box.right > shownPart.right) score.scrollBy(box.left - shownPart.left - 16, 0);
 }
 
+function goTo(unit) {
+  show((chosen = clamp(unit, 0, lastUnit)));
+  reveal();
+}
+
 const recording = byId("recording");
 const player = new (recording ? RecordingPlayer : Player)(
   recording ?? data.sounds,
   (seconds) => {
-    const unit = placeOf(data.seconds, seconds);
+    const unit = placeOf(units.seconds, seconds);
     if (unit === shown) return;
-    show((chosen = unit));
-    reveal();
+    goTo(unit);
+    if (!looping.checked) passage.turnTo(units.bar[unit]); // a loop may open on a note that is held into it
   },
-  () => (button.textContent = "Play"),
+  () => (playButton.textContent = "Play"),
 );
 
 function play() {
-  button.textContent = "Pause";
-  player.play(data.seconds[chosen], Number(byId("speed").value));
+  playButton.textContent = "Pause";
+  const loop = looping.checked ? passage.seconds : null;
+  const from = loop && !passage.has(units.bar[chosen]) ? loop.start : units.seconds[chosen];
+  player.play(from, Number(byId("speed").value), loop);
 }
+
+const playOn = () => player.playing && play();
 
 function toggle() {
   if (player.playing) return player.stop();
-  if (chosen === last) chosen = 0;
+  if (chosen === lastUnit) chosen = 0;
   play();
 }
 
 function choose(unit) {
-  show((chosen = Math.min(Math.max(unit, 0), last)));
-  reveal();
-  if (player.playing) play();
+  goTo(unit);
+  passage.turnTo(units.bar[chosen]);
+  playOn();
 }
 
-const firstOfBar = (bar) => (bar <= data.bar[0] ? 0 : placeOf(data.bar, bar - 1) + 1);
-
-function unitOnCurve(event) {
-  const box = curve.getBoundingClientRect();
-  return placeOf(data.onset, ((event.clientX - box.left) / box.width) * data.end);
+// Shows these bars, and goes to their start unless the place is within them.
+function select(one, other) {
+  passage.select(one, other);
+  if (!passage.has(units.bar[chosen])) goTo(firstOfBar(passage.first));
+  playOn();
 }
+
+function zoom(factor) {
+  chosen = shown;
+  passage.zoom(factor, units.bar[shown]);
+  if (looping.checked) playOn();
+}
+
+const alongChart = (event) => event.clientX - curve.getBoundingClientRect().left;
+const barAt = (x) => placeOf(bars.onset, chart.timeAt(x));
+const unitOnChart = (event) => placeOf(units.onset, chart.timeAt(alongChart(event)));
+const isDrag = (event) => dragStart !== null && Math.abs(alongChart(event) - dragStart) >= LEAST_DRAG;
 
 // Of a note's playings, the one nearest to where we are.
 function unitOnScore(event) {
@@ -158,24 +132,63 @@ function unitOnScore(event) {
   return playings?.reduce((one, other) => (Math.abs(other - chosen) < Math.abs(one - chosen) ? other : one)) ?? null;
 }
 
-const lanes = [...document.querySelectorAll(".lane, .band")].map((lane) => [lane, unitOnCurve]);
-for (const [element, unitAt] of [[curve, unitOnCurve], ...lanes, [score, unitOnScore]]) {
-  element.addEventListener("pointermove", (event) => player.playing || show(unitAt(event) ?? shown));
-  element.addEventListener("click", (event) => unitAt(event) === null || choose(unitAt(event)));
+function showDrag(event) {
+  const [first, last] = [barAt(dragStart), barAt(alongChart(event))].sort((one, other) => one - other);
+  const left = chart.x(bars.onset[first]);
+  Object.assign(byId("selection").style, { left: `${left}px`, width: `${chart.x(endOf(bars, last)) - left}px` });
+  byId("selection").hidden = false;
 }
 
-document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.altKey || event.metaKey || event.target === byId("speed")) return;
-  const [nextBar, previousBar] = [firstOfBar(data.bar[shown] + 1), firstOfBar(data.bar[Math.max(shown - 1, 0)])];
+function pointAt(unit) {
+  if (!player.playing && unit !== null && unit !== shown) show(unit);
+}
+
+curve.addEventListener("pointerdown", (event) => {
+  if (event.button) return;
+  dragStart = alongChart(event);
+  curve.setPointerCapture(event.pointerId);
+});
+curve.addEventListener("pointermove", (event) => (isDrag(event) ? showDrag(event) : pointAt(unitOnChart(event))));
+curve.addEventListener("pointerup", (event) => {
+  if (isDrag(event)) select(barAt(dragStart), barAt(alongChart(event)));
+  else if (dragStart !== null) choose(unitOnChart(event));
+});
+curve.addEventListener("lostpointercapture", () => {
+  dragStart = null;
+  byId("selection").hidden = true;
+});
+score.addEventListener("pointermove", (event) => pointAt(unitOnScore(event)));
+score.addEventListener("click", (event) => unitOnScore(event) === null || choose(unitOnScore(event)));
+
+function movesFor(event) {
+  const [nextBar, previousBar] = [firstOfBar(units.bar[shown] + 1), firstOfBar(units.bar[Math.max(shown - 1, 0)])];
   const moves = event.shiftKey
     ? { ArrowRight: nextBar, ArrowLeft: previousBar }
     : { ArrowRight: shown + 1, ArrowLeft: shown - 1 };
-  if (event.target === curve) {
-    Object.assign(moves, { ArrowUp: shown + 1, ArrowDown: shown - 1, Home: 0, End: last });
-    Object.assign(moves, { PageUp: nextBar, PageDown: previousBar });
-  }
+  if (event.target !== curve) return moves;
+  return { ...moves, ArrowUp: shown + 1, ArrowDown: shown - 1, Home: 0, End: lastUnit, PageUp: nextBar, PageDown: previousBar };
+}
+
+const ACTIONS = {
+  "+": () => zoom(0.5),
+  "=": () => zoom(0.5), // the same key, without Shift
+  "-": () => zoom(2),
+  0: () => zoom(lastBar + 1),
+  escape: () => zoom(lastBar + 1),
+  "[": () => select(units.bar[shown], passage.last),
+  "]": () => select(passage.first, units.bar[shown]),
+  l: () => looping.click(),
+};
+
+document.addEventListener("keydown", (event) => {
+  // Many keyboards type brackets with Option or AltGr.
+  const isShortcut = event.altKey ? !"[]".includes(event.key) : event.ctrlKey || event.metaKey;
+  if (isShortcut || event.target === byId("speed")) return;
+  const moves = movesFor(event);
+  const action = ACTIONS[event.key.toLowerCase()];
   if (event.key in moves) choose(moves[event.key]);
-  else if (event.key === " " && ![button, byHarmony, withCues].includes(event.target)) toggle();
+  else if (action) action();
+  else if (event.key === " " && !event.target.matches("button, input, summary")) toggle();
   else return;
   event.preventDefault();
 });
@@ -186,22 +199,40 @@ function follow(hash) {
 }
 
 for (const link of document.querySelectorAll("nav a")) link.addEventListener("click", () => follow(link.hash));
-button.addEventListener("click", toggle);
-byId("speed").addEventListener("change", () => player.playing && play());
+for (const [id, key] of [["zoom-in", "+"], ["zoom-out", "-"], ["whole", "0"]]) byId(id).addEventListener("click", ACTIONS[key]);
+for (const button of document.querySelectorAll("[data-saves]")) {
+  button.addEventListener("click", () => saveFigure(chart, button.dataset.saves));
+}
+playButton.addEventListener("click", toggle);
+byId("print").addEventListener("click", () => print());
+for (const control of [byId("speed"), looping]) control.addEventListener("change", playOn);
+for (const control of [stacked, withCues]) control.addEventListener("change", drawChart);
+withCues.addEventListener("change", () => scrollY && reveal());
 const recolour = () => score.classList.toggle("by-harmony", byHarmony.checked);
 byHarmony.addEventListener("change", recolour);
-recolour();
-const showCues = () => curve.parentElement.classList.toggle("with-cues", withCues.checked);
-withCues.addEventListener("change", showCues);
-showCues();
-addEventListener("resize", placeCursor);
+addEventListener("resize", drawChart);
+const drawForPrint = () => byId("printed").replaceChildren(figureOf(chart, false));
+addEventListener("beforeprint", drawForPrint);
+matchMedia("print").addEventListener("change", (query) => query.matches && drawForPrint());
+
 // From the app: this page has gone out of sight, or has been given the rest of its sheets.
 addEventListener("hush", () => player.stop());
 addEventListener("redrawn", () => {
   notesOf = findNotes();
-  for (const note of notesOf[shown]) note.classList.add("marked");
-  placeCursor();
+  show(shown);
   if (chosen) reveal();
 });
-show(0);
+
+// With these the app carries the place and the settings over to another model's page of the same piece.
+const CHECKBOXES = [byHarmony, withCues, stacked, looping];
+window.viewOfPage = () => ({ first: passage.first, last: passage.last, chosen, checked: CHECKBOXES.map((box) => box.checked) });
+window.restoreView = (view) => {
+  CHECKBOXES.forEach((box, place) => (box.checked = view.checked[place]));
+  recolour();
+  passage.select(view.first, view.last);
+  goTo(view.chosen);
+};
+
+recolour();
+drawChart();
 follow(location.hash);
