@@ -1,7 +1,7 @@
 """The analysis beside the DCML's analysts, those of some Bach chorales, and Isophonics's keys.
 
-Run analysts.py first: each composer is measured with a network that was fitted without them. --data-root
-holds isophonics too. The peer is music21's floating key, which is slow, so it gets every eighth piece.
+Each composer is measured with a network that was fitted without them. --data-root holds the DCML corpora
+and isophonics. The peer is music21's floating key, which is slow, so it gets every eighth piece.
 """
 
 import warnings
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import joblib
 import numpy as np
-from analysts import data_folder, labelled_pieces, network_without
+from analysts import data_folder, labelled_pieces
 from harness import arguments, race, show
 from music21 import chord, corpus, stream
 from music21.analysis.floatingKey import KeyAnalyzer
@@ -30,6 +30,7 @@ from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.chords.types import chord_types, set_of
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units, expand
+from harmonic_tension.research.analysts import network_without
 from harmonic_tension.training.analyst.augmentation import spelled_from, unspelled
 from harmonic_tension.training.analyst.labels import LABEL, UNKNOWN, LabelledPiece
 

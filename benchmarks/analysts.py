@@ -1,7 +1,8 @@
 """Fits the analysis's network five times, each without some composers. It takes 90 minutes on 2 cores.
 
---data-root holds hcorp, and the DCML corpora in folders named as below. The networks go to outputs/analysts,
-for analysis.py to measure. With --ship, one is also fitted to every composer, and replaces the package's.
+--data-root holds hcorp, and the DCML corpora in folders named as below. The networks replace those in
+research/analysts, by which analysis.py and the yardstick measure. With --ship, one is also fitted to every
+composer, and replaces the analysis's own.
 """
 
 from pathlib import Path
@@ -9,13 +10,13 @@ from pathlib import Path
 import joblib
 from harness import arguments
 
-from harmonic_tension.music.analysis.network import FORMAT, SHIPPED_WEIGHTS, Network
+from harmonic_tension.music.analysis.network import FORMAT, SHIPPED_WEIGHTS
+from harmonic_tension.research.analysts import FOLDS, weights_path
 from harmonic_tension.system.downloads import MOZART_SONATAS
 from harmonic_tension.training.analyst.labels import LabelledPiece, dcml_analyses
 from harmonic_tension.training.corpus.pieces import Piece
-from harmonic_tension.training.corpus.styles import chord_lists
+from harmonic_tension.training.corpus.styles import chord_lists, held_out_tenth
 
-FOLDER = Path("outputs/analysts")
 TERMS = (
     "Fitted to DCML corpora (CC BY-NC-SA 4.0) and to the iRb jazz charts in hcorp (CC0, for research). "
     "See docs/analysis.md."
@@ -35,8 +36,6 @@ CORPORA = {
     "Rachmaninoff": ["dcml-rachmaninoff-piano"],
     "Medtner": ["dcml-medtner-tales"],
 }
-# The composers are in order of birth, so each fold leaves out some of every period.
-FOLDS = [list(CORPORA)[first::5] for first in range(5)]
 
 Composers = dict[str, list[LabelledPiece]]
 
@@ -53,20 +52,15 @@ def labelled_pieces(root: Path | None) -> Composers:
 
 
 def weights_without(left_out: list[str]) -> Path:
-    return FOLDER / f"fold-{FOLDS.index(left_out) + 1}.npz" if left_out else SHIPPED_WEIGHTS
-
-
-def network_without(composer: str) -> Network:
-    """The network that was fitted without any of this composer's music."""
-    [left_out] = [fold for fold in FOLDS if composer in fold]
-    with FORMAT.open(weights_without(left_out)) as (_, weights):
-        return Network(weights)
+    return weights_path(FOLDS.index(left_out)) if left_out else SHIPPED_WEIGHTS
 
 
 def fit(composers: Composers, left_out: list[str], jazz: list[Piece]) -> None:
     from harmonic_tension.training.analyst.fit import fit_network
 
     kept = [composer for composer in composers if composer not in left_out]
+    if left_out:
+        jazz = [chart for chart, is_held in zip(jazz, held_out_tenth(jazz), strict=True) if not is_held]
     weights = fit_network([composers[composer] for composer in kept], jazz)
     corpora = [name for composer in kept for name in CORPORA[composer]]
     FORMAT.save(weights_without(left_out), {"corpora": corpora, "terms": TERMS}, weights)
@@ -77,7 +71,6 @@ def main() -> None:
     options = arguments(__doc__, "--ship")
     composers = labelled_pieces(options.data_root)
     jazz, _ = chord_lists(options.data_root)
-    FOLDER.mkdir(parents=True, exist_ok=True)
     jobs = [[], *FOLDS] if options.ship else FOLDS
     joblib.Parallel(-1)(joblib.delayed(fit)(composers, left_out, jazz) for left_out in jobs)
 

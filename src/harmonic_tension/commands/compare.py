@@ -18,26 +18,32 @@ from harmonic_tension.research.cadence_labels.dcml import dcml_cadences, sonata_
 from harmonic_tension.research.cadence_labels.haydn import haydn_cadences
 from harmonic_tension.research.figures.saving import save_figure, save_frame
 from harmonic_tension.research.figures.yardstick import draw_yardstick
-from harmonic_tension.research.yardstick.comparison import compare
+from harmonic_tension.research.yardstick.annotations import form_trials, harmony_trials, song_trials
+from harmonic_tension.research.yardstick.comparison import compare, headings_of
+from harmonic_tension.research.yardstick.contrasts import CONTRASTS, Trial
 from harmonic_tension.research.yardstick.measures import Measure, VectorMeasure
 from harmonic_tension.research.yardstick.published_ratings import bigand, bowling, excerpts
 from harmonic_tension.research.yardstick.resolutions import held_out_resolutions
 from harmonic_tension.research.yardstick.sliders import tensemusic
 from harmonic_tension.research.yardstick.spiral import SpiralArray
 from harmonic_tension.research.yardstick.user_ratings import user_ratings
+from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.tension.storage import load
 from harmonic_tension.training.corpus.collections import paper
 
 _NOTE = (
     "The Haydn DC category is rule-derived. Bowling rated consonance, so there lower is better.\n"
     "The excerpts seem to be Lerdahl and Krumhansl's, but their repository names no source or licence.\n"
-    "TenseMusic (Barchet, Rimmele and Pelofi 2024) is scored from transcriptions, and names no licence."
+    "TenseMusic (Barchet, Rimmele and Pelofi 2024) is scored from transcriptions, and names no licence.\n"
+    "Results marked theory are not listeners' ratings, and theorist was built to meet them."
 )
+_THEORY = "music theory, over analysts' labels"
 _WIDTH = 100
 _TABLE = "yardstick.csv"
 _FIGURES = ("yardstick.svg", "yardstick.png")
 
 T = TypeVar("T")
+Folder = TypeVar("Folder", bound=Path | None)
 
 
 def run(options: Namespace) -> None:
@@ -57,6 +63,8 @@ def run(options: Namespace) -> None:
             raise TensionError(f"two sets of cadences are named {labels.corpus.name}")
         cadences[labels.corpus.name] = labels
 
+    trials = _trials(root, options.cadences)
+
     measures: list[Measure] = []
     labelled = {piece.digest for labels in cadences.values() for piece in labels.annotated}
     for name, model in models.items():
@@ -70,10 +78,11 @@ def run(options: Namespace) -> None:
     else:
         tell("warning", "the spiral array is left out; it needs `pip install partitura`")
 
-    table = compare(measures, cadences, ratings, resolutions, sliders)
+    table = compare(measures, cadences, ratings, resolutions, sliders, trials)
     origins = {
         f"{name} {kind} > PAC": labels.origin for name, labels in cadences.items() for kind in ("HC", "DC")
     }
+    origins |= {contrast.name: _THEORY for contrast in CONTRASTS}
     save_frame(table.assign(labels=table["test"].map(origins)), options.output / _TABLE)
     figure = draw_yardstick(table, models, f"95% bootstrap intervals. {_NOTE}")
     save_figure(figure, *(options.output / name for name in _FIGURES))
@@ -82,7 +91,17 @@ def run(options: Namespace) -> None:
     tell("wrote", options.output / "yardstick.{csv,svg,png}")
 
 
-def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> list[T]:
+def _trials(root: Path | None, corpora: list[Path]) -> list[Trial]:
+    """The contrasts in the user's DCML corpora, and in whatever of use the data's folder holds."""
+    data = root or cache_folder("data")
+    return [
+        *harmony_trials([*sorted(data.glob("dcml-*/")), *corpora]),
+        *_if_available(form_trials, data / "beethoven-form"),
+        *_if_available(song_trials, data / "isophonics"),
+    ]
+
+
+def _if_available(read: Callable[[Folder], list[T]], root: Folder) -> list[T]:
     """Read an optional test's data, or warn and return none, as an offline copy may lack it."""
     try:
         return read(root)
@@ -92,9 +111,9 @@ def _if_available(read: Callable[[Path | None], list[T]], root: Path | None) -> 
 
 
 def _blocks(table: pd.DataFrame) -> Iterator[str]:
-    """Yield a text table for each statistic, or several if one would be wider than a terminal."""
+    """Yield a text table for each heading, or several if one would be wider than a terminal."""
     names = list(table["measure"].unique())
-    for statistic, results in table.groupby("statistic", sort=False):
+    for heading, results in table.groupby(headings_of(table), sort=False):
         values = results.pivot(index="measure", columns="test", values="value").reindex(names)
         blocks: list[list[str]] = [[]]
         for test in results["test"].unique():
@@ -107,4 +126,4 @@ def _blocks(table: pd.DataFrame) -> Iterator[str]:
                 printable(test): ["" if np.isnan(value) else f"{value:.3f}" for value in shown[test]]
                 for test in tests
             }
-            yield aligned({statistic: [printable(name) for name in shown.index], **cells})
+            yield aligned({heading: [printable(name) for name in shown.index], **cells})

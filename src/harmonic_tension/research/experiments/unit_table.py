@@ -5,6 +5,7 @@ import pandas as pd
 
 from harmonic_tension.music.chords.names import unit_names
 from harmonic_tension.music.chords.qualities import INVERSIONS, QUALITIES, classify
+from harmonic_tension.research.analysts import held_out_tension
 from harmonic_tension.research.cadence_labels.labels import Cadences
 from harmonic_tension.research.experiments.cross_validation import Folds
 from harmonic_tension.training.corpus.pieces import Corpus
@@ -13,7 +14,7 @@ from harmonic_tension.training.corpus.pieces import Corpus
 def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -> pd.DataFrame:
     pieces = corpus.pieces
     assigned = folds.assign(pieces)
-    scored = [(folds.scorers[fold], piece.units) for fold, piece in zip(assigned, pieces, strict=True)]
+    scored = [(folds.scorers[fold], piece) for fold, piece in zip(assigned, pieces, strict=True)]
     sizes = [len(piece.units) for piece in pieces]
     types = np.concatenate([piece.types for piece in pieces])
     classes = classify(types)
@@ -36,7 +37,7 @@ def unit_table(corpus: Corpus, folds: Folds, cadences: Cadences | None = None) -
             "quality": pd.Categorical.from_codes(classes["quality"], list(QUALITIES)),
             "inversion": pd.Categorical.from_codes(classes["inversion"], INVERSIONS),
             "cadence": pd.Categorical(labels),
-            "tension": np.concatenate([scorer.tension(units) for scorer, units in scored]),
-            "known": np.concatenate([scorer.knows(units) for scorer, units in scored]),
+            "tension": np.concatenate([held_out_tension(scorer, piece) for scorer, piece in scored]),
+            "known": np.concatenate([scorer.knows(piece.units) for scorer, piece in scored]),
         }
     )

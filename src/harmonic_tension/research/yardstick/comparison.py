@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from harmonic_tension.research.cadence_labels.labels import Cadences
 from harmonic_tension.research.experiments import bootstrap
 from harmonic_tension.research.experiments.metrics import outranks
 from harmonic_tension.research.ratings.correlations import both_correlations
+from harmonic_tension.research.yardstick.contrasts import CONTRASTS, Trial
 from harmonic_tension.research.yardstick.measures import Measure
 from harmonic_tension.research.yardstick.published_ratings import Place, RatingSet
 from harmonic_tension.research.yardstick.sliders import SliderPiece
@@ -39,6 +40,7 @@ def compare(
     ratings: Sequence[RatingSet],
     resolutions: Sequence[Place] = (),
     sliders: Sequence[SliderPiece] = (),
+    trials: Sequence[Trial] = (),
 ) -> pd.DataFrame:
     """The table of results, with a row for each measure and test.
 
@@ -71,6 +73,7 @@ def compare(
                 rows.append((name, "ii-V-I falls", "share", *_share(falls, resolutions)))
             curves = [np.array([values[place] for place in of_piece]) for of_piece in followed]
             rows += _slider_rows(name, list(map(SliderPiece.correlations, sliders, curves)))
+        rows += _contrast_rows(measure, trials)
     for rated in ratings:
         rows += [
             (name, rated.name, "r", *correlation(predicted, rated.values, rated.curves))
@@ -79,6 +82,12 @@ def compare(
     by_time = [both_correlations(slider.seconds, slider.ratings, slider.seconds) for slider in sliders]
     rows += _slider_rows("Elapsed time", by_time)
     return pd.DataFrame(rows, columns=["measure", "test", "statistic", *Estimate._fields])
+
+
+def headings_of(table: pd.DataFrame) -> pd.Series:
+    """Each result's statistic, marked where it is of a contrast, so that none is taken for a rating."""
+    is_contrast = table["test"].isin([contrast.name for contrast in CONTRASTS])
+    return table["statistic"].mask(is_contrast, "theory: " + table["statistic"])
 
 
 class _Contexts:
@@ -142,22 +151,41 @@ def _share(falls: np.ndarray, places: Sequence[Place]) -> Estimate:
     if not known.any():
         return Estimate()
     charts = np.unique([piece.name for piece, _ in places], return_inverse=True)[1]
-    counts = bootstrap.draw_counts(charts.max() + 1, _RESAMPLES, _SEED)
-    does_fall = falls[known] > 0
-    return Estimate(
-        len(does_fall),
-        float(does_fall.mean()),
-        *bootstrap.interval(bootstrap.resampled_means(does_fall, charts[known], counts)),
-    )
+    return _mean_by_piece(falls[known] > 0, charts[known], charts.max() + 1)
+
+
+def _mean_by_piece(values: np.ndarray, pieces: np.ndarray, count: int) -> Estimate:
+    """The mean of some values, with their pieces resampled. Those are numbered from 0, and `count` in all."""
+    resampled = bootstrap.resampled_means(values, pieces, bootstrap.draw_counts(count, _RESAMPLES, _SEED))
+    return Estimate(len(values), float(values.mean()), *bootstrap.interval(resampled))
+
+
+def _contrast_rows(measure: Measure, trials: Sequence[Trial]) -> list[tuple[object, ...]]:
+    """The rows for music theory's contrasts: each one's mean outcome, wherever it is found."""
+    versions = dict.fromkeys(version for trial in trials for version in trial.versions)
+    means = {}
+    for version in tqdm(versions, f"Contrasts of {measure.names[0]}", unit="piece", leave=False):
+        of_units = measure.at(version.piece, np.arange(len(version.piece.units)))
+        means[version] = list(map(version.spans.mean, of_units))
+
+    rows: list[tuple[object, ...]] = []
+    for (place, name), contrast in product(enumerate(measure.names), CONTRASTS):
+        outcomes = [
+            trial.outcomes(*(means[version][place] for version in trial.versions))
+            for trial in trials
+            if trial.contrast == contrast
+        ]
+        if found := [of_piece for of_piece in outcomes if len(of_piece)]:
+            pieces = np.repeat(np.arange(len(found)), list(map(len, found)))
+            rows.append((name, *contrast, *_mean_by_piece(np.concatenate(found), pieces, len(found))))
+    return rows
 
 
 def _slider_rows(name: str, correlations: Sequence[np.ndarray]) -> list[tuple[object, ...]]:
     """The rows for TenseMusic: mean correlations over the pieces, which are resampled."""
     rows: list[tuple[object, ...]] = []
     for test, r in zip(("TenseMusic", "TenseMusic detrended"), np.transpose(correlations), strict=False):
-        counts = bootstrap.draw_counts(len(r), _RESAMPLES, _SEED)
-        resampled = bootstrap.resampled_means(r, np.arange(len(r)), counts)
-        rows.append((name, test, "r", len(r), float(r.mean()), *bootstrap.interval(resampled)))
+        rows.append((name, test, "r", *_mean_by_piece(r, np.arange(len(r)), len(r))))
     return rows
 
 

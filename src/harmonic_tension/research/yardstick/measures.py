@@ -7,6 +7,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from harmonic_tension.music.chords.types import NO_BASS, SETS, over_bass, pitch_classes
+from harmonic_tension.research.analysts import held_out_tension
 from harmonic_tension.research.cadence_labels.labels import Cadences
 from harmonic_tension.research.experiments.cross_validation import cross_validate
 from harmonic_tension.tension.formula import Formula
@@ -61,4 +62,4 @@ class VectorMeasure:
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
         scorer = self.held_out_scorers.get(piece.digest, self.scorer)
-        return scorer.tension(piece.units)[None, units] if scorer else np.full((1, len(units)), np.nan)
+        return held_out_tension(scorer, piece)[None, units] if scorer else np.full((1, len(units)), np.nan)

@@ -37,7 +37,7 @@ class RatingSet:
 
 
 def bigand(root: Path | None = None) -> RatingSet:
-    """Musicians' tension ratings of a chord heard after C major."""
+    """Musicians' tension ratings of a chord heard between two chords of C major."""
     data, reference = BIGAND.fetch(root)
     with naming(reference):
         tonic = [row.whole(voice) for row in read_table(reference, "bass") for voice in row.cells]
@@ -47,9 +47,8 @@ def bigand(root: Path | None = None) -> RatingSet:
         places = []
         for row in rows:
             steps = QUALITIES[_BIGAND_QUALITIES[row.cells["chord_type"]]]
-            places.append(
-                _last([tonic, [tonic[0] + row.whole("bass_interval_size") + step for step in steps]])
-            )
+            rated = [tonic[0] + row.whole("bass_interval_size") + step for step in steps]
+            places.append((_chords([tonic, rated, tonic]), 1))
         peers = {name: _numbers(rows, column) for name, column in _BIGAND_PEERS.items()}
         return RatingSet("Bigand", places, _numbers(rows, "musician_tension"), peers)
 
@@ -61,7 +60,8 @@ def bowling(root: Path | None = None) -> RatingSet:
     for path in BOWLING.fetch(root):
         with naming(path):
             for row in read_table(path, "pc_1", "rating_mean"):
-                places.append(_last([[48 + row.whole(name) for name in row.cells if name.startswith("pc_")]]))
+                rated = [48 + row.whole(name) for name in row.cells if name.startswith("pc_")]
+                places.append((_chords([rated]), 0))
                 values.append(float(row.number("rating_mean")))
     return RatingSet("Bowling", places, np.array(values))
 
@@ -110,5 +110,5 @@ def _numbers(rows: Sequence[Row], column: str) -> np.ndarray:
     return np.array([float(row.number(column)) for row in rows])
 
 
-def _last(chords: Sequence[Sequence[int]]) -> Place:
-    return Piece("chords", block_chords(chords)), len(chords) - 1
+def _chords(chords: Sequence[Sequence[int]]) -> Piece:
+    return Piece("chords", block_chords(chords), is_chart=True)

@@ -6,12 +6,14 @@ quarter note wide, so block chords are stretched until it holds one chord at a t
 
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.lib.recfunctions import append_fields
 
 from harmonic_tension.formats import read
+from harmonic_tension.music.units import Units
 from harmonic_tension.training.corpus.pieces import Piece
 
 _FIELDS = {
@@ -26,17 +28,30 @@ class SpiralArray:
     names = tuple(_FIELDS)
 
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
-        if piece.path is None:
+        if piece.path is None and piece.is_chart:
             chords = piece.units.pitches
+            context = (
+                chords[: units[0]] if len(units) == 1 else chords[:-1]
+            )  # no rated chord sets its own key
             middles = 2.0 * np.arange(len(chords)) + 1
-            return _measure(_blocks(chords), _blocks(chords[:-1] or chords), middles)[:, units]
-        score = read(piece.path)
-        notes = np.zeros(len(score.notes), _NOTE)
-        notes["onset_beat"] = score.notes["onset"] / score.resolution
-        notes["duration_beat"] = score.notes["duration"] / score.resolution
-        notes["pitch"] = score.notes["pitch"]
+            return _measure(_blocks(chords), _blocks(context or chords), middles)[:, units]
+        notes = _notes_of_file(piece.path) if piece.path else _notes_of_units(piece.units)
         wanted = np.union1d(units, (units - 1).clip(min=0))  # momentum is measured from the unit before
         return _measure(notes, notes, piece.units.onset[wanted])[:, np.searchsorted(wanted, units)]
+
+
+def _notes_of_file(path: Path) -> np.ndarray:
+    score = read(path)
+    notes = np.zeros(len(score.notes), _NOTE)
+    notes["onset_beat"] = score.notes["onset"] / score.resolution
+    notes["duration_beat"] = score.notes["duration"] / score.resolution
+    notes["pitch"] = score.notes["pitch"]
+    return notes
+
+
+def _notes_of_units(units: Units) -> np.ndarray:
+    chords = zip(units.onset, units.duration, units.pitches, strict=True)
+    return np.array([(onset, duration, pitch) for onset, duration, chord in chords for pitch in chord], _NOTE)
 
 
 def _blocks(chords: Sequence[Sequence[int]]) -> np.ndarray:

@@ -9,13 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.formats import read
 from harmonic_tension.music.chords.progressions import typed_units
 from harmonic_tension.music.notes.times import latest_at
-from harmonic_tension.music.units import expand
 from harmonic_tension.research.yardstick.published_ratings import RatingSet
 from harmonic_tension.system.files.spreadsheet import Row, read_table
-from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.corpus.pieces import Piece, read_piece
 from harmonic_tension.training.corpus.positions import unit_at
 
 _FEWEST_RATINGS = 4
@@ -37,7 +35,7 @@ class _Rated(NamedTuple):
 def user_ratings(path: Path) -> RatingSet:
     @cache
     def piece_in(name: str) -> Piece:
-        return Piece(name, expand(read(path.parent / name)), path.parent / name)
+        return read_piece(name, path.parent / name)
 
     with naming(path):
         rated: list[_Rated] = []
@@ -62,8 +60,10 @@ def _listed_file(row: Row) -> str:
 
 def _piece(row: Row, piece_in: Callable[[str], Piece]) -> Piece:
     with naming(f"line {row.line}"):
-        chords = row.cells.get("chords")
-        return Piece("chords", typed_units(chords)[0]) if chords else piece_in(row.cells["file"])
+        if not row.cells.get("chords"):
+            return piece_in(row.cells["file"])
+        units, labels = typed_units(row.cells["chords"])
+        return Piece("chords", units, is_chart=True, labels=labels)
 
 
 def _curve(piece: Piece, rows: list[Row], name: str) -> list[_Rated]:
