@@ -71,7 +71,7 @@ def write_dcml(folder):
 
 def test_the_contrasts_between_harmonies_by_hand(tmp_path):
     tension = write_dcml(tmp_path)
-    assert results(Given(tension), harmony_trials([tmp_path, tmp_path])) == {
+    assert results(Given(tension), harmony_trials(tmp_path)) == {
         "Other tonic > home tonic": (1, 2 / 3),
         "Long dominant": (1, 7.5 / 11),
         "Dominant pedal > tonic pedal": (1, 1 / 2),

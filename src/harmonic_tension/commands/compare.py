@@ -94,11 +94,12 @@ def run(options: Namespace) -> None:
 def _trials(root: Path | None, corpora: list[Path]) -> list[Trial]:
     """The contrasts in the user's DCML corpora, and in whatever of use the data's folder holds."""
     data = root or cache_folder("data")
-    return [
-        *harmony_trials([*sorted(data.glob("dcml-*/")), *corpora]),
-        *_if_available(form_trials, data / "beethoven-form"),
-        *_if_available(song_trials, data / "isophonics"),
-    ]
+    trials = _if_available(form_trials, data / "beethoven-form")
+    trials += _if_available(song_trials, data / "isophonics")
+    folders = {folder.resolve(): folder for folder in [*sorted(data.glob("dcml-*/")), *corpora]}
+    for folder in folders.values():
+        trials += _if_available(harmony_trials, folder)
+    return trials
 
 
 def _if_available(read: Callable[[Folder], list[T]], root: Folder) -> list[T]:

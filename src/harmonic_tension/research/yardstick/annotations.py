@@ -1,13 +1,13 @@
 """Where each contrast is, by people's labels of harmony (DCML), form (BPS-FH) and songs (Isophonics)."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from harmonic_tension.errors import TensionError, naming
 from harmonic_tension.formats import read
-from harmonic_tension.formats.dcml_harmonies import HarmonyLabel
+from harmonic_tension.formats.dcml_harmonies import HarmonyLabel, harmonies_path
 from harmonic_tension.music.chords.symbols import root_of
 from harmonic_tension.music.chords.types import type_of, units_of_types
 from harmonic_tension.music.notes.times import latest_at
@@ -22,19 +22,19 @@ from harmonic_tension.training.corpus.annotated import analysed_pieces
 from harmonic_tension.training.corpus.pieces import Piece, read_piece
 
 _LONG = 4  # quarter notes
+_CHORD_COLUMNS = ("globalkey", "localkey", "chord_tones")
 _NOTE_COLUMNS = ("onset", "duration", "pitch")
 
 
-def harmony_trials(folders: Iterable[Path]) -> list[Trial]:
-    """The contrasts between harmonies, in each piece of some DCML corpora. A copy counts once."""
-    analysed = {
-        piece.digest: (piece, labels) for folder in folders for piece, labels in analysed_pieces(folder)
-    }
+def harmony_trials(folder: Path) -> list[Trial]:
+    """The contrasts between harmonies, in each piece of a DCML corpus that has its chords labelled."""
     trials: list[Trial] = []
-    for piece, labels in analysed.values():
-        chords = sorted((label for label in labels if label.row.cells.get("chord_tones")), key=_onset)
+    for piece, labels in analysed_pieces(folder):
+        assert piece.path is not None
+        chords = [label for label in labels if all(map(label.row.cells.get, _CHORD_COLUMNS))]
         if chords:
-            trials += _harmony_trials(piece, chords)
+            with naming(harmonies_path(piece.path)):
+                trials += _harmony_trials(piece, sorted(chords, key=_onset))
     return trials
 
 
