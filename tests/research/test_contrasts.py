@@ -12,6 +12,7 @@ from harmonic_tension.research.analysts import FOLDS, composer_of, held_out_anal
 from harmonic_tension.research.yardstick.annotations import form_trials, harmony_trials, song_trials
 from harmonic_tension.research.yardstick.comparison import compare
 from harmonic_tension.research.yardstick.measures import VectorMeasure
+from harmonic_tension.research.yardstick.published_ratings import bigand, excerpts
 from harmonic_tension.research.yardstick.spiral import SpiralArray
 from harmonic_tension.training.corpus.pieces import Piece, read_piece
 
@@ -136,3 +137,16 @@ def test_the_yardstick_gives_the_theorist_the_held_out_analysis(shared):
         measured, scorer.profile(piece.units, lambda: held_out_analysis(piece)).tension
     )
     assert not np.allclose(measured[1:], scorer.tension(piece.units)[1:])
+
+
+def test_the_theorist_hears_beethovens_developments_and_loses_nothing_on_the_ratings(shared):
+    root = shared / "data"
+    measures = [VectorMeasure([name], ht.load(name)._scorer) for name in ("listener", "theorist")]
+    table = compare(
+        measures, {}, [bigand(root), excerpts(root)[-1]], trials=form_trials(root / "beethoven-form")
+    )
+    values = table.pivot(index="test", columns="measure", values="value")
+    assert (values["theorist"] > values["listener"] - 0.02).all()
+    development = values.loc["Development > recapitulation"]
+    assert development["listener"] == pytest.approx(0.51, abs=0.02)
+    assert development["theorist"] >= 0.75

@@ -165,6 +165,11 @@ def test_its_terms_are_given_where_it_is_chosen(tension, command):
     assert "theorist looks ahead, and rests on weights for non-commercial use" in words
 
 
+def test_it_keeps_the_numbers_that_it_was_released_with():
+    curve = THEORIST.score_chords("C F D7 G7 Am C")
+    assert curve.tension[1:] == pytest.approx([0.11145, 1.15221, 0.74648, 0.79998, -0.34479], abs=1e-4)
+
+
 def test_the_shipped_one_has_the_shipped_listener():
     ours, theirs = (model._scorer.arrays() for model in (THEORIST, LISTENER))
     assert THEORIST.corpus == LISTENER.corpus

@@ -16,7 +16,7 @@ def draw_yardstick(table: pd.DataFrame, models: Collection[str], note: str) -> F
     measures = list(table["measure"].unique())
     tests = list(table.groupby([headings_of(table), "test"], sort=False))
     rows = math.ceil(len(tests) / _COLUMNS)
-    figure = Figure(figsize=(13, rows * (0.2 * len(measures) + 0.9) + 0.4), layout="constrained")
+    figure = Figure(figsize=(13, rows * (0.2 * len(measures) + 1.05) + 0.4), layout="constrained")
     for place, ((heading, test), results) in enumerate(tests):
         statistic = results["statistic"].iloc[0]
         ax = figure.add_subplot(rows, _COLUMNS, place + 1)
@@ -28,7 +28,7 @@ def draw_yardstick(table: pd.DataFrame, models: Collection[str], note: str) -> F
         ax.set_yticks(range(len(measures)), measures, parse_math=False)
         ax.tick_params(labelleft=place % _COLUMNS == 0, left=False)
         ax.set(xlim=(-1, 1) if statistic == "r" else (-0.02, 1.02), ylim=(len(measures) - 0.4, -0.6))
-        ax.set_title(f"{test}, {heading}", fontsize=10, parse_math=False)
+        ax.set_title(f"{test}\n{heading}", fontsize=10, parse_math=False)
         ax.grid(axis="y", color="0.93")
         ax.set_axisbelow(True)
         ax.spines[["top", "right", "left"]].set_visible(False)

@@ -210,7 +210,7 @@ for (const control of [stacked, withCues]) control.addEventListener("change", dr
 withCues.addEventListener("change", () => scrollY && reveal());
 const recolour = () => score.classList.toggle("by-harmony", byHarmony.checked);
 byHarmony.addEventListener("change", recolour);
-addEventListener("resize", drawChart);
+addEventListener("resize", () => curve.clientWidth && drawChart()); // it has no width in print
 const drawForPrint = () => byId("printed").replaceChildren(figureOf(chart, false));
 addEventListener("beforeprint", drawForPrint);
 matchMedia("print").addEventListener("change", (query) => query.matches && drawForPrint());
@@ -219,7 +219,7 @@ matchMedia("print").addEventListener("change", (query) => query.matches && drawF
 addEventListener("hush", () => player.stop());
 addEventListener("redrawn", () => {
   notesOf = findNotes();
-  show(shown);
+  drawChart(); // as a scroll bar may have narrowed it
   if (chosen) reveal();
 });
 
