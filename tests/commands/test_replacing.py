@@ -25,6 +25,7 @@ WRITERS = [
     *((f"score a.krn --summary -o b.{kind}", f"b.{kind}", OTHER_MODEL) for kind in ("csv", "json", "txt")),
     *((f"chords C G --next -o b.{kind}", f"b.{kind}", OTHER_MODEL) for kind in ("csv", "json", "txt")),
     *((f"chords C G --plot b.{kind}", f"b.{kind}", OTHER_MODEL) for kind in ("png", "svg", "pdf")),
+    ("score a.krn --model theorist --explain -o b.csv", "b.csv", OTHER_MODEL),
     ("score a.krn --plot", "tension.png", OTHER_MODEL),
     ("chords C G -o b.txt", "b.txt", OTHER_MODEL),
     ("suggest C --target 50 -o b.csv", "b.csv", "--last Ab"),

@@ -12,8 +12,8 @@ from harmonic_tension.system.files.writing import check_writable, is_stream
 
 _COLUMNS = b"""
     onset duration measure offset pitches chord tension percentile known seconds quarters mean spread peak
-    distance rarity surprise instability dissonance key loudness onset_rate height tempo trend
-    local_key numeral cadence
+    distance rarity surprise instability dissonance remoteness suspense key home
+    loudness onset_rate height tempo trend local_key numeral cadence
 """
 # A result from another machine, or from a release without receipts, is known by one of these.
 # The exports have none: they are made to be corrected, and a correction keeps their form.
@@ -22,7 +22,7 @@ _FORMS = {
     "JSON": rb'\A\[\n\{"(file": ".*", "(index|rows)|chord": ".*", "likelihood)": ',
     "text table": rb"\A(.*\n)?(index  .* percentile  known|chord +likelihood| +rows  quarters)\s",
     "Parquet": rb"(?s)\APAR1.*harmonic_tension\.version",
-    "page": rb'(?s)\A<!doctype html>\n.*<p class="faint">Harmonic tension of ',
+    "page": rb'(?s)\A<!doctype html>\n.*<p( id="about")? class="faint">Harmonic tension of ',
     "figure": rb"Software\0harmonic-tension|<dc:title>harmonic-tension<|/Creator \(harmonic-tension\)",
     # The plot of one curve, 1650 by 480 pixels, from before figures bore our name.
     "unsigned plot": rb"(?s)\A\x89PNG.{8}IHDR\0\0\x06\x72\0\0\x01\xe0.{17}Software\0Matplotlib",
