@@ -116,6 +116,10 @@ def test_the_preludes_pedal_is_a_plateau_that_its_last_bar_releases():
     assert bars.percentile[plateau].min() > 75
     assert bars.tension[plateau].min() > bars.tension[bars.measure <= 11].max()
     assert (np.diff(bars.parts["suspense"][plateau]) > 0).all()
+    # All eight bars count, though the numeral of bar 28 leaves the pedal out.
+    assert bars.parts["suspense"][plateau][0] > THEORIST.settings["tension"]["dominant"] * (
+        1 - np.exp(-8 / 8)
+    )
     assert bars.parts["suspense"][-1] == 0
     assert bars.percentile[-1] < 25
 

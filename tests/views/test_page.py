@@ -385,9 +385,11 @@ def test_a_loop_plays_its_passage_and_nothing_else_over_again(open_page):
     wait_until(lambda: pitches_heard(page)[-4:] == [64, 65, 64, 65])
 
 
-@pytest.mark.filterwarnings("ignore::harmonic_tension.TensionWarning")  # verovio cannot take the title
 def test_the_curve_is_saved_as_it_is_shown(open_page):
-    page = open_page("a.krn", kern_of(CHORDS[:80], f"{TITLE}\x01"), "theorist")
+    page = open_page("a.krn", kern_of(CHORDS[:80], TITLE), "theorist")
+    page.evaluate(
+        "document.getElementById('about').append('\\x01')"
+    )  # a file's name may hold what XML may not
     drag(page, 0.26, 0.49)
     page.check("#stacked")
     saved = {}
