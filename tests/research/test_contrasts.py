@@ -136,7 +136,7 @@ def test_the_yardstick_gives_the_theorist_the_held_out_analysis(shared):
     np.testing.assert_array_equal(
         measured, scorer.profile(piece.units, lambda: held_out_analysis(piece)).tension
     )
-    assert not np.allclose(measured[1:], scorer.tension(piece.units)[1:])
+    assert not np.allclose(measured[1:], scorer.profile(piece.units).tension[1:])
 
 
 def test_the_theorist_hears_beethovens_developments_and_loses_nothing_on_the_ratings(shared):

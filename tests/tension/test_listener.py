@@ -124,9 +124,11 @@ def test_what_comes_next_depends_on_the_whole_context(listener):
 
 def test_a_share_of_each_chord_carries_into_the_next(listener):
     units = typed_units("C Am F# G7 C")[0]
-    plain = replace(listener._scorer, formula=replace(listener._scorer.formula, carry=0)).tension(units)
+    plain = (
+        replace(listener._scorer, formula=replace(listener._scorer.formula, carry=0)).profile(units).tension
+    )
     expected = [np.nan, plain[1], *(0.8 * plain[2:] + 0.2 * plain[1:-1])]
-    np.testing.assert_allclose(listener._scorer.tension(units), expected)
+    np.testing.assert_allclose(listener._scorer.profile(units).tension, expected)
 
 
 def test_local_keys_follow_a_modulation():

@@ -83,7 +83,7 @@ def test_the_invariant_model_has_its_own_vector_for_every_type():
 def test_rarity_adds_as_much_spread_as_asked(corpus):
     scorer = fit_distances(TableVectors, ht.load("paper")._scorer.arrays(), Formula(rarity=2), corpus.pieces)
     distances = np.concatenate(scorer.distances([piece.units for piece in corpus.pieces]))
-    added = np.concatenate([scorer.tension(piece.units) for piece in corpus.pieces]) - distances
+    added = np.concatenate([scorer.profile(piece.units).tension for piece in corpus.pieces]) - distances
     assert np.nanstd(added) == pytest.approx(2 * np.nanstd(distances), rel=0.01)
 
 

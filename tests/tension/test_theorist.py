@@ -128,7 +128,7 @@ def test_it_never_asks_for_the_cadences():
     units = block_chords(progression(0, 4))
     blind = replace(analyse(units), find_cadences=pytest.fail)
     np.testing.assert_array_equal(
-        THEORIST._scorer.profile(units, lambda: blind).tension, THEORIST._scorer.tension(units)
+        THEORIST._scorer.profile(units, lambda: blind).tension, THEORIST._scorer.profile(units).tension
     )
 
 

@@ -30,9 +30,8 @@ class SpiralArray:
     def at(self, piece: Piece, units: np.ndarray) -> np.ndarray:
         if piece.path is None and piece.is_chart:
             chords = piece.units.pitches
-            context = (
-                chords[: units[0]] if len(units) == 1 else chords[:-1]
-            )  # no rated chord sets its own key
+            # The key is found from these, so that a rated chord does not set its own.
+            context = chords[: units[0]] if len(units) == 1 else chords[:-1]
             middles = 2.0 * np.arange(len(chords)) + 1
             return _measure(_blocks(chords), _blocks(context or chords), middles)[:, units]
         notes = _notes_of_file(piece.path) if piece.path else _notes_of_units(piece.units)

@@ -65,9 +65,6 @@ class Scorer(ABC):
     @abstractmethod
     def arrays(self) -> Arrays: ...
 
-    def tension(self, units: Units) -> np.ndarray:
-        return self.profile(units).tension
-
     def distances(self, pieces: Sequence[Units]) -> list[np.ndarray]:
         """The paper's formula at every unit of each piece."""
         types = [self._types(units) for units in pieces]
