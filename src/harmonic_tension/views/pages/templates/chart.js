@@ -33,6 +33,23 @@ function rangeOf(values) {
   return [low, known.reduce((most, value) => Math.max(most, value), low + 0.01)];
 }
 
+// From values between `low` and `high` to pixels, with `high` at the `top` of so many.
+const scaleOf = ([low, high], top, pixels) => (value) => top + (pixels * (high - value)) / (high - low);
+
+// One row's parts as blocks, each { bottom, top }. Those that add tension pile up from 0, and the others down.
+function blocksOf(parts, row) {
+  let [above, below] = [0, 0];
+  return parts.map((values) => {
+    const value = values[row] ?? 0;
+    if (value > 0) {
+      above += value;
+      return { bottom: above - value, top: above };
+    }
+    below += value;
+    return { bottom: below, top: below - value };
+  });
+}
+
 class Chart {
   // It shows the bars from `first` to `last`. `height` is that of the curve alone, and `rows` are its columns.
   constructor({ first, last, width, height, isStacked, withCues, rows }) {
@@ -81,16 +98,16 @@ class Chart {
     return label(this.left - 6, y, text, { "text-anchor": "end" });
   }
 
-  // From values between `low` and `high` to pixels, with room under the lowest for its column to show.
-  scale([low, high]) {
-    return (value) => 3 + ((this.height - 9) * (high - value)) / (high - low);
+  // The curve's, with room under the lowest value for its column to show.
+  scale(range) {
+    return scaleOf(range, 3, this.height - 9);
   }
 
   // Each mark is its height in pixels and its text, from the top down.
   axis(name, marks) {
     const lines = this.height > 60 ? [name, this.step] : [name];
     const turned = (line) => ({ "text-anchor": "middle", transform: `translate(${this.left - 57 + 13 * line} ${this.height / 2}) rotate(-90)` });
-    const group = shape("g", { id: "axis" }, lines.map((text, line) => label(0, 0, text, turned(line))));
+    const group = shape("g", {}, lines.map((text, line) => label(0, 0, text, turned(line))));
     let free = 0;
     for (const [y, text] of marks) {
       if (y < free || y > this.height) continue;
@@ -115,24 +132,18 @@ class Chart {
     return [axis, group, ...this.phraseLine(y)];
   }
 
-  // Parts that add tension go up from 0, and those that take it away go down.
   stack() {
-    const { parts, onset } = this.rows;
-    const sums = (pick) => onset.map((_, row) => parts.reduce((sum, values) => sum + pick(values[row], 0), 0));
-    const [low, high] = rangeOf([...sums(Math.min), ...sums(Math.max)]);
+    const blocks = this.rows.onset.map((_, row) => blocksOf(this.rows.parts, row));
+    const [low, high] = rangeOf(blocks.flat().flatMap(({ bottom, top }) => [bottom, top]));
     const y = this.scale([low, high]);
-    const groups = data.parts.map(({ name, colour }) => shape("g", { "data-part": name, fill: colour }));
-    for (const row of this.shown(this.rows)) {
-      let [above, below] = [0, 0];
-      parts.forEach((values, place) => {
-        const value = values[row];
-        if (!value) return;
-        const top = value > 0 ? above + value : below;
-        groups[place].append(this.column(row, y(top), y(top - Math.abs(value)), "inherit"));
-        if (value > 0) above += value;
-        else below += value;
-      });
-    }
+    const groups = data.parts.map(({ name, colour }, part) => {
+      const group = shape("g", { "data-part": name });
+      for (const row of this.shown(this.rows)) {
+        const { bottom, top } = blocks[row][part];
+        if (top > bottom) group.append(this.column(row, y(top), y(bottom), colour));
+      }
+      return group;
+    });
     const group = shape("g", { class: "stack", "shape-rendering": "crispEdges" }, groups);
     const zero = rule(this.left, y(0), this.width, y(0), FAINT, { "stroke-width": 0.5 });
     const step = TICK_TENSION.find((gap) => high - low <= 4 * gap) ?? high - low;
@@ -159,7 +170,7 @@ class Chart {
     const span = data.hasBars ? this.last - this.first + 1 : bars.seconds[this.last + 1] - bars.seconds[this.first];
     const most = (this.width - this.left) / TICK_GAP;
     const step = (data.hasBars ? TICK_BARS : TICK_SECONDS).find((gap) => span <= most * gap) ?? span;
-    const group = shape("g", { id: "ticks" });
+    const group = shape("g", {});
     let free = 0; // a repeat may bring two ticks together
     for (const bar of placesFrom(this.first, this.last)) {
       const x = this.x(bars.onset[bar]);
@@ -203,8 +214,7 @@ class Chart {
   }
 
   lane({ name, label: title, unit, values }, top) {
-    const [low, high] = rangeOf(values);
-    const y = (value) => top + 2 + ((LANE - 4) * (high - value)) / (high - low);
+    const y = scaleOf(rangeOf(values), top + 2, LANE - 4);
     const value = shape("tspan", { "data-cue": name, fill: INK });
     const heading = this.heading(top + 15, `${title} `, value, this.hasRoom && unit ? ` (${unit})` : "");
     const line = this.line(values, y, { stroke: ACCENT, "stroke-width": 1.2 });

@@ -37,9 +37,9 @@ class Passage {
     this.select(start, start + count - 1);
   }
 
-  // To `factor` times as many bars, around this one.
+  // To `factor` times as many bars, around this one, or to the whole piece if it has fewer.
   zoom(factor, bar) {
-    const size = Math.ceil(this.size * factor);
+    const size = Math.min(Math.ceil(this.size * factor), lastBar + 1);
     this.place(bar - Math.floor((size - 1) / 2), size);
   }
 

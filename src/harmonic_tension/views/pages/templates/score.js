@@ -121,6 +121,10 @@ function zoom(factor) {
   if (looping.checked) playOn();
 }
 
+const zoomIn = () => zoom(0.5);
+const zoomOut = () => zoom(2);
+const showWhole = () => zoom(Infinity);
+
 const alongChart = (event) => event.clientX - curve.getBoundingClientRect().left;
 const barAt = (x) => placeOf(bars.onset, chart.timeAt(x));
 const unitOnChart = (event) => placeOf(units.onset, chart.timeAt(alongChart(event)));
@@ -170,11 +174,11 @@ function movesFor(event) {
 }
 
 const ACTIONS = {
-  "+": () => zoom(0.5),
-  "=": () => zoom(0.5), // the same key, without Shift
-  "-": () => zoom(2),
-  0: () => zoom(lastBar + 1),
-  escape: () => zoom(lastBar + 1),
+  "+": zoomIn,
+  "=": zoomIn, // the same key, without Shift
+  "-": zoomOut,
+  0: showWhole,
+  escape: showWhole,
   "[": () => select(units.bar[shown], passage.last),
   "]": () => select(passage.first, units.bar[shown]),
   l: () => looping.click(),
@@ -199,7 +203,9 @@ function follow(hash) {
 }
 
 for (const link of document.querySelectorAll("nav a")) link.addEventListener("click", () => follow(link.hash));
-for (const [id, key] of [["zoom-in", "+"], ["zoom-out", "-"], ["whole", "0"]]) byId(id).addEventListener("click", ACTIONS[key]);
+byId("zoom-in").addEventListener("click", zoomIn);
+byId("zoom-out").addEventListener("click", zoomOut);
+byId("whole").addEventListener("click", showWhole);
 for (const button of document.querySelectorAll("[data-saves]")) {
   button.addEventListener("click", () => saveFigure(chart, button.dataset.saves));
 }
