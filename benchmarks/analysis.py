@@ -173,7 +173,7 @@ def chorales() -> list[LabelledPiece]:
             labels = np.full(len(given.edges), UNKNOWN, LABEL)
             labels["onset"] = given.onsets
             labels["key"] = given.keys
-            labels["type"] = [harmony.type for harmony in given.harmonies]
+            labels["type"] = given.types
             pieces.append(LabelledPiece(units, labels))
     return pieces
 

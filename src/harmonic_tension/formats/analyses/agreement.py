@@ -58,7 +58,7 @@ def _shortfalls(timeline: Timeline, ours: Analysis) -> tuple[np.ndarray, np.ndar
 
     their_types = [harmony.chord.type if harmony else 0 for harmony in timeline.harmonies]
     their_shares, is_labelled = shares(timeline.onsets, their_types)
-    our_shares, _ = shares(ours.onsets, [harmony.type for harmony in ours.harmonies])
+    our_shares, _ = shares(ours.onsets, ours.types.tolist())
     lengths = np.diff(cuts) * (is_labelled & (unit >= 0) & (starts < stops[unit]))
     bar = latest_at(lines, starts)
     weights = np.bincount(bar, lengths)

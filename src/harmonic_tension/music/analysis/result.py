@@ -83,20 +83,34 @@ class Analysis:
         is_tonic = np.array([harmony.is_tonic for harmony in self.harmonies])
         return np.asarray(is_tonic & (bass_of(self.types) == self.keys % 12))
 
+    @property
+    def floors(self) -> np.ndarray:
+        """The lowest pitch that sounds in each harmony."""
+        return np.minimum.reduceat(self.units.lowest, first_units(self.units, self.edges))
+
+    @property
+    def ticks(self) -> np.ndarray:
+        """Each harmony's length in ticks."""
+        return np.diff(self.edges, append=self.units.end)
+
     @cached_property
     def usual_ticks(self) -> float:
         """The median length of a harmony."""
-        return float(np.median(np.diff(self.edges, append=self.units.end)))
+        return float(np.median(self.ticks))
 
     @property
     def lengths(self) -> np.ndarray:
         """Each harmony's length, as a multiple of the usual one."""
-        return np.asarray(np.diff(self.edges, append=self.units.end) / self.usual_ticks)
+        return self.ticks / self.usual_ticks
 
     @cached_property
     def homes(self) -> np.ndarray:
         """The home key at each harmony."""
         return find_homes(self.keys, self.lengths)
+
+    @property
+    def is_in_home_key(self) -> np.ndarray:
+        return np.asarray(self.keys == self.homes)
 
     @property
     def home_names(self) -> list[str]:
@@ -129,14 +143,13 @@ class Analysis:
     @cached_property
     def rows(self) -> np.ndarray:
         """Each harmony as a UNIT: its chord in close position over its bass."""
-        firsts = first_units(self.units, self.edges)
         if self.are_symbols:
-            rows = self.units.rows[firsts]
+            rows = self.units.rows[first_units(self.units, self.edges)]
         else:
-            floors = np.minimum.reduceat(self.units.lowest, firsts).clip(max=_HIGHEST_FLOOR).tolist()
+            floors = self.floors.clip(max=_HIGHEST_FLOOR).tolist()
             rows = block_chords(list(map(close_position, self.types.tolist(), floors))).rows
         rows["onset"] = self.edges
-        rows["duration"] = np.diff(self.edges, append=self.units.end)
+        rows["duration"] = self.ticks
         return rows
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonic_tension.research.experiments.metrics import auc
+from harmonic_tension.research.experiments.metrics import auc, outranks
 from harmonic_tension.tension.averages import Spans, between
 from harmonic_tension.training.corpus.pieces import Piece
 
@@ -110,7 +110,7 @@ def _falls(firsts: np.ndarray, tension: np.ndarray) -> np.ndarray:
 
 def _ranks(chosen: np.ndarray, tension: np.ndarray) -> np.ndarray:
     whole = _known(tension)
-    return np.array([auc(np.array([value]), whole) for value in _known(tension[chosen])])
+    return np.asarray(outranks(_known(tension[chosen]), whole).sum(axis=1) / len(whole))
 
 
 def _are_calmest(chosen: np.ndarray, tension: np.ndarray) -> np.ndarray:

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError, naming
-from harmonic_tension.formats import read
 from harmonic_tension.music.chords.qualities import QUALITIES
-from harmonic_tension.music.units import block_chords, expand
+from harmonic_tension.music.units import block_chords
 from harmonic_tension.system.downloads import BIGAND, BOWLING, EXCERPTS
 from harmonic_tension.system.files.reading import decode, read_bytes
 from harmonic_tension.system.files.spreadsheet import Row, read_table
-from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.corpus.pieces import Piece, read_piece
 
 Place = tuple[Piece, int]  # the rated unit. A piece of one unit is a chord heard alone.
 
@@ -71,7 +70,7 @@ def excerpts(root: Path | None = None) -> list[RatingSet]:
     paths = EXCERPTS.fetch(root)
     found = []
     for score in (path for path in paths if path.suffix == ".xml"):
-        piece = Piece(score.stem, expand(read(score)), score)
+        piece = read_piece(score.stem, score)
         heard, *predicted = (
             _curve(score.with_name(f"{score.stem}-{name}.csv"), piece) for name in _CURVES.values()
         )

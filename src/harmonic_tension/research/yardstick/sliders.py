@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.errors import TensionWarning, naming
-from harmonic_tension.formats import read
 from harmonic_tension.music.cues import while_sounding
-from harmonic_tension.music.units import expand
 from harmonic_tension.research.ratings.correlations import both_correlations
 from harmonic_tension.research.ratings.predictors import smoothed_at
 from harmonic_tension.system.downloads import TENSEMUSIC
 from harmonic_tension.system.files.spreadsheet import Row, read_table
-from harmonic_tension.training.corpus.pieces import Piece
+from harmonic_tension.training.corpus.pieces import Piece, read_piece
 
 SETTLING = 5.0  # seconds, in which the slider is still leaving its start
 
@@ -46,13 +44,14 @@ def tensemusic(root: Path | None = None) -> list[SliderPiece]:
     sliders = []
     for table, midi in tensemusic_files(root):
         with warnings.catch_warnings(action="ignore", category=TensionWarning):  # of its many pitch bends
-            units = expand(read(midi))
+            piece = read_piece(table.stem, midi)
+        units = piece.units
         with naming(table):
             rows = read_table(table, "time", "mean_tension")
             seconds, ratings = np.array([(_seconds(row), row.real("mean_tension")) for row in rows]).T
         end = units.clock.seconds(np.array(units.end / units.resolution))
         is_kept = (seconds >= SETTLING) & (seconds <= end)
-        sliders.append(SliderPiece(Piece(table.stem, units, midi), seconds[is_kept], ratings[is_kept]))
+        sliders.append(SliderPiece(piece, seconds[is_kept], ratings[is_kept]))
     return sliders
 
 

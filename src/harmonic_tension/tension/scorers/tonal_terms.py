@@ -7,7 +7,7 @@ import numpy as np
 
 from harmonic_tension.music.analysis.degrees import DOMINANT
 from harmonic_tension.music.analysis.homes import KEY_DISTANCES
-from harmonic_tension.music.analysis.result import Analysis, first_units
+from harmonic_tension.music.analysis.result import Analysis
 from harmonic_tension.music.chords.types import bass_of, pitch_classes
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.tension.scorers.terms import OUTSIDE_TONIC_TRIAD
@@ -54,7 +54,7 @@ def absence(analysis: Analysis) -> np.ndarray:
 def unresolved_dominant(analysis: Analysis) -> np.ndarray:
     """The length of the longest dominant since the tonic, rising toward 1. It all counts at once."""
     is_on_dominant = _is_on_dominant(analysis)
-    run = np.cumsum(np.diff(is_on_dominant, prepend=False))
+    run = np.cumsum(np.diff(is_on_dominant, prepend=False))  # each stretch on or off it has a number
     lengths = np.bincount(run, analysis.lengths * is_on_dominant)[run]
     between_tonics = np.split(lengths, np.flatnonzero(analysis.is_at_rest))
     longest = np.concatenate([np.maximum.accumulate(passage) for passage in between_tonics])
@@ -63,12 +63,10 @@ def unresolved_dominant(analysis: Analysis) -> np.ndarray:
 
 def _is_on_dominant(analysis: Analysis) -> np.ndarray:
     """Whether each harmony has the dominant as its bass, or as a pedal that its numeral leaves out."""
-    units = analysis.units
-    lowest = np.minimum.reduceat(units.lowest, first_units(units, analysis.edges))
     dominant = (analysis.keys + DOMINANT) % 12
-    return np.asarray(
-        ~analysis.is_at_rest & ((bass_of(analysis.types) == dominant) | (lowest % 12 == dominant))
-    )
+    is_bass = bass_of(analysis.types) == dominant
+    is_pedal = analysis.floors % 12 == dominant
+    return np.asarray((is_bass | is_pedal) & ~analysis.is_at_rest)
 
 
 def _time_since(analysis: Analysis, harmonies: np.ndarray) -> np.ndarray:

@@ -15,13 +15,14 @@ def key_band(analysis: Analysis, end: float) -> list[dict[str, object]]:
     """The band's stretch for each key. `end` is the curve's end in quarter notes."""
     firsts = np.flatnonzero(analysis.is_new_key).tolist()
     starts = analysis.onsets[firsts].round(4).tolist()
+    is_home = analysis.is_in_home_key.tolist()
     return [
         {
             "start": start,
             "stop": stop,
             "name": analysis.key_names[first],
             "short": short_key_name(analysis.key_names[first]),
-            "isHome": bool(analysis.keys[first] == analysis.homes[first]),
+            "isHome": is_home[first],
             "colour": _colour(analysis.harmonies[first], opening=analysis.harmonies[0]),
         }
         for first, start, stop in zip(firsts, starts, [*starts[1:], end], strict=True)

@@ -9,17 +9,13 @@ _OUTLIERS = 2  # per cent, at each end
 
 
 def colour_range(tension: np.ndarray) -> tuple[float, float]:
-    return value_range(tension, _OUTLIERS)
+    """The lowest and highest tension, leaving out the outliers."""
+    known = tension[~np.isnan(tension)]
+    low, high = np.percentile(known, [_OUTLIERS, 100 - _OUTLIERS]) if len(known) else (0, 0)
+    return float(low), float(max(high, low + 0.01))
 
 
 def levels(tension: np.ndarray, low: float, high: float) -> np.ndarray:
     """Each value's index in COLOURS, or -1 where there is no tension."""
     steps = np.digitize(tension, np.linspace(low, high, len(COLOURS) + 1)[1:-1])
     return np.where(np.isnan(tension), -1, steps)
-
-
-def value_range(values: np.ndarray, trim: float = 0) -> tuple[float, float]:
-    """The lowest and highest value, leaving out `trim` per cent at each end."""
-    known = values[~np.isnan(values)]
-    low, high = np.percentile(known, [trim, 100 - trim]) if len(known) else (0, 0)
-    return float(low), float(max(high, low + 0.01))

@@ -1,11 +1,11 @@
 """Why a chord is tense or calm, in words that never contradict the numeral beside them."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 
 import numpy as np
 
-from harmonic_tension.music.chords.types import chord_types, set_of
+from harmonic_tension.music.analysis.result import Analysis
+from harmonic_tension.music.chords.types import pitch_classes
 from harmonic_tension.tension.curve import Curve, profile_of, pulls_of, rows_of
 from harmonic_tension.tension.scorers.terms import OUTSIDE_TONIC_TRIAD
 
@@ -24,15 +24,14 @@ _PHRASES: Phrases = {
 _CALM = 35
 _TENSE = 65
 _LEAST_SHARE = 0.5  # of the strongest part, for the second to be named too
-_OUTSIDE_EACH_TRIAD = OUTSIDE_TONIC_TRIAD @ (1 << np.arange(12))  # as pitch-class sets
 
 
 def reasons(curve: Curve, is_analysed: bool = True) -> list[str]:
     """A sentence for each unit of a curve, on why it is tense or calm."""
     pulls = pulls_of(curve)
     rows = np.transpose(list(pulls.values())).tolist()
-    phrases = _beside_numerals(curve) if is_analysed else [_PHRASES] * len(curve)
     others = other_keys(curve) if is_analysed else [""] * len(curve)
+    phrases = _beside_numerals(rows_of(curve).analysis, others) if is_analysed else [_PHRASES] * len(curve)
     sentences = []
     for percentile, row, words, other in zip(curve.percentile.tolist(), rows, phrases, others, strict=True):
         reason = _reason(percentile, dict(zip(pulls, row, strict=True)), words)
@@ -50,35 +49,34 @@ def other_keys(curve: Curve) -> list[str]:
     return list(np.where(differs, curve.key or [], "").tolist())
 
 
-def _beside_numerals(curve: Curve) -> Iterator[Phrases]:
+def _beside_numerals(analysis: Analysis, others: list[str]) -> Iterator[Phrases]:
     """For each unit, the phrases that are true of its harmony."""
-    analysis = rows_of(curve).analysis
-    homes = analysis.home_names
-    sounding = set_of(chord_types(analysis.units) | analysis.types[analysis.of_unit])
-    are_triads = ((sounding[:, None] & _OUTSIDE_EACH_TRIAD) == 0).any(axis=1).tolist()
-    for place, is_triad, other in zip(analysis.of_unit.tolist(), are_triads, other_keys(curve), strict=True):
-        is_home = analysis.keys[place] == analysis.homes[place]
-        instability = _instability(analysis.harmonies[place].is_tonic, analysis.is_at_rest[place], other)
-        yield _phrases(instability, is_triad, "" if is_home else homes[place])
-
-
-def _instability(is_tonic: bool, is_at_rest: bool, other_key: str) -> tuple[str, str]:
-    if other_key:
-        return "unstable in that key", "stable in that key"
     away, at_rest = _PHRASES["instability"]
-    return "" if is_tonic else away, at_rest if is_at_rest else ""
-
-
-@cache
-def _phrases(instability: tuple[str, str], is_triad: bool, distant_home: str) -> Phrases:
     dissonant, consonant = _PHRASES["dissonance"]
-    remote = f"away from the home key of {distant_home}" if distant_home else "in a key that is still new"
-    return {
-        **_PHRASES,
-        "instability": instability,
-        "dissonance": ("", consonant) if is_triad else (dissonant, ""),
-        "remoteness": (remote, ""),
-    }
+    homes = analysis.home_names
+    is_home = analysis.is_in_home_key
+    for place, is_triad, other_key in zip(analysis.of_unit, _are_triads(analysis), others, strict=True):
+        if other_key:
+            unstable, stable = "unstable in that key", "stable in that key"
+        else:
+            unstable = "" if analysis.harmonies[place].is_tonic else away
+            stable = at_rest if analysis.is_at_rest[place] else ""
+        remote = (
+            "in a key that is still new" if is_home[place] else f"away from the home key of {homes[place]}"
+        )
+        yield {
+            **_PHRASES,
+            "instability": (unstable, stable),
+            "dissonance": ("", consonant) if is_triad else (dissonant, ""),
+            "remoteness": (remote, ""),
+        }
+
+
+def _are_triads(analysis: Analysis) -> np.ndarray:
+    """Whether each unit's notes and its harmony's all lie in one major or minor triad."""
+    sounding = pitch_classes(analysis.units.class_sets) | pitch_classes(analysis.types)[analysis.of_unit]
+    has_notes_outside = sounding @ OUTSIDE_TONIC_TRIAD.T  # (units, 24 triads)
+    return np.asarray(~has_notes_outside.all(axis=1))
 
 
 def _reason(percentile: float, pulls: dict[str, float], phrases: Phrases) -> str:
