@@ -9,7 +9,7 @@ run: .venv/installed
 	$(BIN)/python train.py hydra.run.dir=outputs/first-run resume=false
 	$(BIN)/tension score "$(EXAMPLE)" --model outputs/first-run/model.npz --by bar
 
-test: .venv/installed-dev .venv/basic-pitch
+test: .venv/installed-dev .venv/basic-pitch .venv/crema
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(MAKE) --jobs 2 types types-on-windows
@@ -34,6 +34,9 @@ $(BIN)/python:
 	$(BIN)/python -m compileall -q src
 	touch $@ .venv/installed
 
-# Only for the network file in it, which the tests use in place of the download.
+# Only for the network files in them, which the tests use in place of the downloads.
 .venv/basic-pitch: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $@ basic-pitch==0.4.0
+
+.venv/crema: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $@ crema==0.2.0

@@ -40,13 +40,17 @@ def shared():
 
 @pytest.fixture(scope="session")
 def network(isolated):
-    """The transcription network, which `make test` takes from its publisher's wheel."""
-    path = ROOT / ".venv/basic-pitch/basic_pitch/saved_models/icassp_2022/nmp.onnx"
-    if not path.exists():
-        pytest.skip("needs `make .venv/basic-pitch`")
-    target = cache_folder("data") / "basic-pitch" / path.name
-    with atomic(target) as scratch:  # another worker may be reading it
-        shutil.copy(path, scratch)
+    """The networks for notes and for chords, which `make test` takes from their publishers' wheels."""
+    files = {
+        "basic-pitch": "basic_pitch/saved_models/icassp_2022/nmp.onnx",
+        "crema": "crema/models/chord/model.h5",
+    }
+    for name, file in files.items():
+        path = ROOT / ".venv" / name / file
+        if not path.exists():
+            pytest.skip(f"needs `make .venv/{name}`")
+        with atomic(cache_folder("data") / name / path.name) as scratch:  # another worker may be reading it
+            shutil.copy(path, scratch)
 
 
 @pytest.fixture(scope="session")

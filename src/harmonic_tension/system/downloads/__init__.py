@@ -138,5 +138,8 @@ BASIC_PITCH = Dataset(
     "fa5997af0a8210982619003269994a1be25eddf3",
     "basic_pitch/saved_models/icassp_2022/",
 )
+CREMA = Dataset(
+    "crema", "crema", "bmcfee/crema", "051c91697fd16856a0a1019cc06ee1f11fb52c5f", "training/chords/resources/"
+)
 
 DATASETS = [value for value in list(globals().values()) if isinstance(value, Dataset)]
