@@ -13,6 +13,7 @@ from harness import arguments
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
+from harmonic_tension.music.notes.pitches import UNSPELLED
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.tension.model import curve_of
 
@@ -43,7 +44,9 @@ def shares_right(heard: Score, notes: pd.DataFrame) -> tuple[float, float]:
 
 
 def agreement(model: ht.Model, heard: Score, notes: pd.DataFrame) -> float:
-    rows = [(note.onset, note.offset - note.onset, note.pitch, False) for note in notes.itertuples()]
+    rows = [
+        (note.onset, note.offset - note.onset, note.pitch, False, UNSPELLED) for note in notes.itertuples()
+    ]
     written = curve_of(model, "written", Score.from_ticks(rows, [], [], QUARTER))
     attacks = notes.groupby("onset")["start"].min()
     steps = curve_of(model, "heard", heard).every(0.01)
