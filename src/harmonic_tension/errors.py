@@ -1,9 +1,12 @@
 """The one error and the one warning that the package raises on purpose."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+NOTES = logging.getLogger("harmonic_tension")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 
@@ -16,13 +19,22 @@ class TensionWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""
 
 
+class Notice(str):
+    """A message about a choice that was made for the user. Nothing is amiss, so it is only logged."""
+
+    __slots__ = ()
+
+
 def warn(message: str, stacklevel: int) -> None:
-    """Issue a `TensionWarning`, or collect it inside `collected_warnings`, as a worker must."""
+    """Issue a `TensionWarning`, or log a `Notice`. Inside `collected_warnings`, only collect it."""
     collected = _collected.get()
-    if collected is None:
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+    elif isinstance(message, Notice):
+        NOTES.warning(message)  # the lowest level that Python shows unasked
+    else:
         warnings.warn(message, TensionWarning, stacklevel=stacklevel + 1)
-    elif message not in collected:
-        collected.append(message)
 
 
 @contextmanager

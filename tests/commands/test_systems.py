@@ -161,7 +161,8 @@ def test_a_worker_ends_with_its_parent_though_getppid_never_changes(tmp_path, is
 
 
 def test_without_onnxruntime_a_recording_is_still_followed(tmp_path, monkeypatch):
-    monkeypatch.delitem(sys.modules, "harmonic_tension.formats.audio.transcription", raising=False)
+    for module in ("heard_notes", "transcription"):
+        monkeypatch.delitem(sys.modules, f"harmonic_tension.formats.audio.{module}", raising=False)
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
     chords = wandering(0)
     seconds = rubato(len(chords))

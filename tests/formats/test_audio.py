@@ -123,7 +123,8 @@ def test_the_length_is_limited(tmp_path):
 
 
 def test_without_the_extra_the_error_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.delitem(sys.modules, "harmonic_tension.formats.audio.transcription", raising=False)
+    for module in ("heard_notes", "transcription"):
+        monkeypatch.delitem(sys.modules, f"harmonic_tension.formats.audio.{module}", raising=False)
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
     with pytest.raises(ht.TensionError, match=r"a\.wav: recordings need the audio extra.*\[audio\]"):
-        ht.load().score(write_sound(tmp_path / "a.wav", np.zeros(9)))
+        ht.load().score(write_sound(tmp_path / "a.wav", synthesised(CHORDS)))

@@ -10,10 +10,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from harmonic_tension.commands.messages import exiting_on_errors, reporting_warnings, tell
+from harmonic_tension.commands.messages import exiting_on_errors, reporting_notes, reporting_warnings, tell
 from harmonic_tension.commands.scripts import SCRIPTS, run_script
 from harmonic_tension.commands.tables import TEXT_FORMATS
 from harmonic_tension.formats import FORMATS, locate
+from harmonic_tension.formats.reading import HEARINGS
 from harmonic_tension.system.installs import needing_the_full_install
 from harmonic_tension.tension.rows import BY
 from harmonic_tension.tension.storage import DEFAULT, SHIPPED, THEORIST_TERMS
@@ -36,6 +37,7 @@ def main() -> None:
     with (
         exiting_on_errors(),
         reporting_warnings(partial(tell, "warning")),
+        reporting_notes(),
         needing_the_full_install(f"`{command}`"),
     ):
         options.run(options)
@@ -226,3 +228,5 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tempo", type=float, metavar="BPM", help=purpose)
     purpose = "MIDI notes this many milliseconds apart are one chord (default: 35, if played by hand)"
     parser.add_argument("--tolerance", type=float, metavar="MS", help=purpose)
+    purpose = "hear a recording as chords, as for a band, or as notes (default: by its sound)"
+    parser.add_argument("--hear", choices=HEARINGS, help=purpose)

@@ -1,6 +1,7 @@
 """How progress, errors and warnings reach the user: a line each, and no traceback."""
 
 import errno
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from harmonic_tension.commands.stopping import discard_output
-from harmonic_tension.errors import TensionError, TensionWarning
+from harmonic_tension.errors import NOTES, TensionError, TensionWarning
 
 Result = TypeVar("Result")
 
@@ -51,6 +52,21 @@ def reporting_warnings(report: Callable[[str], None]) -> Iterator[Collection[str
     with warnings.catch_warnings(action="always", category=TensionWarning):
         warnings.showwarning = show  # type: ignore[assignment]
         yield seen.keys()
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.getMessage())
+
+
+@contextmanager
+def reporting_notes() -> Iterator[None]:
+    handler = _NoteHandler()
+    NOTES.addHandler(handler)
+    try:
+        yield
+    finally:
+        NOTES.removeHandler(handler)
 
 
 @contextmanager

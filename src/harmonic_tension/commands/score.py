@@ -14,7 +14,7 @@ from harmonic_tension.commands.outputs import check_outputs, table_format, write
 from harmonic_tension.commands.replacing import is_among
 from harmonic_tension.commands.tables import Scored, batch_of
 from harmonic_tension.commands.wildcards import expanded
-from harmonic_tension.errors import TensionError
+from harmonic_tension.errors import Notice, TensionError
 from harmonic_tension.formats.folders import files_in
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.system.parallel import check_jobs
@@ -74,7 +74,7 @@ class _Tally:
         taken = Scored(file, {}, [])
         for name, warnings, result in pieces:
             for warning in warnings:
-                tell("warning", warning)
+                tell("note" if isinstance(warning, Notice) else "warning", warning)
             if isinstance(result, TensionError):
                 tell("error", result)
                 taken.errors.append(str(result))
@@ -128,7 +128,7 @@ def score(options: Namespace) -> None:
 
 
 def reading_of(options: Namespace) -> Reading:
-    return Reading(options.tolerance, options.symbols, options.tempo, options.repeats)
+    return Reading(options.tolerance, options.symbols, options.tempo, options.repeats, options.hear)
 
 
 def _check(options: Namespace) -> None:

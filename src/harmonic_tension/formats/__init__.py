@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from harmonic_tension.errors import TensionError, naming, warn
+from harmonic_tension.errors import Notice, TensionError, naming, warn
 from harmonic_tension.formats.advice import check_name, check_readable
 from harmonic_tension.formats.memory import MusicCopy, copy_of
 from harmonic_tension.formats.reading import Entry, Reading
@@ -41,6 +41,11 @@ FORMATS = {
     **dict.fromkeys(RECORDINGS, "audio"),
 }
 MAX_PIECES = 20_000
+
+_CHOICES = {
+    "chords": 'heard as chords, since it sounds like a band; --hear notes (hear="notes") transcribes it',
+    "notes": 'heard as notes, since it does not sound like a band; --hear chords (hear="chords") suits songs',
+}
 
 
 def pieces(file: str | os.PathLike[str]) -> list[str]:
@@ -102,6 +107,8 @@ def read_entry(name: str, entry: Entry, reading: Reading) -> Score:
     """A piece's notes as written, with a warning for each guess. `following.play` takes its repeats."""
     with naming(name):
         score = entry.read(reading)
+    if score.heard_as and not reading.hear:
+        warn(Notice(f"{name}: {_CHOICES[score.heard_as]}"), stacklevel=3)
     doubts = list(score.doubts)
     if reading.tempo:
         score = replace(score, clock=replace(score.clock, otherwise=reading.tempo))

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from harmonic_tension.music.notes.clock import FASTEST, SLOWEST
 from harmonic_tension.music.notes.score import Score
-from harmonic_tension.system.settings import check_flag, check_number
+from harmonic_tension.system.settings import check_choice, check_flag, check_number
+
+HEARINGS = ("chords", "notes")
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Reading:
     symbols: bool = False  # sound chord symbols under the written notes
     tempo: float | None = None  # quarter notes a minute, where the file gives none
     repeats: bool = False  # play them as they are written
+    hear: str | None = None  # one of HEARINGS. Without it, a recording's sound decides.
 
     def __post_init__(self) -> None:
         if self.tolerance is not None:
@@ -23,6 +26,8 @@ class Reading:
         check_flag("repeats", self.repeats)
         if self.tempo is not None:
             check_number("tempo", self.tempo, SLOWEST, FASTEST)
+        if self.hear is not None:
+            check_choice("hear", self.hear, HEARINGS)
 
 
 class Entry(NamedTuple):

@@ -65,6 +65,7 @@ class Model:
         repeats: bool = False,
         performance: str | os.PathLike[str] | None = None,
         analysis: str | os.PathLike[str] | None = None,
+        hear: str | None = None,
     ) -> Curve:
         """The tension of a file, of the piece FILE#N in one, or of music in memory.
 
@@ -75,9 +76,10 @@ class Model:
         chord symbols under the written notes. `tempo` is quarter notes a minute, where the file gives none.
         `repeats` plays those that are written. `performance` is a recording or played MIDI, which decides
         the repeats, the seconds and the cues. `analysis` is RomanText or a DCML harmonies table, whose keys,
-        harmonies and cadences replace the model-labelled ones.
+        harmonies and cadences replace the model-labelled ones. `hear` is "chords" or "notes" for a recording,
+        whose sound decides otherwise.
         """
-        reading = Reading(tolerance, symbols, tempo, repeats)
+        reading = Reading(tolerance, symbols, tempo, repeats, hear)
         name, entry = first_entry(source)
         written = read_entry(name, entry, reading)
         given = read_analysis(analysis, written)
@@ -94,13 +96,14 @@ class Model:
         symbols: bool = False,
         tempo: float | None = None,
         repeats: bool = False,
+        hear: str | None = None,
     ) -> Iterator[Curve | TensionError]:
         """A curve or the error for each piece, in order. A source is as for `score`, or a folder.
 
         `jobs` is the number of cores. Without it, this follows `joblib.parallel_config`, or else takes them
         all if there is much to do. Only a few sources are drawn ahead, so there may be any number.
         """
-        job = Job(partial(curve_of, self), Reading(tolerance, symbols, tempo, repeats))
+        job = Job(partial(curve_of, self), Reading(tolerance, symbols, tempo, repeats, hear))
         return curves(job, sources, jobs)
 
     def score_chords(self, chords: str | Iterable[Chord]) -> Curve:

@@ -1,4 +1,9 @@
-"""Recordings: transcribed to notes, which are then read as a performance."""
+"""Recordings, heard as chords or as notes.
+
+A `survey` finds the tuning, and whether it is a `band`. For chords, `recognition` takes the `constant_q`
+transform through `crema`, and `chord_labels` names them. For notes, `heard_notes` takes the `transcription`
+through `picking`, and reads it as a performance.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,28 +12,25 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from harmonic_tension.errors import TensionError, first_line
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.music.notes.clock import Clock
-from harmonic_tension.music.notes.performance import GRID, notes_of, tidy_timing
-from harmonic_tension.music.notes.score import Score, Timing
+from harmonic_tension.music.notes.score import Score
 from harmonic_tension.system.files.reading import check_file
 from harmonic_tension.system.installs import how_to_add
 from harmonic_tension.system.progress import begin_step
 
 if TYPE_CHECKING:
+    from harmonic_tension.formats.audio.recognition import Recognition
     from harmonic_tension.formats.audio.spectrum import Spectrum
+    from harmonic_tension.formats.audio.survey import Survey
 
-_TICKS = 100 * GRID  # in a second
-_TOLERANCE = 45.0  # milliseconds: a player's, and a frame for the transcription's own error
-_LEAST_STEADY = 0.12  # of its partials
-_DOUBTFUL = 0.4
-_LEAST_COVER = 0.1  # of the time that is not silent
+_NOT_MUSIC = "it holds too few steady pitches to be music, and may be speech, drums or noise"
+# Of the time that is not silent, the share that has chords.
+_LEAST_COVER = 0.2
+_LEAST_COVER_IF_UNSTEADY = 0.4
 _WITHOUT_A_WHEEL = (
     "On some Macs the extra has onnxruntime only up to Python 3.12. "
-    "Without it, a recording can still follow its score, as a performance"
+    "Without it, a recording can still follow its score, or be heard with --hear chords"
 )
 
 
@@ -46,6 +48,13 @@ def listen(path: Path) -> "Spectrum":
     return spectrum_of(path)
 
 
+def listen_for_chords(path: Path) -> tuple["Recognition", "Survey"]:
+    """What the chord recogniser makes of a recording, for following chord symbols."""
+    check_file(path)
+    sound = _survey(path)
+    return _recognised(path, sound), sound
+
+
 @contextmanager
 def _needing_the_extra() -> Iterator[None]:
     try:
@@ -58,25 +67,51 @@ def _needing_the_extra() -> Iterator[None]:
 
 
 def _read(path: Path, reading: Reading) -> Score:
-    with _needing_the_extra():
-        from harmonic_tension.formats.audio.picking import pick_notes
-        from harmonic_tension.formats.audio.survey import survey
-        from harmonic_tension.formats.audio.transcription import activations, frame_seconds
+    sound = _survey(path)
+    heard_as = reading.hear or ("chords" if sound.is_band else "notes")
+    if heard_as == "chords":
+        with _needing_the_extra():
+            from harmonic_tension.formats.audio.chord_labels import labelled_score
+        score = labelled_score(_recognised_music(path, sound))
+    else:
+        score = _transcribed(path, sound, reading)
+    doubts = (*sound.doubts, *score.doubts)
+    return replace(score, doubts=doubts, loudness=sound.loudness, heard_as=heard_as)
 
+
+def _survey(path: Path) -> "Survey":
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.survey import survey
     begin_step("Listening")
-    sound = survey(path)
-    if sound.steadiness < _LEAST_STEADY:
-        raise TensionError("it holds too few steady pitches to be music, and may be speech, drums or noise")
+    return survey(path)
+
+
+def _recognised(path: Path, sound: "Survey") -> "Recognition":
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.recognition import recognise
+    begin_step("Finding the chords")
+    return recognise(path, sound)
+
+
+def _recognised_music(path: Path, sound: "Survey") -> "Recognition":
+    """The recognition, if there are chords enough. They tell loud rock from noise, as steadiness cannot."""
+    recognition = _recognised(path, sound)
+    cover = recognition.has_chord.mean() / sound.is_heard.mean()
+    if cover < _LEAST_COVER_IF_UNSTEADY and not sound.is_steady:
+        raise TensionError(_NOT_MUSIC)
+    if cover < _LEAST_COVER:
+        raise TensionError(
+            "too few chords can be heard in it, and it may be drums; for a melody, use --hear notes"
+        )
+    return recognition
+
+
+def _transcribed(path: Path, sound: "Survey", reading: Reading) -> Score:
+    if not sound.is_steady:
+        if not sound.is_band:
+            raise TensionError(_NOT_MUSIC)
+        _recognised_music(path, sound)
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.heard_notes import transcribed_score
     begin_step("Transcribing")
-    picked = np.array(pick_notes(*activations(path, sound)), dtype=int).reshape(-1, 3)
-    picked[:, :2] = (frame_seconds(picked[:, :2], sound) * _TICKS).round()
-    if (picked[:, 1] - picked[:, 0]).sum() < _LEAST_COVER * sound.seconds_heard * _TICKS:
-        raise TensionError("too few notes can be heard in it")
-    clock = Clock(((0, 60),))
-    tolerance = _TOLERANCE if reading.tolerance is None else reading.tolerance
-    spans, _ = tidy_timing(picked, picked[:, 1], _TICKS, clock, tolerance, is_free=True)
-    doubts = list(sound.doubts)
-    if sound.steadiness < _DOUBTFUL:
-        doubts.append("much of it is not steady pitch, so the notes heard may be far from those played")
-    score = Score.from_ticks(notes_of(spans), [], [], _TICKS, doubts=doubts)
-    return replace(score, clock=clock, timing=Timing.BARLESS, loudness=sound.loudness)
+    return transcribed_score(path, sound, reading.tolerance)

@@ -1,4 +1,4 @@
-"""A first, quick pass through a recording: its level, its tuning, and whether it is music at all."""
+"""A first, quick pass through a recording: its level, its tuning, and what kind of sound it is."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError
+from harmonic_tension.formats.audio.band import BandMeter
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
@@ -23,23 +24,38 @@ _PROMINENCE = 6  # times the spectrum's median, for a peak to be a partial
 _MASKED = 30  # times weaker than the strongest, for a peak to be none
 _SAME_PITCH = 0.1  # semitones
 
+MOMENT = _SIZE / RATE  # seconds
+LEAST_STEADY = 0.12  # of its partials, which speech and noise are not
+
 
 @dataclass(frozen=True)
 class Survey:
-    seconds_heard: float
+    seconds: float
     faintest: float  # the level below which nothing counts as heard
     warp: Warp  # that brings it into tune
-    steadiness: float  # the share of its partials that hold their pitch from one moment to the next
+    is_heard: np.ndarray  # each moment
+    steadiness: np.ndarray  # the share of each moment's partials that hold their pitch from the one before
+    is_band: bool
     channel: int | None  # to be heard alone, where the channels cancel
     doubts: tuple[str, ...]
     loudness: Track
+
+    @property
+    def seconds_heard(self) -> float:
+        return float(self.is_heard.sum() * MOMENT)
+
+    @property
+    def is_steady(self) -> bool:
+        return bool(self.steadiness[self.is_heard].mean() >= LEAST_STEADY)
 
 
 def survey(path: Path, channel: int | None = None) -> Survey:
     meter = Meter()
     decoder = Decoder(path, meter=meter)
     mixer = Mixer(channel)
-    moments = np.fromiter(_moments(frames(mixer.mixed(decoder.blocks()), _SIZE, _SIZE)), (float, 4))
+    band = BandMeter()
+    stretches = frames(mixer.mixed(decoder.blocks()), _SIZE, _SIZE)
+    moments = np.fromiter(_moments(band.measured(stretches)), (float, 4))
     if (loudest := mixer.better_channel()) is not None:
         return survey(path, loudest)
     levels, steadiness, cosines, sines = moments.T
@@ -49,10 +65,12 @@ def survey(path: Path, channel: int | None = None) -> Survey:
     is_heard = levels > faintest
     cents = follow_tuning(np.where(is_heard, cosines + 1j * sines, 0))
     return Survey(
-        seconds_heard=is_heard.sum() * _SIZE / RATE,
+        seconds=decoder.seconds,
         faintest=faintest,
         warp=warp_for(cents, _SIZE),
-        steadiness=float(steadiness[is_heard].mean()),
+        is_heard=is_heard,
+        steadiness=steadiness,
+        is_band=band.log_odds(steadiness[is_heard].mean()) > 0,
         channel=channel,
         doubts=tuple(decoder.doubts),
         loudness=meter.loudness(),

@@ -13,6 +13,7 @@ import numpy as np
 _CENTS = np.arange(-160, 161, 2)
 _IS_NEAREST = (_CENTS >= -52) & (_CENTS < 48)  # more music is tuned far flat than far sharp
 # Costs, in moments of perfectly steady pitch.
+_OFF_PITCH = 0.002  # for each cent at the start, so that a sound with no steady pitch stays as it is
 _DRIFT = 0.4
 _JUMP = 15.0
 _JUMP_IN_PAUSE = 2.0
@@ -39,7 +40,7 @@ def follow_tuning(phasors: np.ndarray) -> np.ndarray:
     states = np.arange(len(_CENTS))
     lower = (states - 1).clip(min=0)
     higher = (states + 1).clip(max=len(states) - 1)
-    gains = np.where(_IS_NEAREST, 0.0, -np.inf)
+    gains = np.where(_IS_NEAREST, -_OFF_PITCH * abs(_CENTS), -np.inf)
     sources = np.empty((len(steps), len(_CENTS)), np.uint8)
     for at, phasor in enumerate(steps):
         best = gains.argmax()

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 _MOST_KINDS = 20
 _MOST_PLACES = 6
 
@@ -23,6 +25,14 @@ class Doubts:
             yield f"{first}: {doubt}{also}"
         if len(self._places) > _MOST_KINDS:
             yield f"{len(self._places) - _MOST_KINDS} more kinds of fault are not listed"
+
+
+def doubtful_stretches(is_doubtful: np.ndarray, edges: np.ndarray, shortest: float) -> Iterator[str]:
+    """Yield "from 3 s to 9 s" for each long enough run of frames. `edges` has their seconds, and the end."""
+    changes = np.flatnonzero(np.diff(is_doubtful, prepend=False, append=False))
+    for start, stop in edges[changes].reshape(-1, 2).tolist():
+        if stop - start >= shortest:
+            yield f"from {start:.0f} s to {stop:.0f} s"
 
 
 def _listed(places: list[str]) -> str:

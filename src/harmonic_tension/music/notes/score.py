@@ -56,6 +56,7 @@ class Score:
     loudness: Track | None = None  # of a recording, in LUFS through its seconds
     strikes: tuple[np.ndarray, np.ndarray] | None = None  # a MIDI file's, as played: ticks and velocities
     floor: int = 0  # the pitches below it are chord symbols, in a voicing of ours
+    heard_as: str = ""  # a recording, as "chords" or as "notes"
 
     @classmethod
     def from_ticks(

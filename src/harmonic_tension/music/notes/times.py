@@ -22,6 +22,15 @@ def run_starts(values: Sequence[object]) -> list[int]:
     return [place for place, value in enumerate(values) if place == 0 or value != values[place - 1]]
 
 
+def moving_mean(values: np.ndarray, size: int) -> np.ndarray:
+    """The mean of the `size` values around each, or of as many as there are near an end."""
+    so_far = np.append(0, np.cumsum(values, dtype=float))
+    firsts = np.arange(len(values)) - size // 2
+    pasts = (firsts + size).clip(max=len(values))
+    firsts = firsts.clip(min=0)
+    return np.asarray((so_far[pasts] - so_far[firsts]) / (pasts - firsts))
+
+
 def counted_within(sizes: np.ndarray) -> np.ndarray:
     """Each item's index in its group, for groups of these sizes: 2 and 3 give 0, 1, 0, 1, 2."""
     firsts = np.cumsum(sizes) - sizes
