@@ -1,11 +1,12 @@
 """Song sheets: plain text, with or without lyrics under the chords, ChordPro, OnSong and Markdown.
 
 A song goes through `chordpro` to lines, `choosing` for its notation, `kinds` for what each line is,
-`spelling` for what each chord's name means, and `timing` to a sheet of symbols.
+`spelling` for what each chord's name means, `timing` to a sheet of symbols, and `layout` for its page.
 """
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from harmonic_tension.formats.charts.choosing import choose_notation
 from harmonic_tension.formats.charts.chordpro import song_lines
 from harmonic_tension.formats.charts.german_b import NoteB, guess_b, has_german_b
 from harmonic_tension.formats.charts.kinds import give_kinds
+from harmonic_tension.formats.charts.layout import laid_out
 from harmonic_tension.formats.charts.lines import Line, LineKind
 from harmonic_tension.formats.charts.markdown import plain_sheet
 from harmonic_tension.formats.charts.notation import Notation, System, Written, written_chord
@@ -23,7 +25,6 @@ from harmonic_tension.formats.charts.spelling import Speller
 from harmonic_tension.formats.charts.timing import timed_sheet
 from harmonic_tension.formats.charts.words import Role
 from harmonic_tension.formats.reading import Entry, Reading
-from harmonic_tension.formats.sheet import Sheet
 from harmonic_tension.formats.timelines import is_timeline, names_mostly_chords, read_timeline
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.system.files.reading import decode
@@ -86,15 +87,17 @@ def _songs(text: str) -> list[_SongText]:
 
 
 def _read(song: _SongText, file_has_h: Callable[[], bool], _: Reading) -> Score:
-    sheet = _sheet(song, file_has_h)
+    lines, notation = _lines(song)
+    sheet = timed_sheet(lines, _speller(song, lines, notation, file_has_h))
     if not sheet.symbols:
         cause = "no line is a row of chords, such as | C | Am | F G7 |, or has chords in brackets"
         raise TensionError("; ".join([cause, *list(sheet.doubts)[:1]]))
-    return sheet.score()
+    return replace(sheet.score(), song=laid_out(lines))
 
 
-def _sheet(song: _SongText, file_has_h: Callable[[], bool]) -> Sheet:
-    lines, notation = _lines(song)
+def _speller(
+    song: _SongText, lines: list[Line], notation: Notation, file_has_h: Callable[[], bool]
+) -> Speller:
     chords = _chords(lines, notation)
     if notation.system == System.GERMAN:
         b = NoteB(has_german_b(chords))
@@ -102,7 +105,7 @@ def _sheet(song: _SongText, file_has_h: Callable[[], bool]) -> Sheet:
         b = NoteB(is_flat=True) if file_has_h() else guess_b(chords, song.text)
     else:
         b = NoteB(is_flat=False)
-    return timed_sheet(lines, Speller(notation, chords, song.text, b))
+    return Speller(notation, chords, song.text, b)
 
 
 def _lines(song: _SongText) -> tuple[list[Line], Notation]:

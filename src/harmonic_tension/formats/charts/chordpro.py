@@ -15,6 +15,7 @@ LONGEST_LINE = 100_000  # characters
 MAX_WORDS = 200_000
 
 _INSTRUMENT = "guitar"  # what selectors choose by, as in ChordPro's own program
+_LABEL = re.compile(r"""label=(["'])(.*?)\1""")
 _BRACED = re.compile(r"\{([^{}]*+(?:\{[^{}]*+\}[^{}]*+){0,9})\}")
 _DIRECTIVE = re.compile(
     r"\s*(?P<name>\w+)(?:-(?P<not_before>!?)(?P<selector>\w+)(?P<not_after>!?))?[:\s]*(?P<value>.*)"
@@ -27,6 +28,11 @@ _SHORT_NAMES = {
 }  # fmt: skip
 _COMMENTS = ("comment", "comment_italic", "comment_box", "highlight")
 _SETTINGS = ("title", "key", "time", "tempo", "transpose")
+# The directives that a page shows, and what it writes before each.
+_SHOWN = {
+    "subtitle": "", "st": "", "artist": "", "composer": "Music: ", "lyricist": "Words: ", "copyright": "© ",
+    "key": "Key: ", "capo": "Capo: ", "time": "Time: ", "tempo": "Tempo: ",
+}  # fmt: skip
 _BLOCKS = {"tab": LineKind.TABLATURE, "grid": LineKind.GRID, "grille": LineKind.GRID}
 _NOT_MUSIC = ("textblock", "abc", "ly", "svg", "strum")
 _TAGGED_IN_WORD = re.compile(r"\[ch\]([^\[\]]{1,30})\[/ch\](?=[^\W\d])", re.IGNORECASE)
@@ -59,15 +65,21 @@ def song_lines(song: str, first_number: int) -> list[Line]:
                 f"line {number}: the line is longer than the limit of {LONGEST_LINE:,} characters"
             )
         if text or not lines or lines[-1].kind != LineKind.BLANK:
-            lines += reader.read(number, _plain(text))
+            found = list(reader.read(number, _plain(text)))
+            if _WIDE_SPACE.search(text) and "{" not in text and found[0].text:
+                found[0].typed = _plain(_without_tags(text).replace("\u3000", "  ").expandtabs())
+            lines += found
     if reader.block and reader.block.kind != LineKind.GRID:
         reader.block.start.doubts.append("the block is never ended, so all that follows is passed over")
     return lines
 
 
 def _plain(text: str) -> str:
-    text = _TAG.sub("", _TAGGED_IN_WORD.sub(r"[\1]", text))
-    return _OTHER_SPACE.sub(" ", _WIDE_SPACE.sub("    ", text)).rstrip()
+    return _OTHER_SPACE.sub(" ", _WIDE_SPACE.sub("    ", _without_tags(text))).rstrip()
+
+
+def _without_tags(text: str) -> str:
+    return _TAG.sub("", _TAGGED_IN_WORD.sub(r"[\1]", text))
 
 
 def _has_round_chords(song: str) -> bool:
@@ -107,13 +119,14 @@ class _Reader:
             yield self._text(number, rest)
 
     def _text(self, number: int, text: str) -> Line:
-        line = Line(number, text.strip(), indent=len(text) - len(text.lstrip()))
+        line = Line(number, text.strip(), indent=len(text) - len(text.lstrip()), typed=text)
         if not line.text:
             line.kind = LineKind.BLANK
         elif self.block:
             line.kind = self.block.kind
             if self.block.is_quiet:
                 line.text = ""
+                line.typed = text if self.block.name == "textblock" else ""
         return line
 
     def _directive(self, number: int, text: str) -> Line:
@@ -131,10 +144,18 @@ class _Reader:
         elif self.block and self.block.kind != LineKind.GRID:
             pass
         elif name.startswith("start_of_"):
+            section = name.removeprefix("start_of_")
             line.kind = LineKind.HEADING
-            self.block = _block(name.removeprefix("start_of_"), line, is_selected)
+            line.typed = _section_name(section, value) if is_selected else ""
+            self.block = _block(section, line, is_selected)
         elif is_selected and name in _COMMENTS:
             line.text = value
+            line.typed = value
+        elif is_selected and name == "chorus":
+            line.typed = _section_name(name, value)
+            line.ends_section = True
+        elif name.startswith("end_of_"):
+            line.ends_section = True
         elif is_selected:
             self._state(line, name, value)
         return line
@@ -146,9 +167,20 @@ class _Reader:
             value = value.strip()
         if value.lower() not in ("", "0", "false", "null"):
             self.stated.add(name)
+        if name in _SHOWN and value:
+            line.typed = _SHOWN[name] + value
         if name in _SETTINGS:
             line.kind = LineKind.HEADER
             line.settings.append((name, value))
+
+
+def _section_name(section: str, value: str) -> str:
+    """A section's label, or else its kind. A grid's value is its shape."""
+    if found := _LABEL.search(value):
+        return found[2]
+    if section in _BLOCKS or section in _NOT_MUSIC:
+        return value if section == "tab" else ""
+    return value or section.replace("_", " ").capitalize()
 
 
 def _block(name: str, start: Line, is_selected: bool) -> _Block | None:

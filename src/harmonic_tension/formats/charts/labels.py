@@ -39,6 +39,9 @@ _LETTERED = re.compile(
 )
 _NUMBERED = _any_case(rf"\W{{0,4}}({terms.SECTION} (?:[0-9]|[IV]{{1,3}}))(?=$|  | \|)")
 _SECTION = _any_case(rf"(?:.*\W)?{terms.SECTION}(?![^\W\d])")
+_ONLY_SECTION = _any_case(
+    rf"(?:[0-9]\w{{0,2}}\.? )?{terms.SECTION}(?: ?[0-9]+| [A-D]| [IV]+)?(?: ?[(\[].*| [x×] ?[0-9])?"
+)
 _TOPICS = {
     Topic.SETTING: _any_case(rf"(?:\S+ ){{0,3}}\(?{terms.SETTING}\b"),
     Topic.CHORD_LIST: _any_case(rf"(?:\S+ ){{0,2}}{terms.CHORD_LIST}\b"),
@@ -102,6 +105,17 @@ def settings_in(header: str) -> list[tuple[str, str]]:
         if found:
             settings.append((name, found[1]))
     return settings
+
+
+def heading_in(text: str, has_no_lyrics: bool) -> str:
+    """The name that a line gives its section, without any brackets or rules around it, or "" for none."""
+    name = text[:_LONGEST_HEADER].strip(" []:\uff1a*=#_-–—")
+    if name.startswith("(") and name.endswith(")"):
+        name = name[1:-1]
+    is_label = (
+        text.startswith("[") or text.endswith(":") or SECTION_LETTER.match(name) or _SECTION.match(name)
+    )
+    return name if _ONLY_SECTION.fullmatch(name) or (has_no_lyrics and is_label) else ""
 
 
 def _topic_before_colon(label: str, line: str, notation: Notation) -> Topic:

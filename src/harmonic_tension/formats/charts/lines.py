@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 from harmonic_tension.formats.charts.words import Word
 
@@ -17,6 +18,14 @@ class LineKind(Enum):
     REMARK = auto()
 
 
+class Strike(NamedTuple):
+    """A word that strikes a chord, or stops one."""
+
+    typed: str
+    transposed: str  # the chord as it sounds, if the song is transposed
+    onset: float  # in quarter notes
+
+
 @dataclass(slots=True)
 class Line:
     number: int
@@ -26,6 +35,13 @@ class Line:
     words: tuple[Word, ...] = ()  # what it plays
     settings: list[tuple[str, str]] = field(default_factory=list)  # a header's, by ChordPro's names
     doubts: list[str] = field(default_factory=list)
+    # For its layout.
+    typed: str = ""  # in the columns that an editor shows, or what a directive stands for
+    label: str = ""  # a section's name at its start
+    ends_section: bool = False
+    has_brackets: bool = False  # around its chords
+    has_lyrics: bool = False  # between those
+    strikes: list[Strike] = field(default_factory=list)
 
     @property
     def place(self) -> str:

@@ -80,6 +80,10 @@ def _look_at_text(line: Line, notation: Notation) -> Look:
     label = _label(line.text, notation)
     bracketed = bracketed_row(label.rest, notation)
     look = Look(line, label.topic, bracketed or row_of(label.rest, notation), bracketed is not None)
+    line.has_brackets = look.is_bracketed
+    line.has_lyrics = look.is_bracketed and look.row.has_text
+    if label.topic == Topic.SECTION or (label.topic == Topic.UNKNOWN and not look.row.has_text):
+        line.label = line.text.removesuffix(label.rest).strip()
     if label.topic in (Topic.SETTING, Topic.CREDIT) and not (bracketed and is_among_syllables(label.rest)):
         line.kind = LineKind.HEADER
         line.settings += settings_in(line.text)

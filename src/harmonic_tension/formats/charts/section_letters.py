@@ -92,3 +92,4 @@ def _find_letters_in_margin(song: SongLines) -> None:
         is_aligned = after.line.text.startswith("|") and after.line.indent == column
         if bar_line and is_aligned and look.is_bare_row and SECTION_LETTER.fullmatch(margin.strip()):
             look.row = look.row._replace(words=look.row.words[1:])
+            look.line.label = margin.strip()

@@ -4,11 +4,12 @@ Chords share their bar by the beats that are marked. Without bar lines each chor
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from harmonic_tension.errors import naming
-from harmonic_tension.formats.charts.lines import Line
+from harmonic_tension.formats.charts.lines import Line, Strike
 from harmonic_tension.formats.charts.repeats import bar_line_signs, with_count
 from harmonic_tension.formats.charts.signs import with_every_bar_filled
 from harmonic_tension.formats.charts.spelling import Key, Speller
@@ -17,12 +18,19 @@ from harmonic_tension.formats.sheet import Sheet, Symbol
 from harmonic_tension.formats.staves import QUARTER, full_length, whole
 from harmonic_tension.music.chords.progressions import Bars, Slot, is_bar_line
 from harmonic_tension.music.notes.bars import BarLine, Metre
+from harmonic_tension.music.notes.score import Time
 from harmonic_tension.music.notes.signs import Sign
 
 _NO_CHORD = "N.C."
 
 
+class _Read(NamedTuple):
+    symbol: str
+    word: Word
+
+
 def timed_sheet(lines: Sequence[Line], speller: Speller) -> Sheet:
+    """The sheet of these lines, each of which gets its strikes."""
     player = _Player(speller, _opening_key(lines, speller))
     for line in lines:
         for doubt in line.doubts:
@@ -75,23 +83,25 @@ class _Player:
             self._transpositions.pop()
 
     def play(self, line: Line) -> None:
-        opening = ["|"] if any(is_bar_line(word.text) for word in line.words) else []
-        run: list[str] = []
+        opening = (
+            [_Read("|", Word("|", Role.SIGN))] if any(is_bar_line(word.text) for word in line.words) else []
+        )
+        run: list[_Read] = []
         start = self.sheet.end
         signs: list[Sign] = []
         for word in with_every_bar_filled(line.words):
             if word.role == Role.SIGN and METRE.fullmatch(word.text):
-                self._add([*opening, *run], line.place)
+                self._add([*opening, *run], line)
                 self.set("time", word.text, line.place)
                 run = []
             elif bar_line_signs(word.bar_line, 0):
-                self._add([*opening, *run], line.place)
+                self._add([*opening, *run], line)
                 signs += bar_line_signs(word.bar_line, self.sheet.end)
                 run = []
             else:
-                run.append(self._symbol(word, line.place))
+                run.append(_Read(self._symbol(word, line.place), word))
         if run:
-            self._add([*opening, *run], line.place)
+            self._add([*opening, *run], line)
         self.sheet.signs += with_count(signs, line.text, start, self.sheet.end)
 
     def _symbol(self, word: Word, place: str) -> str:
@@ -106,13 +116,21 @@ class _Player:
             self.sheet.doubts.add(place, doubt)
         return self._speller.symbol(name, self._key, self._transpositions[-1])
 
-    def _add(self, words: list[str], place: str) -> None:
+    def _add(self, run: list[_Read], line: Line) -> None:
         done = len(self._progression.bars)
-        self._progression.add(words)
+        self._progression.add([read.symbol for read in run])
+        onsets: dict[int, float] = {}  # of each word's first chord
         for bar in self._progression.bars[done:]:
-            self._time(bar, place)
+            for slot, onset in self._timed(bar):
+                self.sheet.symbols.append(Symbol(onset, str(slot.chord), line.place))
+                onsets.setdefault(slot.word, float(onset / QUARTER))
+        for place, quarters in onsets.items():
+            symbol, word = run[place]
+            is_transposed = word.role == Role.CHORD and self._transpositions[-1] % 12 != 0
+            line.strikes.append(Strike(word.text, symbol if is_transposed else "", quarters))
 
-    def _time(self, bar: list[Slot], place: str) -> None:
+    def _timed(self, bar: list[Slot]) -> Iterator[tuple[Slot, Time]]:
+        """Add a bar to the sheet, and yield each chord that is struck in it, with its onset."""
         sheet = self.sheet
         metre = sheet.metres[-1]
         shares = [slot.beats for slot in bar]
@@ -123,5 +141,5 @@ class _Player:
         sheet.lines.append(BarLine(sheet.end, len(sheet.lines) + 1))
         for slot, share in zip(bar, shares, strict=True):
             if not slot.is_held:
-                sheet.symbols.append(Symbol(sheet.end, str(slot.chord), place))
+                yield slot, sheet.end
             sheet.end = whole(sheet.end + beat * share)

@@ -39,6 +39,7 @@ class Slot:
     chord: Chord
     beats: int = 1
     is_held: bool = False  # over the bar line, from the slot before
+    word: int = 0  # the place in its row of the word that it comes from
 
 
 def words_of(text: str) -> list[str]:
@@ -74,18 +75,18 @@ class Bars:
         """Add a row of chords and signs. Without bar lines, each chord has a bar of its own."""
         has_bar_lines = any(map(is_bar_line, words))
         is_open = False  # whether the last bar takes more
-        for word in words:
+        for place, word in enumerate(words):
             sign = word if isinstance(word, str) else ""
             if is_bar_line(sign):
                 is_open = False
             elif sign in REPEATS and is_open and len(self.bars) >= REPEATS[sign]:
-                self.bars[-1].append(Slot(self.bars[-1][-1].chord))
+                self.bars[-1].append(Slot(self.bars[-1][-1].chord, word=place))
             elif sign in REPEATS:
-                self._repeat(sign)
+                self._repeat(sign, place)
             elif not is_beats(sign):
                 if not is_open:
                     self.bars.append([])
-                self.bars[-1].append(Slot(word))
+                self.bars[-1].append(Slot(word, word=place))
                 is_open = has_bar_lines
             elif self.bars:
                 self._hold(len(sign), starts_bar=has_bar_lines and not is_open)
@@ -98,14 +99,15 @@ class Bars:
         else:
             self.bars[-1][-1] = replace(last, beats=last.beats + beats)
 
-    def _repeat(self, sign: str) -> None:
+    def _repeat(self, sign: str, place: int) -> None:
         if len(self.bars) < REPEATS[sign]:
             raise TensionError(f"{sign!r} has nothing before it to repeat")
         for first, *others in self.bars[-REPEATS[sign] :]:
             self._repeated += 1 + len(others)
             if self._repeated > MAX_REPEATED:
                 raise TensionError(f"repeat signs add more than the limit of {MAX_REPEATED:,} chords")
-            self.bars.append([replace(first, is_held=False), *others])
+            slots = [replace(first, is_held=False), *others]
+            self.bars.append([replace(slot, word=place) for slot in slots])
 
 
 def typed_units(chords: str | Iterable[Chord]) -> tuple[Units, list[str]]:

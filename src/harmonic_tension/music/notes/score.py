@@ -18,6 +18,7 @@ from harmonic_tension.music.notes.bars import BarLine, Metre, lay_out_bars
 from harmonic_tension.music.notes.clock import FASTEST, SLOWEST, Clock
 from harmonic_tension.music.notes.pitches import PITCHES, check_pitch
 from harmonic_tension.music.notes.signs import Sign
+from harmonic_tension.music.notes.song import SongLine
 from harmonic_tension.music.notes.times import distinct
 from harmonic_tension.music.notes.tracks import Track
 
@@ -56,6 +57,7 @@ class Score:
     loudness: Track | None = None  # of a recording, in LUFS through its seconds
     strikes: tuple[np.ndarray, np.ndarray] | None = None  # a MIDI file's, as played: ticks and velocities
     floor: int = 0  # the pitches below it are chord symbols, in a voicing of ours
+    song: tuple[SongLine, ...] = ()  # a song sheet as it is written, even once the score is unfolded
     heard_as: str = ""  # a recording, as "chords" or as "notes"
 
     @classmethod
