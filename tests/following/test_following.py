@@ -173,6 +173,7 @@ def test_music_that_is_all_alike_is_taken_whole(follow):
     assert follow(kern_of(chords), midi_at(chords, seconds)).seconds == pytest.approx(seconds[:-1], abs=0.025)
 
 
+@pytest.mark.usefixtures("network")
 @pytest.mark.parametrize("suffix", [".txt", ".lab"])
 def test_chords_alone_are_followed(follow, suffix):
     curve = ht.load().score_chords(CHORDS)

@@ -3,6 +3,9 @@
 On the coarse `chroma` of both, `key_and_speed` finds the transposition and the tempo, and `route` the Viterbi
 path through the score, which `passages` reads off. `time_warping` then times every unit by finer `features`,
 and `verdict` says whether to believe it. `alignment` takes these steps in turn.
+
+Chord symbols follow a recording by what the chord recogniser hears: `chord_alignment` takes `chord_route`,
+`chord_verdict` and `chord_times` in turn.
 """
 
 import os

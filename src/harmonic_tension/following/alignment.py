@@ -72,7 +72,7 @@ def align(score: Score, form: Form, heard: Salience) -> Alignment:
     evidence = Evidence.of(frames.sounding, heard.step, expected.sounding, strikes)
     check_piece(evidence, runs, form, score)
     doubts = list(doubts_of(evidence, runs, form, score, _FRAMES_IN_STEP * heard.step))
-    clock = _clock(ticks / units.resolution, strikes * heard.step)
+    clock = performed_clock(ticks / units.resolution, strikes * heard.step)
     return Alignment(replace(played, clock=clock), rendition.semitones, doubts)
 
 
@@ -115,7 +115,7 @@ def _best_rendition(
     return ringing if ringing.match > dry.match else dry
 
 
-def _clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:
+def performed_clock(quarters: np.ndarray, seconds: np.ndarray) -> Clock:
     """A clock through these times, made strictly rising. An opening rest takes the pace of what follows."""
     least = _LEAST_GAP * np.arange(len(seconds))
     seconds = np.maximum.accumulate(seconds - least) + least

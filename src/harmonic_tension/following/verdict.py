@@ -19,6 +19,8 @@ from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.notes.unfolding import bar_at
 
 NOT_THE_PIECE = "it does not match the score, and may be another piece"
+NOT_IN_THE_SCORE = "this music is not found in the score"
+POOR_MATCH = "the match is poor, so the times are doubtful"
 
 _EVERY = 8  # frames
 _SAMPLE = 150  # units, that stand for them all
@@ -114,13 +116,13 @@ def doubts_of(
     for first, past in ((0, followed[0]), (followed[-1] + 1, len(evidence.is_music))):
         music = first + np.flatnonzero(evidence.is_music[first:past])
         if len(music) * evidence.step >= _UNFOLLOWED and len(music) > _LEAST_MUSIC * (past - first):
-            yield f"{_span(music[0], music[-1] + 1, evidence.step)}: this music is not found in the score"
+            yield f"{_span(music[0], music[-1] + 1, evidence.step)}: {NOT_IN_THE_SCORE}"
 
     is_doubtful = evidence.fits(round(_WINDOW / evidence.step)) < _DOUBTFUL_FIT
     changes = np.flatnonzero(np.diff(is_doubtful, prepend=False, append=False))
     for first, past in changes.reshape(-1, 2).tolist():
         if (past - first) * evidence.step >= _WINDOW / 2:
-            yield f"{_span(first, past, evidence.step)}: the match is poor, so the times are doubtful"
+            yield f"{_span(first, past, evidence.step)}: {POOR_MATCH}"
 
     for place, (origin, target) in _free_jumps(runs, form).items():
         bars = f"from bar {bar_at(score, origin - 1)} to bar {bar_at(score, target)}"

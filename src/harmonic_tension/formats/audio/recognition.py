@@ -15,6 +15,7 @@ from harmonic_tension.formats.audio.survey import LEAST_STEADY, MOMENT, Survey
 from harmonic_tension.formats.audio.tuning import in_tune
 from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.notes.times import moving_mean
+from harmonic_tension.music.notes.tracks import Track
 
 NAMES = CLASSES[:-1]  # without X, so that a power chord goes by the nearest triad
 
@@ -22,6 +23,13 @@ _NO_CHORD = NAMES.index("N")
 _STAYING = 0.957154635  # crema's chance that a frame keeps the last one's chord
 _COST_OF_A_CHANGE = math.log(_STAYING / ((1 - _STAYING) / (len(CLASSES) - 1)))
 _TINY = 1e-12
+
+# In seconds. A frame is too long to time a chord as closely as its attack does.
+_LAG = 0.03
+_SHIFTS = np.linspace(-0.25, 0.25, 51)
+_SPREAD = 0.1
+
+_FAINT_ATTACK = 0.02  # of the flux
 
 _AROUND = 43  # frames, or 4 s, over which it is judged whether there is any pitch
 _PITCHED_BINS = slice(18, 200)  # about 45 Hz to 1.5 kHz
@@ -36,11 +44,19 @@ class Recognition(NamedTuple):
     basses: np.ndarray  # probabilities of the pitch classes from C, and then of none
     edges: np.ndarray  # the second at which each frame starts, and then the end
     likeliest: np.ndarray  # each frame's chord, by Viterbi's method
+    flux: Track
     names: tuple[str, ...] = NAMES
 
     @property
     def has_chord(self) -> np.ndarray:
         return np.asarray(self.likeliest != _NO_CHORD)
+
+    def struck_at(self, frames: np.ndarray) -> np.ndarray:
+        """The seconds of chords that start at these frames, each moved to any clear attack nearby."""
+        times = self.edges[frames, None] + _LAG + _SHIFTS
+        strengths = np.nan_to_num(self.flux.at(times), nan=-1) + _FAINT_ATTACK
+        best = (strengths * np.exp(-np.square(_SHIFTS / _SPREAD) / 2)).argmax(axis=1)
+        return np.asarray(times[np.arange(len(frames)), best])
 
 
 def recognise(path: Path, sound: Survey) -> Recognition:
@@ -59,7 +75,7 @@ def recognise(path: Path, sound: Survey) -> Recognition:
     chords[~has_pitch] = np.arange(len(NAMES)) == _NO_CHORD
 
     likeliest = viterbi_path(np.log(chords + _TINY), np.full(len(chords), _COST_OF_A_CHANGE))
-    return Recognition(chords, basses, np.append(starts, sound.seconds), likeliest)
+    return Recognition(chords, basses, np.append(starts, sound.seconds), likeliest, sound.flux)
 
 
 def _persistence(magnitudes: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.audio.band import BandMeter
+from harmonic_tension.formats.audio.attacks import AttackMeter
+from harmonic_tension.formats.audio.band import is_band
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
@@ -36,6 +37,7 @@ class Survey:
     is_heard: np.ndarray  # each moment
     steadiness: np.ndarray  # the share of each moment's partials that hold their pitch from the one before
     is_band: bool
+    flux: Track
     channel: int | None  # to be heard alone, where the channels cancel
     doubts: tuple[str, ...]
     loudness: Track
@@ -53,9 +55,9 @@ def survey(path: Path, channel: int | None = None) -> Survey:
     meter = Meter()
     decoder = Decoder(path, meter=meter)
     mixer = Mixer(channel)
-    band = BandMeter()
+    attacks = AttackMeter()
     stretches = frames(mixer.mixed(decoder.blocks()), _SIZE, _SIZE)
-    moments = np.fromiter(_moments(band.measured(stretches)), (float, 4))
+    moments = np.fromiter(_moments(attacks.measured(stretches)), (float, 4))
     if (loudest := mixer.better_channel()) is not None:
         return survey(path, loudest)
     levels, steadiness, cosines, sines = moments.T
@@ -70,7 +72,8 @@ def survey(path: Path, channel: int | None = None) -> Survey:
         warp=warp_for(cents, _SIZE),
         is_heard=is_heard,
         steadiness=steadiness,
-        is_band=band.log_odds(steadiness[is_heard].mean()) > 0,
+        is_band=is_band(attacks.levels(), steadiness[is_heard].mean()),
+        flux=attacks.flux(),
         channel=channel,
         doubts=tuple(decoder.doubts),
         loudness=meter.loudness(),

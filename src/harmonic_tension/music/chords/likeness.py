@@ -7,8 +7,7 @@ import numpy as np
 from harmonic_tension.music.chords.symbols import is_no_chord, parse_chord, root_of
 
 SAME = 1.0  # the same root, and thirds that do not clash
-_RELATED = 0.1  # the same root, or two notes in common
-_UNRELATED = 0.01
+_RELATED = 0.3  # the same root, or two notes in common
 
 
 def likeness(some: Sequence[str], others: Sequence[str], semitones: int = 0) -> np.ndarray:
@@ -20,7 +19,7 @@ def likeness(some: Sequence[str], others: Sequence[str], semitones: int = 0) -> 
     shared = notes @ other_notes.T
     same_notes = (shared == notes.sum(axis=1)[:, None]) & (shared == other_notes.sum(axis=1))  # C6 and Am7
     is_same = (same_root & ~clash) | same_notes
-    return np.select([is_same, same_root | (shared >= 2)], [SAME, _RELATED], _UNRELATED)
+    return np.select([is_same, same_root | (shared >= 2)], [SAME, _RELATED], 0)
 
 
 def _described(symbols: Sequence[str], semitones: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
