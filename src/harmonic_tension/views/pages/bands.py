@@ -1,4 +1,4 @@
-"""The analysis along the page's curve, as plain data: a band of keys, and the cadences."""
+"""What runs along the page's curve, as plain data: bands of sections and of keys, and the cadences."""
 
 from colorsys import hls_to_rgb
 
@@ -7,8 +7,28 @@ import numpy as np
 from harmonic_tension.music.analysis.result import Analysis, Harmony
 from harmonic_tension.music.analysis.vocabulary import is_minor
 from harmonic_tension.music.chords.key_names import short_key_name
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.notes.song import stanzas_of
+from harmonic_tension.music.notes.times import latest_at
+from harmonic_tension.music.units import Units
 
 _HUES_IN_A_FIFTH = 150  # degrees, so that neighbouring keys look unlike
+
+
+def section_band(written: Score, played: Units, end: float) -> list[dict[str, object]]:
+    """The stretch of each named section of a song, every time that it is played."""
+    sections = [stanza for stanza in stanzas_of(written.song) if stanza.opens_section]
+    if not sections:
+        return []
+    ticks = played.written_ticks
+    openings = np.array([round(section.line_onsets[0] * played.resolution) for section in sections])
+    of_unit = latest_at(openings, ticks)
+    is_begun_again = np.append(False, np.diff(ticks) <= 0) & (ticks == openings[of_unit])
+    firsts = np.flatnonzero((np.diff(of_unit, prepend=-1) != 0) | is_begun_again)
+    starts = played.onset[firsts].round(4).tolist()
+    names = [sections[section].section for section in of_unit[firsts]]
+    stretches = zip(starts, [*starts[1:], end], names, strict=True)
+    return [{"start": start, "stop": stop, "name": name} for start, stop, name in stretches if name]
 
 
 def key_band(analysis: Analysis, end: float) -> list[dict[str, object]]:

@@ -39,7 +39,7 @@ class Ruler:
         return float(self.starts[-1] + self.spans.duration[-1])
 
     def label(self, number: int) -> str:
-        return str(number) if self.has_bars else _clock_time(number)
+        return str(number) if self.has_bars else clock_time(number)
 
     def tensest(self) -> list[dict[str, object]]:
         """The tensest passages: runs of spans with the highest mean, which neither overlap nor touch."""
@@ -73,8 +73,8 @@ class Ruler:
         rows = rows_of(self.spans)
         if rows.units.origins is None:
             return bars
-        return f"{bars} at {_clock_time(int(rows.seconds[first]))}"  # they may be played more than once
+        return f"{bars} at {clock_time(int(rows.seconds[first]))}"  # they may be played more than once
 
 
-def _clock_time(seconds: int) -> str:
+def clock_time(seconds: int) -> str:
     return f"{seconds // 60}:{seconds % 60:02}"

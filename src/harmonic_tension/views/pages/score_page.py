@@ -22,7 +22,7 @@ from harmonic_tension.tension.curve import Curve, rows_of, scale_of
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.tension.palette import PART_COLOURS
 from harmonic_tension.tension.percentiles import percentiles
-from harmonic_tension.views.pages.bands import cadence_marks, key_band
+from harmonic_tension.views.pages.bands import cadence_marks, key_band, section_band
 from harmonic_tension.views.pages.chart import known_cues, lanes, phrase_line, plain, series
 from harmonic_tension.views.pages.colours import COLOURS, colour_range
 from harmonic_tension.views.pages.marks import marks_of
@@ -66,12 +66,16 @@ def pages_of(
     """Yield the page. With `opening_first`, a long score's first comes with only its opening engraved."""
     file_name = Path(playing.file.name).name
     performance = playing.performance
+    is_song = bool(playing.written.labels)
     with engraver_for(playing, opening_first) as verovio:
         recording = _recording(performance or playing.file)
         begin_step("Analysing")
         ruler = Ruler.of(curve)
         harmonies = curve.by("harmony")
-        data = _data(curve, ruler, harmonies) | {"sounds": [] if recording else sounds(playing.heard)}
+        data = _data(curve, ruler, harmonies) | {
+            "sounds": [] if recording else sounds(playing.heard),
+            "sections": section_band(playing.written, rows_of(curve).units, ruler.end),
+        }
         fill = partial(
             render,
             "score.html",
@@ -80,9 +84,11 @@ def pages_of(
             model=model_name,
             performance=Path(performance.name).name if performance else "",
             played=playing.summary,
+            heard_as=playing.written.heard_as,
+            is_song=is_song,
             credit=rows_of(curve).analysis.credit,
             stem=Path(file_name).stem,
-            shows_cues=shows_cues or bool(performance),
+            shows_cues=shows_cues or bool(performance and not is_song),  # a song's words need the room
             colours=COLOURS,
             legend=percentiles(np.array(colour_range(curve.tension)), scale_of(curve)),
             ruler=ruler,

@@ -1,4 +1,4 @@
-"""The notes of a page: engraved where that can be done, and otherwise as a piano roll."""
+"""The notes of a page: a song's own sheet, an engraving where that can be made, or else a piano roll."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -11,6 +11,7 @@ from harmonic_tension.views.pages.marks import Marks, as_written
 from harmonic_tension.views.pages.piano_roll import piano_roll
 from harmonic_tension.views.pages.playing import Playing
 from harmonic_tension.views.pages.ruler import Ruler
+from harmonic_tension.views.pages.song_sheet import chord_grid, song_sheet
 from harmonic_tension.views.pages.verovio_process import VerovioProcess
 
 # Bars.
@@ -19,7 +20,7 @@ _LONG = 2 * _OPENING
 
 
 class Sheets(NamedTuple):
-    drawings: list[str]  # SVG
+    drawings: list[str]  # SVG, or the HTML of a song
     drawn: list[int] | None  # for each unit that is played, where a repeat is shown only once
     is_whole: bool
 
@@ -37,6 +38,9 @@ def sheets_of(
     verovio: VerovioProcess | None, playing: Playing, marks: Marks, ruler: Ruler
 ) -> Iterator[Sheets]:
     """Yield the drawings: perhaps of the opening first, and last of the whole piece."""
+    if playing.written.labels:
+        yield _song(playing, marks, ruler)
+        return
     if verovio:
         try:
             yield from _engraved(verovio, playing, marks)
@@ -44,6 +48,14 @@ def sheets_of(
         except TensionError as error:
             warn(f"{playing.file.name}: {error}, so the page has a piano roll", stacklevel=2)
     yield Sheets(piano_roll(playing.played, marks, ruler), drawn=None, is_whole=True)
+
+
+def _song(playing: Playing, marks: Marks, ruler: Ruler) -> Sheets:
+    if not playing.written.song:
+        return Sheets([chord_grid(playing.played.labels, marks, ruler.has_bars)], drawn=None, is_whole=True)
+    written_marks, places = as_written(marks, expand(playing.written))
+    html, shown_by = song_sheet(playing.written.song, written_marks)
+    return Sheets([html], shown_by[places].tolist(), is_whole=True)
 
 
 def _engraved(verovio: VerovioProcess, playing: Playing, marks: Marks) -> Iterator[Sheets]:

@@ -1,8 +1,9 @@
-// The chart: tension, keys, cadences and cues along a passage, as one SVG that needs no style sheet.
+// The chart: tension, sections, keys, cadences and cues along a passage, as one SVG that needs no style sheet.
 const [INK, FAINT, RULE, ACCENT, ANALYSIS] = ["#1d1b22", "#625e6b", "#dedbe4", "#5b2a9d", "#0b6158"];
 const FONT = "Helvetica, Arial, sans-serif";
+const NOT_IN_XML = /[^\t\n\r\x20-\u{d7ff}\u{e000}-\u{fffd}\u{10000}-\u{10ffff}]/gu;
 // In pixels.
-const ROW = 17; // of ticks, keys or cadences
+const ROW = 17; // of ticks, sections, keys or cadences
 const LANE = 22;
 const BASELINE = 12.5; // of a row's text
 const LETTER = 7; // about
@@ -25,6 +26,14 @@ function shape(tag, attributes, ...children) {
 const label = (x, y, text, attributes = {}) => shape("text", { x, y, fill: FAINT, ...attributes }, text);
 const rule = (x1, y1, x2, y2, stroke, attributes = {}) => shape("line", { x1, y1, x2, y2, stroke, ...attributes });
 const placesFrom = (first, last) => Array.from({ length: last - first + 1 }, (_, step) => first + step);
+
+// A section's name in so many letters. It keeps its number, so that Verse 2 becomes V2.
+function shortened(name, most) {
+  const letters = [...name.replace(NOT_IN_XML, "")];
+  if (letters.length <= most) return letters.join("");
+  const number = most > 1 ? (/\d$/.exec(name)?.[0] ?? "") : "";
+  return letters.slice(0, Math.max(most - number.length, 0)).join("").trim() + number;
+}
 
 // The least and the greatest of the values that are not null.
 function rangeOf(values) {
@@ -59,7 +68,8 @@ class Chart {
     this.left = withCues ? (this.hasRoom ? 170 : 110) : 68;
     this.start = bars.onset[first];
     this.stop = endOf(bars, last);
-    this.bottom = height + 3 * ROW + this.lanes.length * LANE;
+    this.bands = [this.ticks, ...(data.sections.length ? [this.sections] : []), this.keys, this.cadences];
+    this.bottom = height + this.bands.length * ROW + this.lanes.length * LANE;
     this.rows = rows ?? this.finestRows();
   }
 
@@ -88,9 +98,9 @@ class Chart {
   }
 
   draw() {
-    const lanes = this.lanes.map((lane, place) => this.lane(lane, this.height + 3 * ROW + place * LANE));
+    const lanes = this.lanes.map((lane, place) => this.lane(lane, this.height + this.bands.length * ROW + place * LANE));
     const curve = this.isStacked ? this.stack() : this.columns();
-    const rows = [this.ticks(this.height), this.keys(this.height + ROW), this.cadences(this.height + 2 * ROW)];
+    const rows = this.bands.map((band, place) => band.call(this, this.height + place * ROW));
     return shape("g", { "font-family": FONT, "font-size": 12 }, curve, rows, lanes);
   }
 
@@ -180,6 +190,18 @@ class Chart {
       free = past;
     }
     return shape("g", {}, this.heading(top + BASELINE, data.hasBars ? "Bar" : "Time"), group);
+  }
+
+  sections(top) {
+    const group = shape("g", { id: "sections" });
+    for (const { start, stop, name } of data.sections) {
+      const x = this.x(start);
+      const width = this.x(stop) - x;
+      if (!width) continue;
+      const area = shape("rect", { x, y: top, width, height: ROW, fill: RULE, stroke: "#fff" }, shape("title", {}, name));
+      group.append(area, label(x + 3, top + BASELINE, shortened(name, Math.floor((width - 3) / LETTER)), { fill: INK }));
+    }
+    return shape("g", {}, this.heading(top + BASELINE, "Section"), group);
   }
 
   keys(top) {

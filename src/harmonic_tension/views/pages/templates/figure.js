@@ -2,7 +2,6 @@
 const FIGURE = { width: 720, height: 170 }; // of the curve, so that its text can be read across a page
 const MARGIN = 12;
 const PNG_SCALE = 4;
-const NOT_IN_XML = /[^\t\n\r\x20-\u{d7ff}\u{e000}-\u{fffd}\u{10000}-\u{10ffff}]/gu;
 
 // Lines of at most so many letters, broken at spaces where there are any.
 const wrapped = (text, most) => text.replace(NOT_IN_XML, "").match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S{${most}}`, "gu")) ?? [];
