@@ -8,6 +8,7 @@ import mido
 import numpy as np
 import pytest
 import soundfile
+from bands import band
 from playwright.sync_api import expect
 from scores import kern_of, midi_at, progression, rubato, sound_at, wandering, xml_note, xml_of
 from serving import serving
@@ -434,3 +435,34 @@ def test_every_view_fits_a_phone(page):
     page.keyboard.press("z")
     expect(row(page, "chords")).to_be_in_viewport()
     assert overflow(page.locator("html")) == 0
+
+
+def test_the_switch_hears_a_recording_the_other_way(page, network):
+    soundfile.write(out := io.BytesIO(), band(["C", "Am", "F", "G7"], 4), 22_050, format="FLAC")
+    drop(page, {"song.flac": out.getvalue()})
+    expect(inside(page, ".grid .found")).to_have_text(["C", "Am", "F", "G7"])
+    expect(page.locator("#heard-as")).to_have_value("chords")
+    expect(page.locator("#by-sound")).to_be_visible()
+    expect(page.locator("#warnings")).to_be_hidden()
+    page.select_option("#heard-as", "notes")
+    expect(inside(page, ".roll").first).to_be_visible()
+    expect(page.locator("#heard-as")).to_have_value("notes")
+    expect(page.locator("#by-sound")).to_be_hidden()
+
+
+def test_a_pasted_sheet_is_shown_played_and_opened(page):
+    type_chords(page, "C G")
+    page.fill("#typed", f"[Verse]\nC     G7    Fmj7\nSing {MARKUP} now\nAm   C\nOnce more")
+    expect(page.locator("#pasted .found")).to_have_text(["C", "G7", "Am", "C"])
+    expect(row(page, "chords")).to_have_text(["C", "G7", "Am", "C"])
+    expect(page.locator("#sheet-warnings")).to_contain_text("line 2: 'Fmj7' is not a chord")
+    expect(page.locator("#onwards")).to_be_hidden()
+    page.click("#hear")
+    expect(page.locator("#pasted .marked .found")).to_have_text("G7")
+    page.click("#as-piece")
+    expect(inside(page, ".song h2")).to_have_text("Verse")
+
+    type_chords(page, "C G")
+    expect(page.locator("#pasted")).to_be_empty()
+    page.fill("#typed", "C G\nAm Fmj7")
+    expect(page.locator("#backdrop mark")).to_have_text("Fmj7")

@@ -1,4 +1,4 @@
-"""The app's answers for a typed progression."""
+"""The app's answers for a typed progression, or a pasted song sheet."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,10 +10,14 @@ from harmonic_tension.formats import entries
 from harmonic_tension.formats.midi.writing import progression_midi
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.progressions import place_of_fault, typed_units, words_of
-from harmonic_tension.music.units import Units
-from harmonic_tension.tension.model import Model
+from harmonic_tension.music.notes.score import Score
+from harmonic_tension.music.notes.song import Style
+from harmonic_tension.music.units import Units, expand
+from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.views.app.columns import colours_of, columns_of, render_app, render_curve
+from harmonic_tension.views.pages.marks import marks_of
 from harmonic_tension.views.pages.playback import sounds
+from harmonic_tension.views.pages.song_sheet import song_sheet
 
 MAX_CHORDS = 500
 MAX_TARGETS = 8
@@ -28,6 +32,8 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     try:
         units, _ = typed_units(text)
     except TensionError as error:
+        if song := _pasted_song(text):
+            return _song_answer(model, song)
         start, stop = place_of_fault(text)
         return {"fault": str(error), "before": text[:start], "word": text[start:stop]}
     _check_length(units)
@@ -37,6 +43,30 @@ def curve(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
     return {
         "curve": render_curve(columns),
         "next": render_app("next.html", chords=zip(likely, colours, strict=True), opening=_opening(text)),
+    }
+
+
+def _pasted_song(text: str) -> Score | None:
+    """Text as a song sheet, if it has a heading or lyrics. Rows alone are a progression with a slip."""
+    try:
+        score = entries(text.encode(errors="replace"), ".txt")[0].read(Reading())
+    except TensionError:
+        return None
+    has_heading = any(line.style == Style.HEADING for line in score.song)
+    lyrics = " ".join(line.words for line in score.song if line.style == Style.LYRICS)
+    return score if has_heading or len(lyrics.split()) > 1 else None
+
+
+def _song_answer(model: Model, song: Score) -> dict[str, object]:
+    _check_length(expand(song))
+    scored = curve_of(model, "sheet", song)
+    marks = marks_of(scored, scored.by("harmony"))
+    sheet, shown_by = song_sheet(song.song, marks._replace(colours=np.array(colours_of(scored.percentile))))
+    return {
+        "curve": render_curve(columns_of(scored, is_analysed=True)),
+        "sheet": sheet,
+        "drawn": shown_by.tolist(),
+        "warnings": song.doubts,
     }
 
 
@@ -53,7 +83,7 @@ def suggestions(model: Model, asked: Mapping[str, Any]) -> dict[str, object]:
 
 
 def midi(asked: Mapping[str, Any]) -> bytes:
-    units, _ = typed_units(_text(asked))
+    units = _units(_text(asked))
     _check_length(units, MAX_CHORDS + MAX_TARGETS)
     return progression_midi(units)
 
@@ -71,6 +101,15 @@ def _text(asked: Mapping[str, Any]) -> str:
     if len(text) > _MAX_TEXT:
         raise TensionError(f"that is more than the limit of {_MAX_TEXT:,} characters; open it as a piece")
     return text
+
+
+def _units(text: str) -> Units:
+    try:
+        return typed_units(text)[0]
+    except TensionError:
+        if song := _pasted_song(text):
+            return expand(song)
+        raise
 
 
 def _check_length(units: Units, limit: int = MAX_CHORDS) -> None:

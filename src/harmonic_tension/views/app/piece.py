@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path, PurePosixPath
 
-from harmonic_tension.errors import TensionError, collected_warnings, first_line
+from harmonic_tension.errors import Notice, TensionError, collected_warnings, first_line
 from harmonic_tension.formats import named_entries
 from harmonic_tension.system.files.csv_text import csv_header, csv_lines
 from harmonic_tension.system.garbage_collection import tune_for_scoring
@@ -87,7 +87,16 @@ def _carry_out(asked: PieceRequest, folder: Path, model: Model, model_name: str)
         # A recording in the page would be sent twice.
         for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):
             kind = "page" if is_whole else "opening"
-            _tell(kind, text=text, warnings=warnings, name=f"{stem}-tension.html")
+            doubts = [
+                warning for warning in warnings if not isinstance(warning, Notice)
+            ]  # the switch tells those
+            _tell(
+                kind,
+                text=text,
+                warnings=doubts,
+                heard_as=playing.written.heard_as,
+                name=f"{stem}-tension.html",
+            )
     for suffix, text in _downloads(playing, curve, model):
         _tell("download", suffix=suffix, text=text, name=f"{stem}-tension{suffix}")
     _tell("done")

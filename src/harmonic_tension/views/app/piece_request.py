@@ -47,7 +47,11 @@ class PieceRequest(NamedTuple):
         score = _upload(query, "score")
         take = _upload(query, "take") if "take" in query else None
         analysis = _upload(query, "analysis") if "analysis" in query else None
-        reading = Reading(symbols=query.get("symbols") == "true", repeats=query.get("repeats") == "true")
+        reading = Reading(
+            symbols=query.get("symbols") == "true",
+            repeats=query.get("repeats") == "true",
+            hear=query.get("hear") or None,
+        )
         if model := query.get("model", ""):
             check_choice("the model", model, CHOICES)
         return cls(score, take, analysis, _number(query, "piece"), reading, model)

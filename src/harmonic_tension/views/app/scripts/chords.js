@@ -1,5 +1,6 @@
-// A typed progression: its curve, its sound, and ways to carry it on.
-import { byId, make, scrollToChord, showCurve, viewNamed } from "./elements.js";
+// A typed progression or a pasted song sheet: its curve, its sound, and ways to carry a progression on.
+import { byId, make, scrollToChord, showCurve, showWarnings, viewNamed } from "./elements.js";
+import { openSheet } from "./piece.js";
 import { ask, oneAtATime, post } from "./server.js";
 import { Target } from "./target.js";
 
@@ -10,6 +11,7 @@ const player = new Player([], markSounding, showStopped);
 let good = ""; // the text whose curve is shown
 let playing = null; // the button that started the sound
 let starts = []; // the seconds of each chord that it plays
+let onSheet = []; // for each chord, the one that shows it on a pasted sheet
 
 const showError = (message) => (byId("chords-error").textContent = message);
 
@@ -31,7 +33,7 @@ function markFault({ before = "", word = "" }) {
   byId("backdrop").replaceChildren(before, mark, `${after} `);
 }
 
-function showGood(text, { curve = "", next = "" }) {
+function showGood(text, { curve = "", next = "", sheet = "", drawn = [], warnings = [] }) {
   const place = [...byId("next").children].indexOf(document.activeElement);
   if (text !== good) byId("suggestions").replaceChildren();
   good = text;
@@ -39,7 +41,13 @@ function showGood(text, { curve = "", next = "" }) {
   byId("starters").hidden = Boolean(good);
   byId("hear").disabled = !good;
   byId("save").disabled = !good;
-  showCurve(byId("chords-curve"), curve, typed.selectionStart === text.length);
+  showCurve(byId("chords-curve"), curve, !sheet && typed.selectionStart === text.length);
+  onSheet = drawn;
+  byId("pasted").innerHTML = sheet;
+  showWarnings(byId("sheet-warnings"), warnings);
+  byId("editor").classList.toggle("has-sheet", Boolean(sheet));
+  byId("as-piece").hidden = !sheet;
+  byId("onwards").hidden = Boolean(sheet);
   byId("next").innerHTML = next;
   byId("next").children[place]?.focus();
 }
@@ -80,6 +88,9 @@ function markSounding(seconds) {
   const bars = [...byId("chords-curve").querySelectorAll("rect")];
   if (bars[sounding]?.classList.contains("marked")) return;
   bars.forEach((bar, place) => bar.classList.toggle("marked", place === sounding));
+  for (const chord of byId("pasted").querySelectorAll("[data-unit]")) {
+    chord.classList.toggle("marked", Number(chord.dataset.unit) === onSheet[sounding]);
+  }
   if (bars[sounding]) scrollToChord(byId("chords-curve"), sounding);
 }
 
@@ -99,6 +110,7 @@ async function press(button) {
   if (button === byId("hear") || heard) await hear(button, heard ?? good);
   if (button === byId("save") || saved) await save(saved ?? good);
   if (button === byId("suggest")) await suggest();
+  if (button === byId("as-piece")) openSheet(good);
   if (text) {
     typed.value = text;
     if (button.parentElement !== byId("next")) typed.focus(); // the button is about to go

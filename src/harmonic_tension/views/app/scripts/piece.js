@@ -1,7 +1,7 @@
 // A piece: the files go to the server, and its score page comes back into a frame.
-// An order is { score, take, analysis, piece, repeats, symbols, model }, of which the first three are files.
+// An order is { score, take, analysis, piece, repeats, symbols, hear, model }, of which the first three are files.
 import { chooseWith, takeDrops } from "./choosing.js";
-import { byId, make, viewNamed } from "./elements.js";
+import { byId, showWarnings, viewNamed } from "./elements.js";
 import { Frame } from "./frame.js";
 import { request } from "./server.js";
 import { answerTo, isAnalysis, isPerformance, isRecording } from "./uploads.js";
@@ -12,10 +12,11 @@ const frame = new Frame(byId("stage"), (page) => {
   page.addEventListener("keydown", printPiece);
 });
 const links = [...byId("downloads").querySelectorAll("a")];
-const AS_WRITTEN = { take: null, analysis: null, piece: 1, repeats: false, symbols: false };
+const AS_WRITTEN = { take: null, analysis: null, piece: 1, repeats: false, symbols: false, hear: "" };
 
 let shown = null; // the order whose page is up, or whose list of pieces is
 let work = null; // the order that is under way, and the controller that cancels it
+let heardAs = ""; // of the recording that is shown: chords or notes
 
 async function carryOut(wanted) {
   const order = { ...wanted, model: byId("model").value };
@@ -42,7 +43,7 @@ async function carryOut(wanted) {
     if (signal.aborted) return;
     // Another tune of the book may be readable.
     if (titles.length > 1 && !order.take && !order.analysis && shown !== order) clear(order, titles);
-    showError(error.message, order.take);
+    showError(error.message, otherWay(order, error.message));
   } finally {
     if (work?.order === order) {
       work = null;
@@ -59,11 +60,17 @@ function showStep(order, { step, percent }) {
   else byId("progress").value = percent;
 }
 
-// A recording that cannot be followed may have been meant as a piece of its own.
-function showError(message, take = null) {
+// A recording that is refused may have been meant as a piece of its own, or to be heard the other way.
+function otherWay(order, message) {
+  if (order.take && isRecording(order.take)) return { text: "Open the recording by itself", order: { ...AS_WRITTEN, score: order.take } };
+  const hear = /--hear (chords|notes)/.exec(message)?.[1];
+  return hear ? { text: `Hear it as ${hear}`, order: { ...order, hear } } : null;
+}
+
+function showError(message, instead = null) {
   byId("piece-error").textContent = message;
-  byId("instead").hidden = !take || !isRecording(take);
-  byId("instead").firstElementChild.onclick = () => carryOut({ ...AS_WRITTEN, score: take });
+  byId("instead").hidden = !instead;
+  Object.assign(byId("instead").firstElementChild, { textContent: instead?.text, onclick: () => carryOut(instead.order) });
 }
 
 const differsOnlyInModel = (order, other) => Object.keys(order).every((key) => key === "model" || order[key] === other?.[key]);
@@ -76,7 +83,7 @@ function clear(order, titles) {
   if (differsOnlyInModel(order, shown)) frame.keepView();
   shown = order;
   frame.clear();
-  showWarnings([]);
+  showWarnings(byId("warnings"), []);
   byId("lack").hidden = true;
   for (const link of links) {
     URL.revokeObjectURL(link.href);
@@ -86,25 +93,22 @@ function clear(order, titles) {
 
 async function showOpening(order, titles, { text, warnings }) {
   clear(order, titles);
-  showWarnings(warnings);
+  showWarnings(byId("warnings"), warnings);
   showControls();
   showStep(order, { step: "Drawing the rest", percent: null });
   await frame.show(text);
 }
 
-function showPage(order, titles, { text, warnings, name }) {
+function showPage(order, titles, { text, warnings, name, heard_as }) {
   const isCompleted = shown === order && frame.complete(text);
   if (!isCompleted) {
     clear(order, titles);
     frame.show(text);
   }
   offer(".html", name, new Blob([text], { type: "text/html" }));
-  showWarnings(warnings);
+  showWarnings(byId("warnings"), warnings);
+  heardAs = heard_as;
   showControls();
-}
-
-function showWarnings(warnings) {
-  byId("warnings").replaceChildren(...warnings.map((warning) => make("li", { textContent: warning })));
 }
 
 function offer(suffix, name, blob) {
@@ -135,6 +139,9 @@ function showControls() {
     byId("repeats").checked = shown.repeats;
     byId("repeats").disabled = Boolean(shown.take);
     byId("symbols").checked = shown.symbols;
+    byId("hearing").hidden = isScore;
+    byId("heard-as").value = heardAs;
+    byId("by-sound").hidden = Boolean(shown.hear);
     byId("downloads").hidden = frame.isEmpty;
   }
   if (!view.hidden && view.contains(focused) && !focused.offsetParent) byId("open").focus();
@@ -197,11 +204,17 @@ async function openExample() {
   }
 }
 
+export function openSheet(text) {
+  location.hash = "#piece";
+  open([new File([text], "sheet.txt")], null);
+}
+
 takeDrops(window, dropped);
 chooseWith(byId("open"), byId("file"), opened);
 chooseWith(byId("analyse"), byId("analysis"), ([analysis]) => carryOut({ ...shown, analysis }));
 chooseWith(byId("follow"), byId("take"), ([take]) => carryOut({ ...shown, take }));
 for (const id of ["tunes", "repeats", "symbols"]) byId(id).addEventListener("change", applyControls);
+byId("heard-as").addEventListener("change", () => carryOut({ ...shown, hear: byId("heard-as").value }));
 byId("model").addEventListener("change", switchModel);
 addEventListener("keydown", printPiece);
 byId("example").addEventListener("click", openExample);
