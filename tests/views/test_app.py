@@ -452,10 +452,10 @@ def test_the_switch_hears_a_recording_the_other_way(page, network):
 
 def test_a_pasted_sheet_is_shown_played_and_opened(page):
     type_chords(page, "C G")
-    page.fill("#typed", f"[Verse]\nC     G7    Fmj7\nSing {MARKUP} now\nAm   C\nOnce more")
+    page.fill("#typed", f"[Verse]\nC     G7    Fqq7\nSing {MARKUP} now\nAm   C\nOnce more")
     expect(page.locator("#pasted .found")).to_have_text(["C", "G7", "Am", "C"])
     expect(row(page, "chords")).to_have_text(["C", "G7", "Am", "C"])
-    expect(page.locator("#sheet-warnings")).to_contain_text("line 2: 'Fmj7' is not a chord")
+    expect(page.locator("#sheet-warnings")).to_contain_text("line 2: 'Fqq7' is not a chord")
     expect(page.locator("#onwards")).to_be_hidden()
     page.click("#hear")
     expect(page.locator("#pasted .marked .found")).to_have_text("G7")
@@ -464,5 +464,5 @@ def test_a_pasted_sheet_is_shown_played_and_opened(page):
 
     type_chords(page, "C G")
     expect(page.locator("#pasted")).to_be_empty()
-    page.fill("#typed", "C G\nAm Fmj7")
-    expect(page.locator("#backdrop mark")).to_have_text("Fmj7")
+    page.fill("#typed", "C G\nAm Fqq7")
+    expect(page.locator("#backdrop mark")).to_have_text("Fqq7")
