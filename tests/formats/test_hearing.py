@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,11 +13,17 @@ from scores import synthesised, write_sound
 import harmonic_tension as ht
 from harmonic_tension.formats.audio.constant_q import HOP, constant_q
 from harmonic_tension.formats.audio.survey import survey
+from harmonic_tension.formats.audio.tape import Tape
 
 SONG = ["Bb", "Gm", "Eb", "F7", "Bb/D", "Cm", "F", "Bb"]
 TONES = synthesised([[48, 64, 67], [53, 60, 69], [55, 62, 71], [57, 60, 64]])
 
 pytestmark = pytest.mark.usefixtures("network")
+
+
+def surveyed(path):
+    with closing(Tape()) as tape:
+        return survey(path, tape)
 
 
 def stretches_in(caught):
@@ -95,7 +102,7 @@ def test_chords_need_no_onnxruntime(tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore::harmonic_tension.TensionWarning")
 def test_loud_rock_is_music_though_little_of_it_is_steady(tmp_path):
     path = write_sound(tmp_path / "a.wav", band(["E", "A", "D", "E"], 16, noise=0.7))
-    assert not survey(path).is_steady
+    assert not surveyed(path).is_steady
     assert [chord[0] for chord in ht.load().score(path).chord] == ["E", "A", "D", "E"]
     assert len(ht.load().score(path, hear="notes"))
 
@@ -117,7 +124,7 @@ def test_speech_noise_and_drums_are_refused_either_way(shared, tmp_path, hear):
     ],
 )  # fmt: skip
 def test_real_bands_are_told_from_other_music(shared, name, is_band):
-    assert survey(shared / "data/recordings" / name).is_band == is_band
+    assert surveyed(shared / "data/recordings" / name).is_band == is_band
 
 
 @pytest.mark.filterwarnings("error")

@@ -6,13 +6,14 @@ through `picking`, and reads it as a performance.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harmonic_tension.errors import TensionError, first_line
+from harmonic_tension.formats.audio.tape import Tape
 from harmonic_tension.formats.reading import Entry, Reading
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.system.files.reading import check_file
@@ -51,8 +52,8 @@ def listen(path: Path) -> "Spectrum":
 def listen_for_chords(path: Path) -> tuple["Recognition", "Survey"]:
     """What the chord recogniser makes of a recording, for following chord symbols."""
     check_file(path)
-    sound = _survey(path)
-    return _recognised(path, sound), sound
+    with _surveyed(path) as sound:
+        return _recognised(sound), sound
 
 
 @contextmanager
@@ -67,35 +68,50 @@ def _needing_the_extra() -> Iterator[None]:
 
 
 def _read(path: Path, reading: Reading) -> Score:
-    sound = _survey(path)
-    heard_as = reading.hear or ("chords" if sound.is_band else "notes")
-    if heard_as == "chords":
-        with _needing_the_extra():
-            from harmonic_tension.formats.audio.chord_labels import labelled_score
-        score = labelled_score(_recognised_music(path, sound))
-    else:
-        score = _transcribed(path, sound, reading)
+    with _surveyed(path) as sound:
+        heard_as = reading.hear or ("chords" if sound.is_band else "notes")
+        score = _as_chords(sound) if heard_as == "chords" else _as_notes(sound, reading.tolerance)
     doubts = (*sound.doubts, *score.doubts)
     return replace(score, doubts=doubts, loudness=sound.loudness, heard_as=heard_as)
 
 
-def _survey(path: Path) -> "Survey":
+@contextmanager
+def _surveyed(path: Path) -> Iterator["Survey"]:
     with _needing_the_extra():
         from harmonic_tension.formats.audio.survey import survey
     begin_step("Listening")
-    return survey(path)
+    with closing(Tape()) as tape:
+        yield survey(path, tape)
 
 
-def _recognised(path: Path, sound: "Survey") -> "Recognition":
+def _as_chords(sound: "Survey") -> Score:
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.chord_labels import labelled_score
+    recognition = _recognised(sound)
+    _check_chords(recognition, sound)
+    return labelled_score(recognition)
+
+
+def _as_notes(sound: "Survey", tolerance: float | None) -> Score:
+    if not sound.is_steady:
+        if not sound.is_band:
+            raise TensionError(_NOT_MUSIC)
+        _check_chords(_recognised(sound), sound)
+    with _needing_the_extra():
+        from harmonic_tension.formats.audio.heard_notes import transcribed_score
+    begin_step("Transcribing")
+    return transcribed_score(sound, tolerance)
+
+
+def _recognised(sound: "Survey") -> "Recognition":
     with _needing_the_extra():
         from harmonic_tension.formats.audio.recognition import recognise
     begin_step("Finding the chords")
-    return recognise(path, sound)
+    return recognise(sound)
 
 
-def _recognised_music(path: Path, sound: "Survey") -> "Recognition":
-    """The recognition, if there are chords enough. They tell loud rock from noise, as steadiness cannot."""
-    recognition = _recognised(path, sound)
+def _check_chords(recognition: "Recognition", sound: "Survey") -> None:
+    """Refuse a sound with too few chords. They tell loud rock from noise, as steadiness cannot."""
     cover = recognition.has_chord.mean() / sound.is_heard.mean()
     if cover < _LEAST_COVER_IF_UNSTEADY and not sound.is_steady:
         raise TensionError(_NOT_MUSIC)
@@ -103,15 +119,3 @@ def _recognised_music(path: Path, sound: "Survey") -> "Recognition":
         raise TensionError(
             "too few chords can be heard in it, and it may be drums; for a melody, use --hear notes"
         )
-    return recognition
-
-
-def _transcribed(path: Path, sound: "Survey", reading: Reading) -> Score:
-    if not sound.is_steady:
-        if not sound.is_band:
-            raise TensionError(_NOT_MUSIC)
-        _recognised_music(path, sound)
-    with _needing_the_extra():
-        from harmonic_tension.formats.audio.heard_notes import transcribed_score
-    begin_step("Transcribing")
-    return transcribed_score(path, sound, reading.tolerance)

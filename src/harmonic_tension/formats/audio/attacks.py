@@ -25,7 +25,7 @@ class AttackMeter:
         """Yield the same stretches, each a whole number of frames long, and measure them."""
         recent = np.zeros((_RECENT, FRAME // 2 + 1), np.float32)
         for samples in stretches:
-            spectra = abs(np.fft.rfft(samples.reshape(-1, FRAME) * _WINDOW))
+            spectra = abs(np.fft.rfft(samples.reshape(-1, FRAME) * _WINDOW, norm="ortho"))
             self._levels.append(_levels(spectra))
             compressed = np.vstack([recent, np.sqrt(spectra)])
             self._fluxes.append(_flux(compressed))

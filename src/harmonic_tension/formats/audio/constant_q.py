@@ -13,8 +13,9 @@ BINS_IN_OCTAVE = 36
 
 _OCTAVES = 7
 _C1 = 440 * 2 ** (-45 / 12)  # Hz
-_FILTER_SIZE = 1024  # samples, at the rate of the filter's own octave
-_MARGIN = (_FILTER_SIZE // 2) << (_OCTAVES - 1)  # samples that the lowest filters reach, each way
+_TOP_RATE = RATE / 2  # which is enough for the top octave
+_FILTER_SIZE = 288  # samples, at the rate of the filter's own octave
+_MARGIN = _FILTER_SIZE // 2 * 2**_OCTAVES  # samples that the lowest filters reach, each way
 _STRETCH = 2**18  # samples
 _FRAMES = (_STRETCH - 2 * _MARGIN) // HOP  # in a stretch
 
@@ -25,26 +26,31 @@ def constant_q(samples: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _transformed(stretch: np.ndarray) -> np.ndarray:
-    """One stretch's frames. At half the rate, the top octave's filters serve for the octave below."""
-    spectrum = np.fft.rfft(stretch, norm="forward")
+    """One stretch's frames. At half the rate, the top octave's filters serve for the octave below.
+
+    The orthonormal scaling raises each lower octave by 3 dB, as its longer filters would.
+    """
+    spectrum = np.fft.rfft(stretch, norm="ortho")
     octaves = []
-    for below_top in reversed(range(_OCTAVES)):
-        slowing = 2**below_top
-        slowed = np.fft.irfft(spectrum, _STRETCH // slowing, norm="forward")
+    for halvings in range(_OCTAVES, 0, -1):
+        slowing = 2**halvings
+        slowed = np.fft.irfft(spectrum, _STRETCH // slowing, norm="ortho")
         first = _MARGIN // slowing - _FILTER_SIZE // 2
         windows = sliding_window_view(slowed[first:], _FILTER_SIZE)[:: HOP // slowing][:_FRAMES]
-        octaves.append(abs(windows.astype(np.complex64) @ _filters()) * slowing**0.5)
+        real, imaginary = np.hsplit(windows.copy() @ _filters(), 2)
+        octaves.append(np.hypot(real, imaginary))
     return np.hstack(octaves)
 
 
 @cache
 def _filters() -> np.ndarray:
-    """The top octave's wavelets as (samples, bins): Hann windows that all hold as many cycles."""
+    """The top octave's wavelets as columns, real and then imaginary. All hold as many cycles."""
     hertz = _C1 * 2 ** (_OCTAVES - 1 + np.arange(BINS_IN_OCTAVE) / BINS_IN_OCTAVE)
     two_bins = 2 ** (2 / BINS_IN_OCTAVE)
     cycles = (two_bins + 1) / (two_bins - 1)
-    lengths = cycles * RATE / hertz
+    lengths = cycles * _TOP_RATE / hertz
     times = np.arange(_FILTER_SIZE)[:, None] - _FILTER_SIZE // 2
     windows = np.where(abs(times) < lengths / 2, np.cos(np.pi * times / lengths) ** 2, 0)
-    wavelets = windows * np.exp(2j * np.pi * hertz * times / RATE)
-    return np.asarray(wavelets / windows.sum(axis=0) * np.sqrt(lengths), np.complex64)
+    wavelets = windows * np.exp(2j * np.pi * hertz * times / _TOP_RATE)
+    wavelets *= np.sqrt(lengths) / windows.sum(axis=0)
+    return np.hstack([wavelets.real, wavelets.imag], dtype=np.float32)

@@ -1,7 +1,6 @@
 """A recording's transcribed notes, read as a performance."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -24,8 +23,8 @@ _AROUND = 43  # moments, or 4 s, over which that is judged
 _SHORTEST_DOUBT = 3.0  # seconds
 
 
-def transcribed_score(path: Path, sound: Survey, tolerance: float | None) -> Score:
-    picked = np.array(pick_notes(*activations(path, sound)), dtype=int).reshape(-1, 3)
+def transcribed_score(sound: Survey, tolerance: float | None) -> Score:
+    picked = np.array(pick_notes(*activations(sound)), dtype=int).reshape(-1, 3)
     picked[:, :2] = (frame_seconds(picked[:, :2], sound) * _TICKS).round()
     if (picked[:, 1] - picked[:, 0]).sum() < _LEAST_COVER * sound.seconds_heard * _TICKS:
         raise TensionError("too few notes can be heard in it")

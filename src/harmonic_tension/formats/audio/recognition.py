@@ -1,7 +1,6 @@
 """Chord recognition: how likely each chord is at each moment of a recording, in its own tuning."""
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from harmonic_tension.formats.audio.constant_q import HOP, constant_q
 from harmonic_tension.formats.audio.crema import CLASSES, run_network
-from harmonic_tension.formats.audio.decoding import RATE, Decoder
-from harmonic_tension.formats.audio.mixing import mono
+from harmonic_tension.formats.audio.decoding import RATE
 from harmonic_tension.formats.audio.survey import LEAST_STEADY, MOMENT, Survey
-from harmonic_tension.formats.audio.tuning import in_tune
 from harmonic_tension.music.analysis.viterbi import viterbi_path
 from harmonic_tension.music.notes.times import moving_mean
 from harmonic_tension.music.notes.tracks import Track
@@ -59,10 +56,9 @@ class Recognition(NamedTuple):
         return np.asarray(times[np.arange(len(frames)), best])
 
 
-def recognise(path: Path, sound: Survey) -> Recognition:
-    samples = in_tune((mono(block, sound.channel) for block in Decoder(path).blocks()), sound.warp)
+def recognise(sound: Survey) -> Recognition:
     starts = sound.warp.to_recorded(np.arange(math.ceil(sound.warp.in_tune[-1] / HOP)) * HOP) / RATE
-    magnitudes = constant_q(samples)[: np.searchsorted(starts, sound.seconds)]
+    magnitudes = constant_q(sound.in_tune())[: np.searchsorted(starts, sound.seconds)]
     starts = starts[: len(magnitudes)]
     chords, basses = run_network(magnitudes)
     chords = chords[:, : len(NAMES)]

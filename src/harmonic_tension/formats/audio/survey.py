@@ -1,5 +1,6 @@
 """A first, quick pass through a recording: its level, its tuning, and what kind of sound it is."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,15 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.audio.attacks import AttackMeter
+from harmonic_tension.formats.audio.attacks import FRAME, AttackMeter
 from harmonic_tension.formats.audio.band import is_band
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
 from harmonic_tension.formats.audio.mixing import Mixer
-from harmonic_tension.formats.audio.tuning import Warp, follow_tuning, warp_for
+from harmonic_tension.formats.audio.tape import Tape
+from harmonic_tension.formats.audio.tuning import Warp, follow_tuning, in_tune, warp_for
 from harmonic_tension.music.notes.tracks import Track
 
 _SIZE = 2048  # samples, or about a tenth of a second
+_BATCH = 32  # moments
 _LOWEST = round(100 * _SIZE / RATE)  # the bin of 100 Hz
 _HIGHEST = round(2500 * _SIZE / RATE)
 _WINDOW = np.hanning(_SIZE).astype(np.float32)
@@ -24,6 +27,7 @@ _FAINT = 2e-3  # of the loudest moment
 _PROMINENCE = 6  # times the spectrum's median, for a peak to be a partial
 _MASKED = 30  # times weaker than the strongest, for a peak to be none
 _SAME_PITCH = 0.1  # semitones
+_MOMENTS_APART = 1000  # semitones, for the partials of them all to lie on one line
 
 MOMENT = _SIZE / RATE  # seconds
 LEAST_STEADY = 0.12  # of its partials, which speech and noise are not
@@ -38,9 +42,13 @@ class Survey:
     steadiness: np.ndarray  # the share of each moment's partials that hold their pitch from the one before
     is_band: bool
     flux: Track
-    channel: int | None  # to be heard alone, where the channels cancel
+    tape: Tape
     doubts: tuple[str, ...]
     loudness: Track
+
+    def in_tune(self) -> Iterator[np.ndarray]:
+        """Yield the sound in blocks, played faster or slower so that it is in tune."""
+        return in_tune(self.tape.blocks(), self.warp)
 
     @property
     def seconds_heard(self) -> float:
@@ -51,18 +59,19 @@ class Survey:
         return bool(self.steadiness[self.is_heard].mean() >= LEAST_STEADY)
 
 
-def survey(path: Path, channel: int | None = None) -> Survey:
+def survey(path: Path, tape: Tape, channel: int | None = None) -> Survey:
+    """Survey a recording, and leave its sound on `tape`. A `channel` is heard alone, where they cancel."""
     meter = Meter()
     decoder = Decoder(path, meter=meter)
     mixer = Mixer(channel)
     attacks = AttackMeter()
-    stretches = frames(mixer.mixed(decoder.blocks()), _SIZE, _SIZE)
-    moments = np.fromiter(_moments(attacks.measured(stretches)), (float, 4))
+    stretches = frames(tape.recorded(mixer.mixed(decoder.blocks())), _BATCH * _SIZE, _BATCH * _SIZE)
+    batches = list(_moments(attacks.measured(stretches)))
     if (loudest := mixer.better_channel()) is not None:
-        return survey(path, loudest)
-    levels, steadiness, cosines, sines = moments.T
-    if not len(levels) or levels.max() < SILENT_LEVEL:
+        return survey(path, tape, loudest)
+    if not batches or max(batch[0].max() for batch in batches) < SILENT_LEVEL:
         raise TensionError("the recording is silent")
+    levels, steadiness, cosines, sines = np.hstack(batches)[:, : math.ceil(tape.length / _SIZE)]
     faintest = float(levels.max() * _FAINT)
     is_heard = levels > faintest
     cents = follow_tuning(np.where(is_heard, cosines + 1j * sines, 0))
@@ -72,34 +81,45 @@ def survey(path: Path, channel: int | None = None) -> Survey:
         warp=warp_for(cents, _SIZE),
         is_heard=is_heard,
         steadiness=steadiness,
-        is_band=is_band(attacks.levels(), steadiness[is_heard].mean()),
+        is_band=is_band(attacks.levels()[:, : tape.length // FRAME], steadiness[is_heard].mean()),
         flux=attacks.flux(),
-        channel=channel,
+        tape=tape,
         doubts=tuple(decoder.doubts),
         loudness=meter.loudness(),
     )
 
 
-def _moments(stretches: Iterator[np.ndarray]) -> Iterator[tuple[float, float, float, float]]:
-    """Yield each frame's level, its share of steady partials, and the phasor of their tuning."""
-    before = np.zeros(0)
+def _moments(stretches: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+    """Yield rows of each moment's level, its share of steady partials, and the phasor of their tuning."""
+    last = np.zeros(_SIZE, np.float32)
     for samples in stretches:
-        spectrum = abs(np.fft.rfft(samples * _WINDOW))[_LOWEST - 1 : _HIGHEST + 1] + 1e-12
-        floor = max(_PROMINENCE * np.median(spectrum), spectrum.max() / _MASKED)
-        middle = spectrum[1:-1]
-        peaks = np.flatnonzero((middle > spectrum[:-2]) & (middle >= spectrum[2:]) & (middle > floor))
-        bins = _LOWEST + peaks + _peak_offsets(spectrum, peaks + 1)
-        pitches = 12 * np.log2(bins * RATE / _SIZE / 440)
-        is_steady = (abs(pitches[:, None] - before) < _SAME_PITCH).any(axis=1)
-        shares = np.where(is_steady, middle[peaks] / middle[peaks].sum(), 0)
-        phasor = shares @ np.exp(2j * np.pi * pitches)
-        before = pitches
-        yield float(samples.std()), float(shares.sum()), phasor.real, phasor.imag
+        moments = np.append(last, samples).reshape(-1, _SIZE)
+        last = moments[-1]
+        moment, pitches, amplitudes = _partials(moments)
+        shares = amplitudes / np.bincount(moment, amplitudes)[moment] * _is_held(moment, pitches)
+        angles = 2 * np.pi * pitches
+        sums = [
+            np.bincount(moment, shares * each, len(moments)) for each in (1, np.cos(angles), np.sin(angles))
+        ]
+        yield np.array([moments.std(axis=1), *sums])[:, 1:]
 
 
-def _peak_offsets(spectrum: np.ndarray, peaks: np.ndarray) -> np.ndarray:
-    """How far from its bin each peak's top lies, by a parabola through the log levels around it."""
-    left = np.log(spectrum[peaks - 1], dtype=float)
-    top = np.log(spectrum[peaks], dtype=float)
-    right = np.log(spectrum[peaks + 1], dtype=float)
-    return np.asarray((left - right) / (left - 2 * top + right - 1e-12) / 2)
+def _partials(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each partial's moment, its pitch in semitones from A = 440, and its amplitude."""
+    transforms = np.fft.rfft(moments * _WINDOW, norm="ortho")  # which keeps to single precision
+    spectra = abs(transforms[:, _LOWEST - 1 : _HIGHEST + 1]) + 1e-12
+    floors = np.maximum(_PROMINENCE * np.median(spectra, axis=1), spectra.max(axis=1) / _MASKED)
+    middle = spectra[:, 1:-1]
+    is_peak = (middle > spectra[:, :-2]) & (middle >= spectra[:, 2:]) & (middle > floors[:, None])
+    moment, peak = np.nonzero(is_peak)
+    # Its top is that of a parabola through the log levels around it.
+    left, top, right = (np.log(spectra[moment, peak + shift], dtype=float) for shift in range(3))
+    bins = _LOWEST + peak + (left - right) / (left - 2 * top + right - 1e-12) / 2
+    return moment, 12 * np.log2(bins * RATE / _SIZE / 440), middle[moment, peak]
+
+
+def _is_held(moment: np.ndarray, pitches: np.ndarray) -> np.ndarray:
+    """Whether each partial has one of the same pitch in the moment before."""
+    places = moment * _MOMENTS_APART + pitches  # which ascend
+    before = places - _MOMENTS_APART
+    return np.searchsorted(places, before + _SAME_PITCH) > np.searchsorted(places, before - _SAME_PITCH)

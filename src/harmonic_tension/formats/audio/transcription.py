@@ -11,11 +11,9 @@ import onnxruntime
 from tqdm import tqdm
 
 from harmonic_tension.errors import TensionError, first_line
-from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
-from harmonic_tension.formats.audio.mixing import mono
+from harmonic_tension.formats.audio.decoding import RATE, frames
 from harmonic_tension.formats.audio.picking import FULL_SCALE
 from harmonic_tension.formats.audio.survey import Survey
-from harmonic_tension.formats.audio.tuning import in_tune
 from harmonic_tension.system.downloads import BASIC_PITCH
 
 _HOP = 256  # samples
@@ -29,15 +27,14 @@ _SOUNDING = "StatefulPartitionedCall:1"
 _STRUCK = "StatefulPartitionedCall:2"
 
 
-def activations(path: Path, sound: Survey) -> tuple[np.ndarray, np.ndarray]:
+def activations(sound: Survey) -> tuple[np.ndarray, np.ndarray]:
     """The frame and onset activations from 0 to 255, each as (frames, piano keys).
 
     The frames are those of the sound in tune. `frame_seconds` gives their times in the recording.
     """
     session = _session(BASIC_PITCH.fetch()[0])
     name = session.get_inputs()[0].name
-    samples = in_tune((mono(block, sound.channel) for block in Decoder(path).blocks()), sound.warp)
-    windows = frames(samples, _WINDOW, _KEPT * _HOP, _EDGE * _HOP)
+    windows = frames(sound.in_tune(), _WINDOW, _KEPT * _HOP, _EDGE * _HOP)
     count = math.ceil(sound.warp.in_tune[-1] / (_KEPT * _HOP))
     is_hidden = bool(parent_process()) or not sys.stderr.isatty()  # a worker's parent shows its own
     layout = "Transcribing: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
