@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 import soundfile
-from bands import RATE, band, starts_of
+from bands import EIGHTH, RATE, band, starts_of
 from scores import synthesised, write_sound
 
 import harmonic_tension as ht
@@ -55,6 +55,14 @@ def test_a_band_is_heard_as_chords_with_their_basses_in_any_tuning(tmp_path, cen
     np.testing.assert_allclose(curve.seconds, starts_of(eighths), atol=0.2)
     assert curve.to_dict(analysis=True)["local_key"][0] == "Bb major"
     assert np.isfinite([curve.cues["loudness"], curve.cues["trend"]]).all()
+
+
+def test_a_band_s_onset_rate_is_that_of_its_strumming_and_falls_in_a_silence(tmp_path):
+    faint = np.random.default_rng(0).normal(0, 1e-4, 8 * RATE)
+    path = write_sound(tmp_path / "a.wav", np.concatenate([band(SONG[:4]), faint, band(SONG[4:])]))
+    rates = ht.load().score(path, hear="chords").every(2).cues["onset_rate"]
+    np.testing.assert_allclose(rates[[0, 1, 2, 9, 10]], 1 / EIGHTH, rtol=0.05)
+    assert (rates[5:7] < 0.2).all()
 
 
 @pytest.mark.parametrize("kind", ["drums", "silence", "applause"])

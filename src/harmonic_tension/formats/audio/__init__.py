@@ -89,7 +89,7 @@ def _as_chords(sound: "Survey") -> Score:
         from harmonic_tension.formats.audio.chord_labels import labelled_score
     recognition = _recognised(sound)
     _check_chords(recognition, sound)
-    return labelled_score(recognition)
+    return replace(labelled_score(recognition), onsets_heard=sound.onsets())
 
 
 def _as_notes(sound: "Survey", tolerance: float | None) -> Score:

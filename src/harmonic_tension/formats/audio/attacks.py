@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from harmonic_tension.formats.audio.decoding import RATE
+from harmonic_tension.music.notes.times import moving_mean
 from harmonic_tension.music.notes.tracks import Track
 
 FRAME = 512  # samples, which is about as short as a drum's attack
@@ -14,6 +16,11 @@ _WINDOW = np.hanning(FRAME).astype(np.float32)
 _THUMP = slice(1, 3)  # the bins of a kick drum, below about 110 Hz
 _HISS = slice(4000 * FRAME // RATE, 6000 * FRAME // RATE)  # low enough for a small MP3 to keep
 _RECENT = 3  # frames, which a bin must outdo for its sound to be new
+# An attack is the highest flux within _APART frames, and stands out from the mean of those around it.
+_APART = 3
+_AROUND = 21
+_PROMINENCE = 1.2
+_LEAST_FLUX = 0.15
 
 
 class AttackMeter:
@@ -41,6 +48,14 @@ class AttackMeter:
         fluxes = np.concatenate(self._fluxes)
         # A window hears little of its own last samples, so an attack shows about half a frame late.
         return Track((np.arange(len(fluxes) + 1) - 0.5) * FRAME / RATE, fluxes)
+
+
+def attack_times(flux: Track) -> np.ndarray:
+    """The seconds of the peaks in a spectral flux."""
+    values = flux.values
+    highest = sliding_window_view(np.pad(values, _APART), 2 * _APART + 1).max(axis=1)
+    floor = np.maximum(_PROMINENCE * moving_mean(values, _AROUND), _LEAST_FLUX)
+    return np.asarray(flux.edges[:-1][(values == highest) & (values > floor)].clip(min=0))
 
 
 def _levels(spectra: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from harmonic_tension.errors import TensionError
-from harmonic_tension.formats.audio.attacks import FRAME, AttackMeter
+from harmonic_tension.formats.audio.attacks import FRAME, AttackMeter, attack_times
 from harmonic_tension.formats.audio.band import is_band
 from harmonic_tension.formats.audio.decoding import RATE, Decoder, frames
 from harmonic_tension.formats.audio.meter import Meter
@@ -49,6 +49,12 @@ class Survey:
     def in_tune(self) -> Iterator[np.ndarray]:
         """Yield the sound in blocks, played faster or slower so that it is in tune."""
         return in_tune(self.tape.blocks(), self.warp)
+
+    def onsets(self) -> np.ndarray:
+        """The second of each attack that is loud enough to be heard."""
+        times = attack_times(self.flux)
+        times = times[times < min(self.seconds, MOMENT * len(self.is_heard))]
+        return times[self.is_heard[(times / MOMENT).astype(int)]]
 
     @property
     def seconds_heard(self) -> float:

@@ -35,7 +35,7 @@ class Cues:
         notes = self._notes()
         tracks = {
             "loudness": self._loudness(),
-            "onset_rate": _onset_rate(notes) if notes else Track.empty(),
+            "onset_rate": self._onset_rate(notes),
             "height": _height(notes) if notes else Track.empty(),
             "tempo": self._tempo(),
         }
@@ -93,6 +93,18 @@ class Cues:
         decibels = Track(velocities.edges, 40 * np.log10(velocities.values / _FULL_VELOCITY))
         return decibels.where_known(while_sounding(units, np.zeros(len(units))))
 
+    def _onset_rate(self, notes: Units | None) -> Track:
+        """The onset rate: one over each inter-onset interval, so that its mean is the attacks a second."""
+        if notes:
+            edges = notes.clock.seconds(np.append(notes.rows["onset"], notes.end) / notes.resolution)
+        elif self.heard and self.heard.onsets_heard is not None:
+            onsets = self.heard.onsets_heard
+            _, end = self.span
+            edges = np.append(onsets[onsets < end], end)
+        else:
+            return Track.empty()
+        return Track(edges, 1 / np.diff(edges).clip(min=_SHORTEST))
+
     def _tempo(self) -> Track:
         """The tempo in quarter notes a minute, or an empty track where the music does not give one."""
         clock = self.units.clock
@@ -118,12 +130,6 @@ def while_sounding(units: Units, values: np.ndarray) -> Track:
     ticks = np.column_stack([units.rows["onset"], units.stops]).ravel()
     with_rests = np.column_stack([values, np.full(len(values), np.nan)]).ravel()
     return Track(units.clock.seconds(ticks / units.resolution), with_rests[:-1])
-
-
-def _onset_rate(units: Units) -> Track:
-    """The onset rate: one over each inter-onset interval, so that its mean is the attacks a second."""
-    edges = units.clock.seconds(np.append(units.rows["onset"], units.end) / units.resolution)
-    return Track(edges, 1 / np.diff(edges).clip(min=_SHORTEST))
 
 
 def _height(units: Units) -> Track:

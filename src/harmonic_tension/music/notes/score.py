@@ -59,6 +59,7 @@ class Score:
     floor: int = 0  # the pitches below it are chord symbols, in a voicing of ours
     song: tuple[SongLine, ...] = ()  # a song sheet as it is written, even once the score is unfolded
     heard_as: str = ""  # a recording, as "chords" or as "notes"
+    onsets_heard: np.ndarray | None = None  # in seconds, in a recording that is heard as chords
 
     @classmethod
     def from_ticks(
