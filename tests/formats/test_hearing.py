@@ -57,6 +57,11 @@ def test_a_band_is_heard_as_chords_with_their_basses_in_any_tuning(tmp_path, cen
     assert np.isfinite([curve.cues["loudness"], curve.cues["trend"]]).all()
 
 
+def test_a_chord_from_far_outside_the_key_has_its_everyday_name(tmp_path):
+    song = ["Db", "Gb", "Ab", "Bbm", "Bm", "Db", "A/C#", "Ebm", "Ab", "Db"]
+    assert ht.load().score(write_sound(tmp_path / "a.wav", band(song))).chord == song
+
+
 def test_a_band_s_onset_rate_is_that_of_its_strumming_and_falls_in_a_silence(tmp_path):
     faint = np.random.default_rng(0).normal(0, 1e-4, 8 * RATE)
     path = write_sound(tmp_path / "a.wav", np.concatenate([band(SONG[:4]), faint, band(SONG[4:])]))

@@ -20,6 +20,7 @@ _SUFFIXES = {
     "maj": "", "min": "m", "maj6": "6", "min6": "m6", "min7": "m7", "minmaj7": "mmaj7", "hdim7": "m7b5",
 }  # fmt: skip
 _ON_LEADING_NOTES = ("dim", "dim7", "hdim7")
+_EVERYDAY_ROOTS = range(-6, 11)  # Gb to A# on the line of fifths
 _TINY = 1e-12
 
 _DOUBTFUL = 0.5  # the probability of the triad that is named
@@ -56,6 +57,9 @@ def _symbol(name: str, bass: int, key: int) -> str:
     classes = [pitch % 12 for pitch in parse_chord(name)]
     quality = name.partition(":")[2]
     root = place_in(classes[0], key + 3 if quality in _ON_LEADING_NOTES else key)
+    is_in_scale = key - 1 <= root <= key + 5
+    if not (is_in_scale or root in _EVERYDAY_ROOTS):
+        root = place_in(classes[0], 0)
     symbol = spelled(root) + _SUFFIXES.get(quality, quality)
     if bass in classes[1:]:
         return f"{symbol}/{spelled(transposed(root, bass - classes[0]))}"

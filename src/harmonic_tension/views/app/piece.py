@@ -87,16 +87,10 @@ def _carry_out(asked: PieceRequest, folder: Path, model: Model, model_name: str)
         # A recording in the page would be sent twice.
         for text, is_whole in pages_of(playing, curve, model_name, opening_first=take is None):
             kind = "page" if is_whole else "opening"
-            doubts = [
-                warning for warning in warnings if not isinstance(warning, Notice)
-            ]  # the switch tells those
-            _tell(
-                kind,
-                text=text,
-                warnings=doubts,
-                heard_as=playing.written.heard_as,
-                name=f"{stem}-tension.html",
-            )
+            # The app's switch tells how a recording was heard.
+            doubts = [warning for warning in warnings if not isinstance(warning, Notice)]
+            heard_as = playing.written.heard_as
+            _tell(kind, text=text, warnings=doubts, heard_as=heard_as, name=f"{stem}-tension.html")
     for suffix, text in _downloads(playing, curve, model):
         _tell("download", suffix=suffix, text=text, name=f"{stem}-tension{suffix}")
     _tell("done")
