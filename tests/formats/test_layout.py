@@ -77,3 +77,10 @@ def test_each_sign_has_the_onset_of_what_it_strikes():
 )
 def test_headings_name_the_sections(text, sections):
     assert [stanza.section for stanza in stanzas_of(song_of(text))] == sections
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_a_blank_line_parts_stanzas_whatever_ends_the_lines(line_end):
+    lines = ["C   G", "One two", "Am    F", "Three four", "", "F    C", "Five six"]
+    stanzas = stanzas_of(song_of(line_end.join(lines)))
+    assert [stanza.line_onsets for stanza in stanzas] == [[0, 8], [16]]

@@ -52,8 +52,9 @@ def decode(data: bytes, fallback: str = "cp1252") -> str:
             text = data.decode(fallback, errors="replace")
     if "\0" in text:
         raise TensionError("the file holds binary data where text was expected")
-    # Old DOS editors end a file with Ctrl-Z.
-    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    # A file that was converted twice has more returns before each line feed. Without one, each ends a line.
+    text = re.sub(r"\r+\n?", "\n", text) if "\r\n" in text else text.replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")  # old DOS editors end a file with Ctrl-Z
 
 
 def _marked_encoding(data: bytes) -> str | None:

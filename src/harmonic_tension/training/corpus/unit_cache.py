@@ -19,7 +19,7 @@ from harmonic_tension.system.files.cache import cache_folder
 from harmonic_tension.system.files.writing import atomic
 
 # Raise this with any change to the layout, or to what a reader makes of a file.
-VERSION = 5
+VERSION = 6
 
 
 class Parsed(NamedTuple):
