@@ -95,7 +95,7 @@ class _Signs:
 
 
 def _tidied(song: tuple[SongLine, ...]) -> list[SongLine]:
-    """The lines with one blank for each gap, and none at the start. A section's end is a gap too."""
+    """The lines with one blank for each gap, and none at either end. A section's end is a gap too."""
 
     def is_gap(line: SongLine) -> bool:
         return not (line.words or line.style in (Style.CHORDS, Style.LYRICS))
@@ -103,10 +103,8 @@ def _tidied(song: tuple[SongLine, ...]) -> list[SongLine]:
     lines: list[SongLine] = []
     for are_gaps, run in groupby(song, is_gap):
         if not are_gaps:
-            lines += run
-        elif lines:
-            lines.append(SongLine(Style.BLANK))
-    return lines
+            lines += [SongLine(Style.BLANK), *run]
+    return lines[1:]
 
 
 def _line(line: SongLine, signs: _Signs, has_lyrics: bool) -> _Line:
