@@ -14,7 +14,7 @@ from statistics import median
 import psutil
 
 import harmonic_tension
-from harmonic_tension import TensionWarning
+from harmonic_tension.errors import NOTES, TensionWarning
 
 TENSION = str(Path(sys.executable).with_name("tension"))
 PARTITURA = """
@@ -26,6 +26,7 @@ for file in sys.argv[1:]:
 
 def arguments(description: str | None, *flags: str) -> argparse.Namespace:
     warnings.simplefilter("ignore", TensionWarning)
+    NOTES.disabled = True
     compileall.compile_dir(Path(harmonic_tension.__file__).parent, quiet=1)  # as pip did for the peers
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data-root", type=Path, help="as data.root; by default the download cache")

@@ -19,6 +19,7 @@ from harness import TENSION, arguments, watch
 
 import harmonic_tension as ht
 from harmonic_tension.formats import read
+from harmonic_tension.formats.reading import Reading
 from harmonic_tension.tension.model import curve_of
 
 SOUND_FONT = os.environ.get("SOUND_FONT", "/usr/share/sounds/sf2/FluidR3_GM.sf2")
@@ -63,7 +64,7 @@ def record(played: Path, path: Path, condition: str) -> None:
     if condition.startswith("A = "):
         setup = [mido.Message("pitchwheel", pitch=round(8192 * 6 * np.log2(int(condition[4:]) / 440)))]
     file.tracks[0][:0] = setup
-    if condition == "drums":
+    if condition.startswith("drums"):
         file.tracks.append(mido.MidiTrack(drums(int(4 * file.length), file.ticks_per_beat // 2)))
     file.save(midi := path.with_suffix(".mid"))
     subprocess.run(["fluidsynth", "-niq", "-r", str(RATE), "-F", path, SOUND_FONT, midi], check=True)
@@ -90,16 +91,25 @@ def main() -> None:
     conditions = ["MIDI", "piano"]
     if options.conditions:
         found = [played for played in found if mido.MidiFile(played).length < 300]
-        conditions = ["piano", *PROGRAMS, "drums", "noise 10 dB down", "A = 432", "A = 415"]
+        conditions = [
+            "piano",
+            *PROGRAMS,
+            "drums",
+            "drums, as notes",
+            "noise 10 dB down",
+            "A = 432",
+            "A = 415",
+        ]
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "a.wav")
         for condition in conditions:
+            reading = Reading(hear="notes" if condition.endswith("as notes") else None)
             results, seconds, heard = {name: [] for name in models}, 0.0, 0.0
             for played in found:
                 if condition != "MIDI":
                     record(played, path, condition)
                 started = time.perf_counter()
-                score = read(played if condition == "MIDI" else path)
+                score = read(played if condition == "MIDI" else path, reading)
                 seconds, heard = seconds + time.perf_counter() - started, heard + mido.MidiFile(played).length
                 for name, model in models.items():
                     results[name].append(agreement(model, played, curve_of(model, condition, score)))
