@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scores import parse
 
-from harmonic_tension.music.notes.song import Style, stanzas_of
+from harmonic_tension.music.notes.song import LineStyle, stanzas_of
 
 
 def song_of(text):
@@ -13,7 +13,7 @@ def song_of(text):
 
 def in_brackets(text):
     """Each line of lyrics as ChordPro would have it."""
-    lines = [line for line in song_of(text) if line.style == Style.LYRICS]
+    lines = [line for line in song_of(text) if line.style == LineStyle.LYRICS]
     return [
         "".join(f"[{sign}]{words}" if sign else words for sign, words, _ in line.segments) for line in lines
     ]

@@ -12,7 +12,7 @@ from harmonic_tension.formats.charts.brackets import BRACKETED
 from harmonic_tension.formats.charts.labels import heading_in
 from harmonic_tension.formats.charts.lines import Line, LineKind, Strike
 from harmonic_tension.music.chords.progressions import BAR_LINE
-from harmonic_tension.music.notes.song import Segment, SongLine, Style
+from harmonic_tension.music.notes.song import LineStyle, SongLine, SongSegment
 
 # What else stands in a row of chords: a bar line with any ending's number, or words up to a wide gap.
 _NO_BAR_LINE = rf"(?:(?!{BAR_LINE.pattern})\S)+"
@@ -46,25 +46,25 @@ def laid_out(lines: Sequence[Line]) -> tuple[SongLine, ...]:
 def _unplayed(line: Line) -> Iterator[SongLine]:
     text = line.typed.strip()
     if line.kind == LineKind.BLANK:
-        yield SongLine(Style.BLANK)
+        yield SongLine(LineStyle.BLANK)
     elif line.kind == LineKind.TABLATURE:
-        yield SongLine.of(Style.TABLATURE, line.typed)
+        yield SongLine.of(LineStyle.TABLATURE, line.typed)
     elif line.kind == LineKind.LYRICS and line.label:
         yield from _heading(line)
-        yield SongLine.of(Style.LYRICS, _after_label(line).strip())
+        yield SongLine.of(LineStyle.LYRICS, _after_label(line).strip())
     elif line.ends_section:
-        yield from (SongLine.of(Style.HEADING, name) for name in dict.fromkeys((text, "")))
+        yield from (SongLine.of(LineStyle.HEADING, name) for name in dict.fromkeys((text, "")))
     elif line.kind == LineKind.HEADING and text and not line.text:  # a directive
-        yield SongLine.of(Style.HEADING, text)
+        yield SongLine.of(LineStyle.HEADING, text)
     elif line.kind != LineKind.HEADER and (name := heading_in(text, line.kind == LineKind.HEADING)):
-        yield SongLine.of(Style.HEADING, name)
+        yield SongLine.of(LineStyle.HEADING, name)
     elif text:
-        yield SongLine.of(Style.LYRICS if line.kind == LineKind.LYRICS else Style.REMARK, text)
+        yield SongLine.of(LineStyle.LYRICS if line.kind == LineKind.LYRICS else LineStyle.REMARK, text)
 
 
 def _heading(line: Line) -> Iterator[SongLine]:
     if line.label:
-        yield SongLine.of(Style.HEADING, heading_in(line.label, True) or line.label)
+        yield SongLine.of(LineStyle.HEADING, heading_in(line.label, True) or line.label)
 
 
 def _after_label(line: Line) -> str:
@@ -86,14 +86,14 @@ def _played(line: Line, under: Line | None) -> Iterator[SongLine]:
     text = _after_label(line)
     yield from _heading(line)
     if line.has_lyrics:
-        yield SongLine(Style.LYRICS, tuple(_inline(text.strip(), line.strikes)))
+        yield SongLine(LineStyle.LYRICS, tuple(_inline(text.strip(), line.strikes)))
         return
     signs = _signs(BRACKETED.sub(r"\1  ", text) if line.has_brackets else text, line.strikes)
     if under:
         yield from _heading(under)
-        yield SongLine(Style.LYRICS, tuple(_above(signs, text, _after_label(under))))
+        yield SongLine(LineStyle.LYRICS, tuple(_above(signs, text, _after_label(under))))
     else:
-        yield SongLine(Style.CHORDS, tuple(Segment(sign.sign, "", sign.onset) for sign in signs))
+        yield SongLine(LineStyle.CHORDS, tuple(SongSegment(sign.sign, "", sign.onset) for sign in signs))
 
 
 def _signs(row: str, strikes: Sequence[Strike]) -> list[_Placed]:
@@ -129,7 +129,7 @@ def _spaced(text: str) -> str:
     return " *".join(map(re.escape, text.replace(" ", "")))
 
 
-def _inline(text: str, strikes: Sequence[Strike]) -> Iterator[Segment]:
+def _inline(text: str, strikes: Sequence[Strike]) -> Iterator[SongSegment]:
     """The segments of lyrics with chords in brackets."""
     brackets = list(BRACKETED.finditer(text))
     in_brackets = "".join(
@@ -137,26 +137,26 @@ def _inline(text: str, strikes: Sequence[Strike]) -> Iterator[Segment]:
     )
     signs = _signs(in_brackets, strikes)
     starts = [sign.start for sign in signs]
-    yield Segment("", text[: brackets[0].start()] if brackets else text)
+    yield SongSegment("", text[: brackets[0].start()] if brackets else text)
     done = 0
     for bracket, following in zip(brackets, [*brackets[1:], None], strict=False):
         past = bisect_left(starts, bracket.end()) if following else len(signs)
         *earlier, last = signs[done:past] or [_Placed(0, 0, "")]
-        yield from (Segment(sign.sign, "", sign.onset) for sign in earlier)
+        yield from (SongSegment(sign.sign, "", sign.onset) for sign in earlier)
         words = text[bracket.end() : following.start() if following else None]
-        yield Segment(last.sign.removeprefix("*"), words, last.onset)
+        yield SongSegment(last.sign.removeprefix("*"), words, last.onset)
         done = past
 
 
-def _above(signs: Sequence[_Placed], row: str, words: str) -> Iterator[Segment]:
+def _above(signs: Sequence[_Placed], row: str, words: str) -> Iterator[SongSegment]:
     """The segments of lyrics under a row, cut at the columns of its signs."""
     row_columns = [0, *accumulate(map(_width, row))]
     # A character is cut off once the column has passed its end, so that an accent stays with its letter.
     ends = list(accumulate(map(_width, words)))
     cuts = [bisect_left(ends, row_columns[sign.start] + 1) for sign in signs]
-    yield Segment("", words[: cuts[0]].lstrip() if cuts else words)
+    yield SongSegment("", words[: cuts[0]].lstrip() if cuts else words)
     for sign, start, stop in zip(signs, cuts, [*cuts[1:], None], strict=False):
-        yield Segment(sign.sign, words[start:stop], sign.onset)
+        yield SongSegment(sign.sign, words[start:stop], sign.onset)
 
 
 def _width(text: str) -> int:

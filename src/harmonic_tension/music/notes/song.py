@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 
-class Style(StrEnum):
+class LineStyle(StrEnum):
     HEADING = "heading"  # with no text, it ends a section and names no other
     LYRICS = "lyrics"  # with any chords above the words
     CHORDS = "chords"  # a row with no lyrics
@@ -13,7 +13,7 @@ class Style(StrEnum):
     BLANK = "blank"
 
 
-class Segment(NamedTuple):
+class SongSegment(NamedTuple):
     """A chord, or anything else that is written among chords, and the words from there to the next."""
 
     sign: str
@@ -22,12 +22,12 @@ class Segment(NamedTuple):
 
 
 class SongLine(NamedTuple):
-    style: Style
-    segments: tuple[Segment, ...] = ()
+    style: LineStyle
+    segments: tuple[SongSegment, ...] = ()
 
     @classmethod
-    def of(cls, style: Style, text: str) -> "SongLine":
-        return cls(style, (Segment("", text),))
+    def of(cls, style: LineStyle, text: str) -> "SongLine":
+        return cls(style, (SongSegment("", text),))
 
     @property
     def words(self) -> str:
@@ -52,10 +52,10 @@ def stanzas_of(song: tuple[SongLine, ...]) -> list[Stanza]:
     is_new_section = True
     is_new_stanza = True
     for line in song:
-        if line.style == Style.HEADING:
+        if line.style == LineStyle.HEADING:
             section = line.words
             is_new_section = True
-        if line.style in (Style.HEADING, Style.BLANK):
+        if line.style in (LineStyle.HEADING, LineStyle.BLANK):
             is_new_stanza = True
         elif onsets := line.onsets:
             if is_new_stanza:

@@ -11,7 +11,7 @@ from harmonic_tension.formats.midi.writing import progression_midi
 from harmonic_tension.formats.reading import Reading
 from harmonic_tension.music.chords.progressions import place_of_fault, typed_units, words_of
 from harmonic_tension.music.notes.score import Score
-from harmonic_tension.music.notes.song import Style
+from harmonic_tension.music.notes.song import LineStyle
 from harmonic_tension.music.units import Units, expand
 from harmonic_tension.tension.model import Model, curve_of
 from harmonic_tension.views.app.columns import colours_of, columns_of, render_app, render_curve
@@ -52,8 +52,8 @@ def _pasted_song(text: str) -> Score | None:
         score = entries(text.encode(errors="replace"), ".txt")[0].read(Reading())
     except TensionError:
         return None
-    has_heading = any(line.style == Style.HEADING for line in score.song)
-    lyrics = " ".join(line.words for line in score.song if line.style == Style.LYRICS)
+    has_heading = any(line.style == LineStyle.HEADING for line in score.song)
+    lyrics = " ".join(line.words for line in score.song if line.style == LineStyle.LYRICS)
     return score if has_heading or len(lyrics.split()) > 1 else None
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonic_tension.music.chords.progressions import BAR_LINE
-from harmonic_tension.music.notes.song import Segment, SongLine, Style
+from harmonic_tension.music.notes.song import LineStyle, SongLine, SongSegment
 from harmonic_tension.music.notes.times import latest_at
 from harmonic_tension.music.units import Units
 from harmonic_tension.views.pages.marks import Marks
@@ -38,7 +38,7 @@ class _Cell(NamedTuple):
 
 
 class _Line(NamedTuple):
-    style: str  # a Style, or "grid"
+    style: str  # a LineStyle, or "grid"
     text: str = ""
     words: Sequence[list[_Syllables]] = ()  # each is kept on one line
     cells: Sequence[_Cell] = ()
@@ -47,7 +47,7 @@ class _Line(NamedTuple):
 def song_sheet(song: tuple[SongLine, ...], marks: Marks) -> tuple[str, np.ndarray]:
     """The HTML of a song, and for each unit the one that shows it, as % shows all of a bar's."""
     signs = _Signs(marks)
-    has_lyrics = any(line.style == Style.LYRICS and line.onsets for line in song)
+    has_lyrics = any(line.style == LineStyle.LYRICS and line.onsets for line in song)
     lines = [_line(line, signs, has_lyrics) for line in _tidied(song)]
     shown = np.array(signs.shown)
     longest = max(len(line.words) for line in song)
@@ -75,7 +75,7 @@ class _Signs:
         self._marks = marks
         self._key = ""
 
-    def of_segment(self, segment: Segment) -> _Sign:
+    def of_segment(self, segment: SongSegment) -> _Sign:
         if segment.onset is None:
             return _Sign(segment.sign)
         tick = round(segment.onset * self.units.resolution)
@@ -98,12 +98,12 @@ def _tidied(song: tuple[SongLine, ...]) -> list[SongLine]:
     """The lines with one blank for each gap, and none at either end. A section's end is a gap too."""
 
     def is_gap(line: SongLine) -> bool:
-        return not (line.words or line.style in (Style.CHORDS, Style.LYRICS))
+        return not (line.words or line.style in (LineStyle.CHORDS, LineStyle.LYRICS))
 
     lines: list[SongLine] = []
     for are_gaps, run in groupby(song, is_gap):
         if not are_gaps:
-            lines += [SongLine(Style.BLANK), *run]
+            lines += [SongLine(LineStyle.BLANK), *run]
     return lines[1:]
 
 
@@ -111,7 +111,7 @@ def _line(line: SongLine, signs: _Signs, has_lyrics: bool) -> _Line:
     if not any(segment.sign for segment in line.segments):
         return _Line(line.style, line.words)
     syllables = [_Syllables(signs.of_segment(segment), segment.words) for segment in line.segments]
-    if line.style == Style.LYRICS:
+    if line.style == LineStyle.LYRICS:
         return _Line(line.style, words=_words(syllables))
     row = [sign for sign, _ in syllables]
     if any(BAR_LINE.match(sign.text) for sign in row):
