@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 
 from harmonic_tension.formats.audio.constant_q import BINS_IN_OCTAVE
+from harmonic_tension.music.softmax import softmax
 from harmonic_tension.system.downloads import CREMA
 
 ROOTS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
@@ -44,10 +45,10 @@ def run_network(magnitudes: np.ndarray) -> Outputs:
     x = _both_ways(x, layers["forward_gru_2"], layers["backward_gru_2"])
 
     pitches = _sigmoid(_dense(x, layers["chord_pitch"]))
-    roots = _softmax(_dense(x, layers["chord_root"]))
-    basses = _softmax(_dense(x, layers["chord_bass"]))
+    roots = softmax(_dense(x, layers["chord_root"]))
+    basses = softmax(_dense(x, layers["chord_bass"]))
     x = _normalised(np.hstack([x, pitches, roots, basses]), layers["batch_normalization_5"])
-    return Outputs(_softmax(_dense(x, layers["chord_tag"])), basses)
+    return Outputs(softmax(_dense(x, layers["chord_tag"])), basses)
 
 
 def harmonic_decibels(magnitudes: np.ndarray) -> np.ndarray:
@@ -116,8 +117,3 @@ def _gru(x: np.ndarray, layer: _Layer) -> np.ndarray:
 
 def _sigmoid(x: np.ndarray) -> np.ndarray:
     return np.asarray((1 + np.tanh(x / 2)) / 2)
-
-
-def _softmax(x: np.ndarray) -> np.ndarray:
-    powers = np.exp(x - x.max(axis=1, keepdims=True))
-    return np.asarray(powers / powers.sum(axis=1, keepdims=True))

@@ -14,6 +14,7 @@ import numpy as np
 
 from harmonic_tension.music.chords.types import SETS, bass_of, pitch_classes, set_of, shape_of
 from harmonic_tension.music.circular_convolution import TURNS, CircularConvolution, fourier_transform
+from harmonic_tension.music.softmax import softmax
 from harmonic_tension.system.files.archive import Arrays, checked
 from harmonic_tension.tension.scorers.recall import LONGEST_CONTEXT, ORDERS, Recalled, recall_following
 
@@ -131,8 +132,8 @@ class Predictor:
 
         by_head = heads.reshape(count, 12, -1).transpose(0, 2, 1)
         roles = by_head[:, :_ROLES] + self.roles_bias[:, None]
-        bass = _softmax(roles[:, 0])
-        keys = _softmax(roles[:, 1:].reshape(count, -1))
+        bass = softmax(roles[:, 0])
+        keys = softmax(roles[:, 1:].reshape(count, -1))
         return Expectation(hidden, bass, keys, by_head[:, _ROLES:].sum(axis=2) / 12)
 
     def _hidden_less_bias(self, waves: np.ndarray, named: np.ndarray) -> np.ndarray:
@@ -179,14 +180,14 @@ class Predictor:
         anew = expected.bass[rows, bass_of(types)] * self._shape_chances(at_bass, shape_of(types))
         by_counts = np.log1p(recalled.contexts) @ self.trust[-len(ORDERS) :]
         trust = np.where(recalled.contexts > 0, expected.trust + by_counts + self.trust_bias, -np.inf)
-        shares = _softmax(np.concatenate([np.zeros((len(trust), 1)), trust], axis=1))  # anew, then ORDERS
+        shares = softmax(np.concatenate([np.zeros((len(trust), 1)), trust], axis=1))  # anew, then ORDERS
         again = (shares[:, 1:] * recalled.followed / np.maximum(recalled.contexts, 1)).sum(axis=1)
         return np.asarray(shares[:, 0] * anew + again)
 
     def _shape_chances(self, hidden: np.ndarray, shapes: np.ndarray) -> np.ndarray:
         """Each shape's probability over its bass, as a common shape or interval by interval."""
         scores = hidden @ self.above + self.above_bias
-        choices = _softmax(scores[:, :-INTERVALS])  # each common shape, and then any other
+        choices = softmax(scores[:, :-INTERVALS])  # each common shape, and then any other
         places = self._places[shapes]
         as_common = np.where(places >= 0, choices[np.arange(len(shapes)), places], 0)
         logits = scores[:, -INTERVALS:]  # that each interval sounds
@@ -234,8 +235,3 @@ def weight_shapes(hidden: int, shapes: int) -> dict[str, tuple[int, ...]]:
         **layers,
         **{f"{name}_bias": size[1:] for name, size in layers.items()},
     }
-
-
-def _softmax(scores: np.ndarray) -> np.ndarray:
-    raised = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return np.asarray(raised / raised.sum(axis=1, keepdims=True))
