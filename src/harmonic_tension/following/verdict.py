@@ -13,6 +13,7 @@ import numpy as np
 from harmonic_tension.errors import TensionError
 from harmonic_tension.following.features import transposed_features
 from harmonic_tension.following.passages import PassageRun
+from harmonic_tension.music.notes.doubts import doubtful_stretches, stretch_name
 from harmonic_tension.music.notes.form import Form
 from harmonic_tension.music.notes.score import Score
 from harmonic_tension.music.notes.times import latest_at
@@ -112,17 +113,16 @@ def doubts_of(
     evidence: Evidence, runs: Sequence[PassageRun], form: Form, score: Score, step: float
 ) -> Iterator[str]:
     """Yield a warning for each doubtful stretch and unmarked jump. `step` is a run's seconds a frame."""
+    edges = evidence.step * np.arange(len(evidence.is_music) + 1)
     followed = np.flatnonzero(evidence.is_followed)
     for first, past in ((0, followed[0]), (followed[-1] + 1, len(evidence.is_music))):
         music = first + np.flatnonzero(evidence.is_music[first:past])
         if len(music) * evidence.step >= _UNFOLLOWED and len(music) > _LEAST_MUSIC * (past - first):
-            yield f"{_span(music[0], music[-1] + 1, evidence.step)}: {NOT_IN_THE_SCORE}"
+            yield f"{stretch_name(edges[music[0]], edges[music[-1] + 1])}: {NOT_IN_THE_SCORE}"
 
     is_doubtful = evidence.fits(round(_WINDOW / evidence.step)) < _DOUBTFUL_FIT
-    changes = np.flatnonzero(np.diff(is_doubtful, prepend=False, append=False))
-    for first, past in changes.reshape(-1, 2).tolist():
-        if (past - first) * evidence.step >= _WINDOW / 2:
-            yield f"{_span(first, past, evidence.step)}: {POOR_MATCH}"
+    for stretch in doubtful_stretches(is_doubtful, edges, _WINDOW / 2):
+        yield f"{stretch}: {POOR_MATCH}"
 
     for place, (origin, target) in _free_jumps(runs, form).items():
         bars = f"from bar {bar_at(score, origin - 1)} to bar {bar_at(score, target)}"
@@ -135,7 +135,3 @@ def _free_jumps(runs: Sequence[PassageRun], form: Form) -> dict[int, tuple[int, 
     signed = form.jumps()
     jumps = [(one.passage.stop, other.passage.start) for one, other in pairwise(runs)]
     return {place: jump for place, jump in enumerate(jumps, 1) if jump not in signed}
-
-
-def _span(first: int, past: int, step: float) -> str:
-    return f"from {first * step:.0f} s to {past * step:.0f} s"

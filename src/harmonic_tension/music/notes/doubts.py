@@ -32,7 +32,11 @@ def doubtful_stretches(is_doubtful: np.ndarray, edges: np.ndarray, shortest: flo
     changes = np.flatnonzero(np.diff(is_doubtful, prepend=False, append=False))
     for start, stop in edges[changes].reshape(-1, 2).tolist():
         if stop - start >= shortest:
-            yield f"from {start:.0f} s to {stop:.0f} s"
+            yield stretch_name(start, stop)
+
+
+def stretch_name(start: float, stop: float) -> str:
+    return f"from {start:.0f} s to {stop:.0f} s"
 
 
 def _listed(places: list[str]) -> str:
