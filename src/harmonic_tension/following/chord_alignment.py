@@ -63,9 +63,8 @@ def align_chords(score: Score, form: Form, heard: "Recognition") -> Alignment:
 def _best_route(heard: "Recognition", slots: Slots) -> tuple[ChordRoute, int]:
     """The best route and its transposition, among the keys whose chords are heard most in any order."""
     firsts = np.arange(0, len(heard.chords), _FRAMES_IN_STEP)
-    seconds = np.add.reduceat(
-        heard.chords * np.diff(heard.edges)[:, None], firsts
-    )  # of each chord in each step
+    seconds_in_frames = heard.chords * np.diff(heard.edges)[:, None]
+    seconds = np.add.reduceat(seconds_in_frames, firsts)  # of each chord in each step
     seconds[:, heard.names.index(NO_CHORD)] *= _WEIGHT_OF_PAUSES
     shares = np.bincount(slots.name_of) / len(slots)
 

@@ -53,7 +53,9 @@ def _unplayed(line: Line) -> Iterator[SongLine]:
         yield from _heading(line)
         yield SongLine.of(LineStyle.LYRICS, _after_label(line).strip())
     elif line.ends_section:
-        yield from (SongLine.of(LineStyle.HEADING, name) for name in dict.fromkeys((text, "")))
+        if text:  # as {chorus} names a section that has no lines
+            yield SongLine.of(LineStyle.HEADING, text)
+        yield SongLine.of(LineStyle.HEADING, "")
     elif line.kind == LineKind.HEADING and text and not line.text:  # a directive
         yield SongLine.of(LineStyle.HEADING, text)
     elif line.kind != LineKind.HEADER and (name := heading_in(text, line.kind == LineKind.HEADING)):
@@ -64,7 +66,7 @@ def _unplayed(line: Line) -> Iterator[SongLine]:
 
 def _heading(line: Line) -> Iterator[SongLine]:
     if line.label:
-        yield SongLine.of(LineStyle.HEADING, heading_in(line.label, True) or line.label)
+        yield SongLine.of(LineStyle.HEADING, heading_in(line.label, has_no_lyrics=True) or line.label)
 
 
 def _after_label(line: Line) -> str:
@@ -132,10 +134,7 @@ def _spaced(text: str) -> str:
 def _inline(text: str, strikes: Sequence[Strike]) -> Iterator[SongSegment]:
     """The segments of lyrics with chords in brackets."""
     brackets = list(BRACKETED.finditer(text))
-    in_brackets = "".join(
-        part.join("  ") if at % 2 else " " * len(part) for at, part in enumerate(BRACKETED.split(text))
-    )
-    signs = _signs(in_brackets, strikes)
+    signs = _signs(_row_in(brackets).ljust(len(text)), strikes)
     starts = [sign.start for sign in signs]
     yield SongSegment("", text[: brackets[0].start()] if brackets else text)
     done = 0
@@ -146,6 +145,15 @@ def _inline(text: str, strikes: Sequence[Strike]) -> Iterator[SongSegment]:
         words = text[bracket.end() : following.start() if following else None]
         yield SongSegment(last.sign.removeprefix("*"), words, last.onset)
         done = past
+
+
+def _row_in(brackets: Sequence[re.Match[str]]) -> str:
+    """What the brackets hold, each in its own columns, with spaces for all else."""
+    row = ""
+    for bracket in brackets:
+        row += " " * (bracket.start(1) - len(row))
+        row += bracket[1]
+    return row
 
 
 def _above(signs: Sequence[_Placed], row: str, words: str) -> Iterator[SongSegment]:

@@ -24,8 +24,8 @@ from harmonic_tension.music.notes.signs import Sign
 _NO_CHORD = "N.C."
 
 
-class _Read(NamedTuple):
-    symbol: str
+class _SpelledWord(NamedTuple):
+    symbol: str  # as it sounds
     word: Word
 
 
@@ -83,10 +83,9 @@ class _Player:
             self._transpositions.pop()
 
     def play(self, line: Line) -> None:
-        opening = (
-            [_Read("|", Word("|", Role.SIGN))] if any(is_bar_line(word.text) for word in line.words) else []
-        )
-        run: list[_Read] = []
+        has_bar_lines = any(is_bar_line(word.text) for word in line.words)
+        opening = [_SpelledWord("|", Word("|", Role.SIGN))] if has_bar_lines else []
+        run: list[_SpelledWord] = []
         start = self.sheet.end
         signs: list[Sign] = []
         for word in with_every_bar_filled(line.words):
@@ -99,7 +98,7 @@ class _Player:
                 signs += bar_line_signs(word.bar_line, self.sheet.end)
                 run = []
             else:
-                run.append(_Read(self._symbol(word, line.place), word))
+                run.append(_SpelledWord(self._symbol(word, line.place), word))
         if run:
             self._add([*opening, *run], line)
         self.sheet.signs += with_count(signs, line.text, start, self.sheet.end)
@@ -116,9 +115,9 @@ class _Player:
             self.sheet.doubts.add(place, doubt)
         return self._speller.symbol(name, self._key, self._transpositions[-1])
 
-    def _add(self, run: list[_Read], line: Line) -> None:
+    def _add(self, run: list[_SpelledWord], line: Line) -> None:
         done = len(self._progression.bars)
-        self._progression.add([read.symbol for read in run])
+        self._progression.add([spelled.symbol for spelled in run])
         onsets: dict[int, float] = {}  # of each word's first chord
         for bar in self._progression.bars[done:]:
             for slot, onset in self._timed(bar):
